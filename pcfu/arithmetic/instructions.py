@@ -1,0 +1,147 @@
+"""Doubles and truth values whose operators write LLVM instructions.
+
+They exist only while a kernel compiles. Each is one value or a vector of LANES values; a mixed operation
+broadcasts. No instruction carries a fast-math flag: reassociation would destroy double-double arithmetic.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextvars import ContextVar
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils
+
+LANES = 8  # two AVX2 registers, so that one half works while the other waits for a result
+
+BUILDER: ContextVar[Any] = ContextVar("builder")
+DOUBLE_TYPE, INTEGER_TYPE, BIT_TYPE = ir.DoubleType(), ir.IntType(64), ir.IntType(1)
+FRACTION_BITS, EXPONENT_BIAS = 52, 1023
+
+
+def is_vector(value: Any) -> bool:
+    return isinstance(value.type, ir.VectorType)
+
+
+def shaped(element: Any, vector: bool) -> Any:
+    return ir.VectorType(element, LANES) if vector else element
+
+
+def assemble(elements: Sequence[Any]) -> Any:
+    vector = ir.Constant(shaped(elements[0].type, True), ir.Undefined)
+    for lane, element in enumerate(elements):
+        vector = BUILDER.get().insert_element(vector, element, INTEGER_TYPE(lane))
+    return vector
+
+
+def disassemble(vector: Any) -> list[Any]:
+    return [BUILDER.get().extract_element(vector, INTEGER_TYPE(lane)) for lane in range(LANES)]
+
+
+def broadcast(value: Any) -> Any:
+    if is_vector(value):
+        return value
+    if isinstance(value, ir.Constant):
+        return ir.Constant(shaped(value.type, True), [value] * LANES)
+    first = assemble([value])
+    return BUILDER.get().shuffle_vector(first, first, ir.Constant(shaped(ir.IntType(32), True), None))
+
+
+def operands(*items: Any) -> list[Any]:
+    """Return the LLVM values of Reals, Masks and Python numbers, all of one width."""
+    values = [item.value if isinstance(item, Real | Mask) else DOUBLE_TYPE(float(item)) for item in items]
+    return [broadcast(value) for value in values] if any(map(is_vector, values)) else values
+
+
+def call(intrinsic: str, *items: Any) -> Real:
+    values = operands(*items)
+    signature = ir.FunctionType(values[0].type, [value.type for value in values])
+    name = f"llvm.{intrinsic}.v{LANES}f64" if is_vector(values[0]) else f"llvm.{intrinsic}.f64"
+    builder = BUILDER.get()
+    return Real(builder.call(cgutils.get_or_insert_function(builder.module, signature, name), values))
+
+
+def _arithmetic(instruction: str, swapped: bool = False) -> Callable[[Any, Any], Any]:
+    def operator(x: Any, y: Any) -> Any:
+        if not isinstance(y, Real | int | float):
+            return NotImplemented
+        return Real(getattr(BUILDER.get(), instruction)(*(operands(y, x) if swapped else operands(x, y))))
+
+    return operator
+
+
+def _comparison(symbol: str) -> Callable[[Any, Any], Any]:
+    return lambda x, y: Mask(BUILDER.get().fcmp_ordered(symbol, *operands(x, y)))
+
+
+class Mask:
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+    def __and__(self, other: Mask) -> Mask:
+        return Mask(BUILDER.get().and_(*operands(self, other)))
+
+    def __or__(self, other: Mask) -> Mask:
+        return Mask(BUILDER.get().or_(*operands(self, other)))
+
+    def __invert__(self) -> Mask:
+        return Mask(BUILDER.get().not_(self.value))
+
+    def __bool__(self) -> bool:
+        raise TypeError("a formula cannot branch on a computed value: use where()")
+
+    def any(self) -> Mask:
+        builder, bits = BUILDER.get(), ir.IntType(LANES)
+        return Mask(builder.icmp_unsigned("!=", builder.bitcast(broadcast(self.value), bits), bits(0)))
+
+    def select(self, yes: Any, no: Any) -> Real:
+        return Real(BUILDER.get().select(*operands(self, yes, no)))
+
+
+class Real:
+    def __init__(self, value: Any) -> None:
+        self.value = DOUBLE_TYPE(float(value)) if isinstance(value, int | float) else value
+
+    __add__, __radd__ = _arithmetic("fadd"), _arithmetic("fadd", swapped=True)
+    __sub__, __rsub__ = _arithmetic("fsub"), _arithmetic("fsub", swapped=True)
+    __mul__, __rmul__ = _arithmetic("fmul"), _arithmetic("fmul", swapped=True)
+    __truediv__, __rtruediv__ = _arithmetic("fdiv"), _arithmetic("fdiv", swapped=True)
+    __lt__, __le__, __gt__, __ge__ = map(_comparison, ("<", "<=", ">", ">="))
+    __eq__ = _comparison("==")
+
+    def __neg__(self) -> Real:
+        return Real(BUILDER.get().fneg(self.value))
+
+    def __abs__(self) -> Real:
+        return call("fabs", self)
+
+    def binade(self) -> Real:
+        """Return floor(log2 |x|), or -1023 for zero and subnormal numbers."""
+        # Planted in the last bits of 2**52, the exponent field reads as a number without a conversion.
+        field = BUILDER.get().lshr(abs(self)._bits(), self._integer(FRACTION_BITS))
+        planted = BUILDER.get().or_(field, self._integer((EXPONENT_BIAS + FRACTION_BITS) << FRACTION_BITS))
+        return Real(BUILDER.get().bitcast(planted, self.value.type)) - (2.0**FRACTION_BITS + EXPONENT_BIAS)  # type: ignore[no-any-return]
+
+    def power_of_two(self) -> Real:
+        """Return 2**x for a whole x in [-1022, 1023], and zero for -1023."""
+        planted = self + (2.0**FRACTION_BITS + EXPONENT_BIAS)
+        bits = BUILDER.get().shl(planted._bits(), self._integer(FRACTION_BITS))
+        return Real(BUILDER.get().bitcast(bits, self.value.type))
+
+    def look_up(self, name: str, table: Sequence[float]) -> Real:
+        """Return table[x] for a whole x. An x outside the table, NaN included, reads the first entry."""
+        builder = BUILDER.get()
+        constant = ir.Constant(ir.ArrayType(DOUBLE_TYPE, len(table)), list(table))
+        stored = builder.module.globals.get(name) or cgutils.global_constant(builder.module, name, constant)
+        safe = ((self >= 0) & (self < len(table))).select(self, 0).value
+        index = builder.fptosi(safe, shaped(ir.IntType(32), is_vector(safe)))
+        indices = disassemble(index) if is_vector(index) else [index]
+        entries = [builder.load(builder.gep(stored, [INTEGER_TYPE(0), i])) for i in indices]
+        return Real(assemble(entries) if is_vector(index) else entries[0])
+
+    def _bits(self) -> Any:
+        return BUILDER.get().bitcast(self.value, shaped(INTEGER_TYPE, is_vector(self.value)))
+
+    def _integer(self, number: int) -> Any:
+        return broadcast(INTEGER_TYPE(number)) if is_vector(self.value) else INTEGER_TYPE(number)
