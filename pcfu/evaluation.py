@@ -1,0 +1,128 @@
+"""One call from start to end: check the options, run the chunks, and gather values or whole results."""
+
+import math
+import numbers
+import warnings
+from typing import Any
+
+import numpy as np
+
+from .arrays import Operands
+from .chunks import for_each_chunk, thread_count
+from .contracts import AccuracyWarning, Array, Form, Points
+from .guard import NAMES
+from .judging import Judged, judged
+from .registry import registry
+from .result import Result, Status
+
+FUNCTIONS = ("U", "D", "V", "log_U")
+SMALLEST_RTOL = 2.0**-52  # the spacing of doubles
+LARGEST_EXPONENT = 2.0**62  # `Result.exponent` stops here
+PLAIN_NUMBERS = {float: True, np.float64: True, complex: False, np.complex128: False}  # and whether they are real
+FORM_OF = {
+    (function, derivative, scale): Form("V" if function == "V" else "U", derivative, scale, function == "log_U")
+    for function in FUNCTIONS
+    for derivative in (False, True)
+    for scale in (-1, 0, 1)
+}
+ADVICE = {
+    Status.INACCURATE: "Try a looser rtol, or the default strategy and methods",
+    Status.NO_METHOD: "Try other methods, or the default strategy and methods",
+    Status.OVERFLOW: "Try pcfu.log_U, scale=±1, or the mantissa and exponent from pcfu.evaluate",
+    Status.UNDERFLOW: "Try pcfu.log_U, scale=±1, or the mantissa and exponent from pcfu.evaluate",
+}
+
+
+class Call:
+    def __init__(
+        self, function: str, derivative: bool, scale: int, strategy: Any, methods: Any, rtol: float, workers: int
+    ) -> None:
+        try:
+            self.form = FORM_OF[function, derivative, scale]
+        except (KeyError, TypeError):
+            if function not in FUNCTIONS:
+                raise ValueError(f"unknown function {function!r}; choose from {', '.join(FUNCTIONS)}") from None
+            wrong = f"derivative={derivative!r}, scale={scale!r}"
+            raise ValueError(f"derivative must be True or False, and scale -1, 0 or 1; got {wrong}") from None
+        if type(rtol) is not float and not isinstance(rtol, numbers.Real):
+            raise TypeError(f"rtol must be a number, not {rtol!r}")
+        if not SMALLEST_RTOL <= rtol < 1:
+            raise ValueError(f"rtol must be at least {SMALLEST_RTOL:.3g}, the spacing of doubles, and below 1: {rtol}")
+        self.function, self.rtol, self.threads = function, float(rtol), thread_count(workers)
+        self.strategy = registry().bind(strategy, methods)
+
+    def run(self, a: Any, z: Any) -> Judged:
+        points = Points(a, z, None, self.form)
+        if self.function == "D":
+            with np.errstate(invalid="ignore"):
+                points = Points(-points.a, z, None, self.form).shifted(-0.5)
+        return judged(self.strategy, points, self.rtol)
+
+    def values(self, a: Any, z: Any) -> Any:
+        """Return the values alone, with one warning for all that miss."""
+        if type(a) is int and abs(a) < 2**53:
+            a = float(a)
+        if type(a) in PLAIN_NUMBERS and type(z) in PLAIN_NUMBERS:  # spares scalars the cost of broadcasting
+            chunk = self.run((a,), (z,))
+            if not chunk.misses:
+                value = chunk.value[0]
+                return value.real if PLAIN_NUMBERS[type(a)] and PLAIN_NUMBERS[type(z)] and not value.imag else value
+        operands = Operands(a, z)
+        size = math.prod(operands.shape)
+        values = np.empty(size, np.float64 if operands.is_real and not self.form.log else np.complex128)
+        misses: list[tuple[Any, ...]] = []
+
+        def fill(part: slice) -> None:
+            a, z = operands.chunk(part)
+            chunk = self.run(a, z)
+            values[part] = chunk.value if values.dtype.kind == "c" else chunk.value.real
+            if chunk.misses:
+                misses.append(_worst(chunk, a, z, part.start))
+
+        for_each_chunk(fill, size, self.threads)
+        if misses:
+            warnings.warn(self._complaint(misses, size), AccuracyWarning, stacklevel=3)
+        return operands.dressed(_real_if_possible(values) if operands.is_real and self.form.log else values)
+
+    def result(self, a: Any, z: Any) -> Result:
+        operands = Operands(a, z)
+        size = math.prod(operands.shape)
+        kind = np.float64 if operands.is_real and not self.form.log else np.complex128
+        fields = [np.empty(size, dtype) for dtype in (kind, kind, np.int64, np.float64, np.uint8, np.uint16)]
+
+        def fill(part: slice) -> None:
+            value, status, found, _ = self.run(*operands.chunk(part))
+            exponent = np.clip(np.nan_to_num(found.exponent), -LARGEST_EXPONENT, LARGEST_EXPONENT)
+            columns = value, found.value, exponent, found.error, status, found.method
+            for field, column in zip(fields, columns, strict=True):
+                field[part] = column if field.dtype.kind == "c" else column.real
+
+        for_each_chunk(fill, size, self.threads)
+        value, mantissa, exponent, error, status, codes = fields
+        if operands.is_real and self.form.log and (value := _real_if_possible(value)).dtype.kind != "c":
+            mantissa = mantissa.real.copy()
+        shaped = [field.reshape(operands.shape)[()] for field in (exponent, error, status, codes)]
+        if not operands.shape:
+            shaped[2] = Status(status[0])
+        exponent, error, status, codes = shaped
+        return Result(operands.dressed(value), operands.dressed(mantissa), exponent, error, status, codes, tuple(NAMES))
+
+    def _complaint(self, misses: list[tuple[Any, ...]], size: int) -> str:
+        counts = sum(miss[-1] for miss in misses)
+        kinds = ", ".join(f"{counts[status]} {status.name}" for status in ADVICE if counts[status])
+        error, _, a, z, status, _ = max(misses, key=lambda miss: miss[:2])
+        return (
+            f"{sum(counts[status] for status in ADVICE)} of {size} points missed rtol={self.rtol:g} ({kinds}). "
+            f"The worst is {self.function}({a}, {z}): {status.name}, estimated error {error:.1e}. {ADVICE[status]}."
+        )
+
+
+def _worst(chunk: Judged, a: Array, z: Array, start: int) -> tuple[Any, ...]:
+    missed = (chunk.status != Status.OK) & (chunk.status != Status.INVALID)
+    i = int(np.argmax(np.where(missed, chunk.approximation.error, -1.0)))
+    counts = np.bincount(chunk.status, minlength=len(Status))
+    return chunk.approximation.error[i], -(start + i), a[i].item(), z[i].item(), Status(chunk.status[i]), counts
+
+
+def _real_if_possible(values: Array) -> Array:
+    return values if (values.imag > 0).any() else values.real.copy()
