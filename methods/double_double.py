@@ -19,6 +19,7 @@ class DoubleDouble:
     """The exponential expansion and recurrence in double-double arithmetic."""
 
     name = "double-double"
+    family = "exponential"
     complex_order = whole_plane = exact_order = True
     forms = FORMS
     cost = 4.0

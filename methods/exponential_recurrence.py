@@ -27,6 +27,7 @@ class ExponentialRecurrence:
     """An exponential expansion at a raised order, and recurrence down."""
 
     name = "exponential-recurrence"
+    family = "exponential"
     complex_order = whole_plane = exact_order = True
     forms = frozenset({"derivative", "scale", "V"})
     cost = 0.3

@@ -59,6 +59,7 @@ class TaylorMarch:
     """Taylor steps along the differential equation, for complex order."""
 
     name = "taylor-march"
+    family = "exponential"  # it starts from double-double
     complex_order = whole_plane = exact_order = True
     forms = frozenset({"derivative"})
     cost = 30.0

@@ -140,6 +140,7 @@ class Declarations(NamedTuple):
     exact_order: bool = False  # reads `points.a_low`
     forms: frozenset[str] = frozenset()  # which of FORMS it reads from `points.form`
     cost: float = 10.0  # rough microseconds a point
+    family: str = ""  # shared by methods that would share a mistake; empty for one that stands alone
     last_resort: bool = False  # used only where it is asked for by name
 
     @classmethod

@@ -1,5 +1,6 @@
 """Stands between the core and a plugin: gives it only what it declares, and trusts nothing that it returns."""
 
+import cmath
 import math
 import threading
 import warnings
@@ -32,7 +33,7 @@ class GuardedMethod:
     def __init__(self, method: Method) -> None:
         self.method, self.name, self.declared = method, method.name, Declarations.of(method)
         self.cost, self.last_resort = self.declared.cost, self.declared.last_resort
-        self.code = code_of(self.name)
+        self.family, self.code = self.declared.family or self.name, code_of(self.name)
 
     def __repr__(self) -> str:
         return f"<method {self.name}>"
@@ -87,7 +88,19 @@ class GuardedStrategy:
         self.declared = Declarations.of(strategy)._replace(complex_order=True, exact_order=True)
 
     def evaluate(self, points: Points, rtol: float) -> Approximation:
-        return lifted(lambda simple: self._evaluate(simple, rtol), self.declared, points)
+        def solve(simple: Points) -> Approximation:
+            return self._evaluate(simple, rtol)
+
+        result = lifted(solve, self.declared, points)
+        if self.declared.whole_plane and np.count_nonzero(result.method) < len(points.z):
+            # No one method took both terms of the connection formula; two different ones may.
+            declined = np.flatnonzero(
+                (result.method == NO_METHOD) & ((points.z.real < 0) | (points.form.function == "V"))
+            )
+            by_terms = self.declared._replace(whole_plane=False, forms=self.declared.forms - {"V"})
+            if len(declined):
+                result[declined] = lifted(solve, by_terms, points[declined])
+        return result
 
     def _evaluate(self, points: Points, rtol: float) -> Approximation:
         try:
@@ -137,7 +150,7 @@ def tidy(value: Array, exponent: Array, error: Array, method: Array, codes: int)
     for i in range(len(value)):
         size = larger(abs(value[i].real), abs(value[i].imag))
         lawful &= not (error[i] < 0 or abs(exponent[i] - np.rint(exponent[i])) > 0 or method[i] >= codes)
-        if not abs(value[i].real) * 0.0 + abs(value[i].imag) * 0.0 + exponent[i] * 0.0 == 0.0:
+        if not (cmath.isfinite(value[i]) and math.isfinite(exponent[i])):
             value[i], exponent[i], error[i] = complex(math.nan, math.nan), 0.0, math.inf
         elif size == 0 and error[i] == 0:  # an exact zero, as opposed to an underflow
             exponent[i] = 0.0

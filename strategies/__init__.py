@@ -1,1 +1,8 @@
 """The built-in strategies, one to a file."""
+
+from .adaptive import Adaptive
+from .cross_validated import CrossValidated
+from .min_error import MinError
+from .region_map import RegionMap
+
+__all__ = ["Adaptive", "CrossValidated", "MinError", "RegionMap"]
