@@ -49,11 +49,12 @@ class Call:
         if not SMALLEST_RTOL <= rtol < 1:
             raise ValueError(f"rtol must be at least {SMALLEST_RTOL:.3g}, the spacing of doubles, and below 1: {rtol}")
         self.function, self.rtol, self.threads = function, float(rtol), thread_count(workers)
+        self.whittaker_order = function == "D"  # the order given is v, where a = -v - 1/2
         self.strategy = registry().bind(strategy, methods)
 
     def run(self, a: Any, z: Any) -> Judged:
         points = Points(a, z, None, self.form)
-        if self.function == "D":
+        if self.whittaker_order:
             with np.errstate(invalid="ignore"):
                 points = Points(-points.a, z, None, self.form).shifted(-0.5)
         return judged(self.strategy, points, self.rtol)

@@ -1,0 +1,121 @@
+"""`pcfu eval`."""
+
+import io
+import os
+import sys
+from collections import Counter
+from contextlib import nullcontext
+from pathlib import Path
+from typing import IO, Any
+
+import click
+import numpy as np
+from tqdm import tqdm
+
+from ..contracts import Array
+from ..evaluation import FUNCTIONS
+from ..files import replacing
+from ..functions import DEFAULT_RTOL, DEFAULT_STRATEGY, evaluate
+from ..result import Result, Status
+from .numbers import in_full, parse_number
+from .points import read_points
+
+HEADER = "a_re,a_im,z_re,z_im,value_re,value_im,error,method,status\n"
+STATUS_NAMES = [status.name for status in Status]
+
+
+def names_in(context: click.Context, parameter: click.Parameter, lists: tuple[str, ...]) -> list[str] | None:
+    return [name.strip() for names in lists for name in names.split(",")] or None
+
+
+# Unknown options pass as arguments, so that -3.5 and -2+4i need no quoting.
+@click.command("eval", context_settings={"ignore_unknown_options": True})
+@click.argument("point", nargs=-1, metavar="[A Z]")
+@click.option("--input", "source", type=click.File("rb"), help="A table of points, or - for standard input.")
+@click.option("--output", type=click.Path(dir_okay=False, path_type=Path), help="Write CSV to this file.")
+@click.option("--function", type=click.Choice(FUNCTIONS, case_sensitive=False), default="U", help="For D, A is v.")
+@click.option("--derivative", is_flag=True, help="Differentiate with respect to z.")
+@click.option("--scale", type=click.IntRange(-1, 1), default=0, help="Multiply by exp(SCALE z²/4).")
+@click.option("--strategy", metavar="NAME", default=DEFAULT_STRATEGY, show_default=True)
+@click.option("--method", "--methods", "methods", metavar="NAMES", multiple=True, callback=names_in, help="Use only these.")
+@click.option("--rtol", default=DEFAULT_RTOL, show_default=True, help="The relative error to meet.")
+@click.option("--workers", default=1, help="Threads; -1 for all cores.")
+def eval_command(point: tuple[str, ...], source: IO[bytes] | None, output: Path | None, **options: Any) -> None:
+    """Evaluate one point, or a table with the columns a, z_re and z_im.
+
+    \b
+    Examples:
+      pcfu eval -3.5 -2+4i
+      pcfu eval 1e-20 -15 --function D --derivative
+      pcfu eval -0.5+20i 3 --scale 1
+      pcfu eval 25 3+4i --strategy region-map
+      pcfu eval --input points.csv --output values.csv
+    """
+    if unknown := [word for word in point if word.startswith("--")]:
+        raise click.NoSuchOption(unknown[0])
+    if len(point) != (0 if source else 2):
+        raise click.UsageError("give either A and Z, or --input")
+    evaluate([], [], **options)  # reports a bad option before any output
+    if source is None and output is None:
+        click.echo(described(evaluate(*map(parse_number, point), **options)))
+        return
+    if source is None:
+        a, z = (np.array([parse_number(text)], np.complex128) for text in point)
+        batches: Any = [(a, z)]
+    else:
+        batches = read_points(Metered(source), options["function"])
+    tally: Counter[str] = Counter()
+    with replacing(output) if output and str(output) != "-" else nullcontext(sys.stdout.buffer) as target:
+        header = HEADER
+        for a, z in batches:
+            result = evaluate(a, z, **options)
+            tally.update(STATUS_NAMES[status] for status in result.status[result.status != Status.OK].tolist())
+            target.write((header + csv_rows(a, z, result)).encode())
+            header = ""
+        target.write(header.encode())
+    if tally:
+        click.echo(f"warning: not OK: {', '.join(f'{count} {name}' for name, count in tally.items())}", err=True)
+
+
+def described(result: Result) -> str:
+    parts = (np.real, np.imag) if np.iscomplexobj(result.value) else (np.real,)
+    value, *imaginary = (
+        in_full(float(part(result.value)), float(part(result.mantissa)), int(result.exponent), result.status)
+        for part in parts
+    )
+    value += "".join(f"{'' if text.startswith('-') else '+'}{text}j" for text in imaginary)
+    return f"value   {value}\nerror   {result.error:.1e}\nmethod  {result.method or '-'}\nstatus  {result.status.name}"
+
+
+def csv_rows(a: Array, z: Array, result: Result) -> str:
+    numbers = a.real, a.imag, z.real, z.imag, result.value.real, result.value.imag, result.error
+    columns = [list(map(repr, column.tolist())) for column in numbers]
+    for i in np.flatnonzero(result.status != Status.OK):
+        for column, part in zip(columns[4:6], (np.real, np.imag), strict=True):
+            value, mantissa = float(part(result.value[i])), float(part(result.mantissa[i]))
+            column[i] = in_full(value, mantissa, int(result.exponent[i]), result.status[i])
+    columns += [result.method.tolist(), [STATUS_NAMES[status] for status in result.status.tolist()]]
+    return "".join(",".join(row) + "\n" for row in zip(*columns, strict=True))
+
+
+class Metered(io.RawIOBase):
+    """A stream that shows on a terminal how much of it has been read."""
+
+    def __init__(self, source: IO[bytes]) -> None:
+        self.source = source
+        try:
+            size = os.fstat(source.fileno()).st_size or None
+        except OSError:
+            size = None
+        self.bar = tqdm(total=size, unit="B", unit_scale=True, delay=1, leave=False, disable=None)
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        data = self.source.read(len(buffer))
+        buffer[: len(data)] = data
+        self.bar.update(len(data))
+        if not data:
+            self.bar.close()
+        return len(data)

@@ -1,0 +1,97 @@
+"""Streams the points of a table. Every row becomes a point or an error that names its line and column."""
+
+import csv
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import Any
+
+import numpy as np
+
+from ..contracts import Array
+from .layout import Layout, Line, layout_of
+from .lines import LONGEST_LINE, SPACES, cells_of, is_comment, numbered_lines
+from .numbers import parse_number
+
+HEAD_LINES = 1000  # in which the header or the first point must come
+BATCH = 32768  # rows held at a time
+
+
+def read_points(stream: Any, function: str = "U") -> Iterator[tuple[Array, Array]]:
+    """Yield complex arrays a and z from a binary stream."""
+    lines = numbered_lines(stream)
+    head = list(islice(lines, HEAD_LINES))
+    layout = layout_of(head, function)
+    points = RowReader(layout).points(chain((line for line in head if line[0] >= layout.first_line), lines))
+    while batch := list(islice(points, BATCH)):
+        table = np.array(batch, np.complex128)
+        yield table[:, 0], table[:, 1]
+
+
+class RowReader:
+    def __init__(self, layout: Layout) -> None:
+        self.delimiter, self.columns, self.names = layout.delimiter, layout.columns, layout.names
+        self.needed = max(self.columns.values()) + 1
+        self.decimal_mark = ""  # the first one met
+
+    def points(self, lines: Iterator[Line]) -> Iterator[tuple[complex, complex]]:
+        for number, line in lines:
+            if "#" in line and is_comment(line):
+                continue
+            try:
+                cells = self._cells(line, lines)
+                yield self._variable(cells, "a", "a_im"), self._variable(cells, "z", "z_im")
+            except ValueError as error:
+                raise ValueError(f"line {number}, {error}") from None
+
+    def _cells(self, line: str, following: Iterator[Line]) -> list[str]:
+        while True:
+            try:
+                cells = cells_of(line, self.delimiter)
+                break
+            except csv.Error as error:  # a quoted note may run over several lines
+                more = next(following, None)
+                if more is None or len(line) > LONGEST_LINE:
+                    raise ValueError(f"column {line.partition(chr(34))[0].count(self.delimiter) + 1}: {error}") from None
+                line += " " + more[1]
+        if "#" in line:
+            cells = self._without_comment(cells)
+        width = len(self.names)
+        # Between spaces, a missing cell would shift the ones after it.
+        if not (width if self.delimiter == SPACES else self.needed) <= len(cells) <= width:
+            hint = "; decimal commas need another delimiter" if len(cells) > width and self.delimiter == "," else ""
+            raise ValueError(f"column {min(len(cells), width) + 1}: found {len(cells)} cells, not {width}{hint}")
+        return cells
+
+    def _without_comment(self, cells: list[str]) -> list[str]:
+        for i in range(self.needed - 1, len(cells)):
+            before, mark, _ = cells[i].partition("#")
+            if mark and (before.strip() or i >= self.needed):
+                return cells[:i] + [before] * bool(before.strip())
+        return cells
+
+    def _variable(self, cells: list[str], real: str, imaginary: str) -> complex:
+        if imaginary not in self.columns:
+            return self._number(cells, self.columns[real], False)
+        return complex(self._number(cells, self.columns[real], True), self._number(cells, self.columns[imaginary], True))
+
+    def _number(self, cells: list[str], column: int, must_be_real: bool) -> Any:
+        text = cells[column]
+        try:
+            if self.delimiter != ",":
+                text = self._with_decimal_point(text)
+            number = parse_number(text)
+            if must_be_real and isinstance(number, complex):
+                raise ValueError(f"{text.strip()!r} is complex, but its two parts have a column each")
+        except ValueError as error:
+            raise ValueError(f"column {column + 1} ({self.names[column]}): {error}") from None
+        return number
+
+    def _with_decimal_point(self, text: str) -> str:
+        if "," in text and "." in text and text.strip().startswith("("):  # Fortran's pair
+            return text
+        for mark in ".,":
+            if mark in text:
+                self.decimal_mark = self.decimal_mark or mark
+                if mark != self.decimal_mark:
+                    raise ValueError(f"{text.strip()[:60]!r} is ambiguous: both '.' and ',' occur in numbers")
+        return text.replace(",", ".")
