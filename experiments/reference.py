@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import acb, arb, ctx
 
-import pcfu
 from pcfu.contracts import Array
+
+from .store import Record, cache_folder, remembered
 
 CERTIFIED_BITS = 70  # so that the reference adds nothing to an error of one rounding
 FIRST_PRECISION, LAST_PRECISION = 128, 2**14  # bits; past the last a point has no reference
@@ -85,5 +86,9 @@ def reference(a: Array, z: Array, **form: Any) -> Reference:
     return Reference(rows[:, 0], rows[:, 1], rows[:, 2].real)
 
 
-def true_error(a: Array, z: Array, result: pcfu.Result, **form: Any) -> Array:
-    return reference(a, z, **form).error_of(result.mantissa, result.exponent)
+def cached_reference(a: Array, z: Array, function: str = "U", derivative: bool = False, scale: int = 0) -> Reference:
+    def compute() -> Record:
+        return {}, reference(a, z, function=function, derivative=derivative, scale=scale)._asdict()
+
+    key = a, z, function, bool(derivative), int(scale)
+    return Reference(**remembered(cache_folder() / "references", "reference", key, compute)[1])

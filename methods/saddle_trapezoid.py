@@ -77,6 +77,11 @@ def integrand(s: Number, alpha: Number, m: Number, c: Number) -> tuple[Number, N
     return value, abs(value) * (2.0 + abs(s) * (0.5 * abs(s) + abs(m)) + abs(alpha) * (0.5 + abs(logarithm)))
 
 
+@formula
+def path_centre(a: Number, z: Number) -> Number:
+    return 0.5 * (z + sqrt(z * z + 4.0 * (a + 0.5))) + SHIFT
+
+
 @routine
 def sum_over(first: int, stop: int, alpha: complex, m: complex, c: complex, lanes: Array) -> tuple[complex, float]:
     """Sum the integrand and its errors over NODES[first:stop]. `lanes` is room for one vector."""
@@ -110,7 +115,7 @@ def recursive_trapezoid(
 
 @routine
 def integral(a: complex, z: complex, tolerance: float, lanes: Array) -> Scaled:
-    c = (z + sqrt(z * z + 4 * (a + 0.5))) / 2 + SHIFT
+    c = path_centre(a, z)
     m = widened(c) - z
     exponent = scaled_by(m * m, 0.5) - scaled_by(widened(z) * z, 0.25) - (widened(a) + 0.5) * log(widened(c), DOUBLE)
     value, error = recursive_trapezoid(a + 0.5, c - z, c, tolerance, lanes)

@@ -66,11 +66,7 @@ class Registry:
             return
         name = f"pcfu_plugin_{hashlib.sha1(os.fsencode(path), usedforsecurity=False).hexdigest()[:12]}"
         try:
-            spec = importlib.util.spec_from_file_location(name, path)
-            if spec is None or spec.loader is None:
-                raise ImportError("not a .py file")
-            sys.modules[name] = module = importlib.util.module_from_spec(spec)
-            spec.loader.exec_module(module)
+            module = import_file(name, path)
         except (Exception, SystemExit) as error:
             self.problems.append((str(path), f"failed to import: {type(error).__name__}: {error}"))
         else:
@@ -127,6 +123,16 @@ class Registry:
         if reusable:
             self._bound[strategy] = bound
         return bound
+
+
+def import_file(name: str, path: Path) -> ModuleType:
+    spec = importlib.util.spec_from_file_location(name, path)
+    if spec is None:
+        raise ImportError("not a .py file")
+    sys.modules[name] = module = importlib.util.module_from_spec(spec)
+    # From the text itself: cached bytecode would miss an edit made within the same second.
+    exec(compile(path.read_bytes(), path, "exec", dont_inherit=True), vars(module))
+    return module
 
 
 def _offers(source: object) -> list[tuple[str, Any]]:

@@ -1,0 +1,1 @@
+"""The figures and numbers of Dunster, Gil and Segura, computed again."""

@@ -40,6 +40,8 @@ def parse_number(text: str) -> float | complex:
             return complex(re_part, im_part)
     if plain.startswith("(") and plain.endswith(")"):
         plain = plain[1:-1].strip()
+        if re.fullmatch(_REAL, plain):
+            raise ValueError(f"{text.strip()[:60]!r} is ambiguous: to a spreadsheet, brackets mean a minus sign")
     if not _NUMBER.fullmatch(plain):
         for pattern, replacement in _REWRITES:
             plain = pattern.sub(replacement, plain)

@@ -56,8 +56,9 @@ class RowReader:
         if "#" in line:
             cells = self._without_comment(cells)
         width = len(self.names)
-        # Between spaces, a missing cell would shift the ones after it.
-        if not (width if self.delimiter == SPACES else self.needed) <= len(cells) <= width:
+        if self.delimiter != SPACES:  # between spaces, a missing cell would shift the ones after it
+            cells += [""] * (width - len(cells))
+        if len(cells) != width:
             hint = "; decimal commas need another delimiter" if len(cells) > width and self.delimiter == "," else ""
             raise ValueError(f"column {min(len(cells), width) + 1}: found {len(cells)} cells, not {width}{hint}")
         return cells

@@ -1,0 +1,96 @@
+"""Measures what the paper measured, and writes figures, claims and a report."""
+
+import base64
+import json
+import math
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+from matplotlib.figure import Figure
+
+from pcfu.contracts import Array
+from pcfu.files import replacing
+from pcfu.strategies import RegionMap
+
+from .. import store
+from ..measuring import discard, measure
+from ..runs import Run
+from ..sampling import FIRST_QUADRANT, PAPER_BOX, unit_sample
+from ..style import save_figure
+from . import figures, quantities
+from .claims import Claim, analytic_claims, measured_claims
+
+FULL_POINTS, QUICK_POINTS = 1_000_000, 50_000  # of the combined method; each single method gets a tenth
+METHODS = "airy-uniform", "airy-cauchy", "poincare", "saddle-trapezoid", "maclaurin"
+
+
+@dataclass(frozen=True, repr=False)
+class Reproduction:
+    runs: dict[str, Run]
+    claims: list[Claim]
+    y: Array
+    delta: Array  # |Δ₁₆(20, iy)|
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{c.verdict:<8} paper {c.paper:<11.6g} ours {c.ours:<12.6g} {c.statement}" for c in self.claims)
+
+    def figures(self) -> list[Figure]:
+        maps = figures.figure_2, figures.figure_3, figures.figure_4
+        return [figures.figure_1(self.y, self.delta), *(draw(self.runs) for draw in maps)]
+
+    def save(self, out: str | os.PathLike[str]) -> None:
+        """Store what was measured in `out`/runs."""
+        for name, run in self.runs.items():
+            run.save(Path(out, "runs", f"{name}.npz"))
+        header = {"runs": list(self.runs), "claims": [claim._asdict() for claim in self.claims]}
+        store.save(Path(out, "runs", "paper.npz"), "reproduction", header, {"y": self.y, "delta": self.delta})
+
+    @classmethod
+    def load(cls, out: str | os.PathLike[str]) -> "Reproduction":
+        header, arrays = store.load(Path(out, "runs", "paper.npz"), "reproduction")
+        runs = {name: Run.load(Path(out, "runs", f"{name}.npz")) for name in header["runs"]}
+        return cls(runs, [Claim(**claim) for claim in header["claims"]], **arrays)
+
+    def write(self, out: str | os.PathLike[str]) -> None:
+        """Write figure1 to figure4 as PNG and PDF, claims.json and report.html."""
+        Path(out).mkdir(parents=True, exist_ok=True)
+        images = []
+        for number, figure in enumerate(self.figures(), start=1):
+            save_figure(figure, Path(out, f"figure{number}"))
+            images.append(base64.b64encode(Path(out, f"figure{number}.png").read_bytes()).decode())
+        # JSON has no infinity.
+        claims = [claim._asdict() | {"ours": claim.ours if math.isfinite(claim.ours) else None} for claim in self.claims]
+        template = Path(__file__).with_name("report.html").read_text(encoding="utf-8")
+        page = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string(template)
+        for name, text in (
+            ("claims.json", json.dumps(claims, indent=1)),
+            ("report.html", page.render(claims=self.claims, images=images, runs=self.runs, info=self.runs["region-map"].info)),
+        ):
+            with replacing(Path(out, name)) as file:
+                file.write(text.encode("utf-8", "replace"))
+
+
+def reproduce(out: str | os.PathLike[str] | None = None, *, points: int = FULL_POINTS, seed: int = 0, **how: Any) -> Reproduction:
+    """Measure everything, with `workers` or `scheduler` as in `measure`. With `out`, save it and write the report."""
+    unit_sample(points, seed)  # refuses an absurd number before any work
+    if out is not None:
+        how["checkpoints"] = Path(out, "checkpoints")
+        Path(out).mkdir(parents=True, exist_ok=True)
+    common = {"seed": seed, "recurrence": True, **how}
+    alone = {"points": max(points // 10, 1), "beyond_predicate": True, **common}
+    runs = {name: measure(name, FIRST_QUADRANT, **alone) for name in METHODS}
+    runs["airy-type"] = measure("min-error", FIRST_QUADRANT, methods=METHODS[:2], **alone)
+    runs["region-map"] = measure("region-map", PAPER_BOX, points=points, **common)
+    runs["region-map-15"] = measure(RegionMap(order=15), PAPER_BOX, points=points, **common)
+    y = np.linspace(0, 4, 81)
+    delta = np.array([quantities.delta(16, 20, height) for height in y.tolist()])
+    reproduction = Reproduction(runs, [*analytic_claims(), *measured_claims(runs)], y, delta)
+    if out is not None:
+        reproduction.save(out)
+        discard(how["checkpoints"])
+        reproduction.write(out)
+    return reproduction
