@@ -167,7 +167,7 @@ def compare(names: tuple[str, ...], out: Path, redraw: bool, **options: Any) -> 
 @click.command()
 @click.argument("name")
 @subject_options
-@sample_options(1500)
+@sample_options(None)
 def check(name: str, **options: Any) -> None:
     """Check that a method or a strategy keeps the contract and never understates its error. Exit 1 if not.
 

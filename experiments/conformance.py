@@ -16,6 +16,7 @@ from .runs import eval_command
 from .sampling import FIRST_QUADRANT, PAPER_BOX, Box, unit_sample
 from .subjects import Subject
 
+USUAL_POINTS, FEWEST_POINTS = 1500, 50  # a method gets as many as its declared cost allows in a second
 CANDIDATES = 20  # times as many points go to the predicate as to the method, so that a small region is found
 BISECTIONS = 30  # between a valid and an invalid point, to land on the border
 SEARCH_RADII = (0.03, 0.01, 0.003, 0.001)  # of the rounds around the worst points, as shares of the box
@@ -52,7 +53,7 @@ class Check:
         return "\n".join(lines + [f"  {problem}" for problem in self.problems])
 
 
-def check(what: Any, box: Box | None = None, *, points: int = 1500, seed: int = 0, **options: Any) -> Check:
+def check(what: Any, box: Box | None = None, *, points: int | None = None, seed: int = 0, **options: Any) -> Check:
     """Check a method or a strategy, given by name or as an object. In a test: `assert check(MyMethod())`.
 
     The default box is the paper's, or its first quadrant for a method that takes no more. If the plugin takes
@@ -63,6 +64,8 @@ def check(what: Any, box: Box | None = None, *, points: int = 1500, seed: int = 
     boxes = [box or (FIRST_QUADRANT if subject.is_method and not declared[0].whole_plane else PAPER_BOX)]
     if box is None and any(method.complex_order for method in declared):
         boxes.append(replace(boxes[0], a_im=(-30, 30)))
+    if points is None:
+        points = int(np.clip(1e6 / max(min(method.cost for method in declared), 1), FEWEST_POINTS, USUAL_POINTS))
     hunt = Hunt(subject, np.random.default_rng(seed))
     with warnings.catch_warnings(record=True, action="always") as caught, np.errstate(all="ignore"):
         coverages = [hunt.through(each, unit_sample(points, seed), points) for each in boxes]

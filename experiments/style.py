@@ -48,6 +48,8 @@ def plane_of(run: Run, name: str | None = None) -> Plane:
 def frame(axes: Axes, run: Run, plane: Plane) -> None:
     """Label the axes, and draw the paper's borders where they are curves of this plane."""
     axes.set(xlabel=plane.x_label, ylabel=plane.y_label, xlim=limits(plane.x), ylim=limits(plane.y))
+    if plane.name != "radius" and 0.2 * np.ptp(plane.y) < np.ptp(plane.x) < 5 * np.ptp(plane.y):
+        axes.set_aspect("equal")
     paper = RegionMap()
     line: dict[str, Any] = {"color": "black", "linewidth": 0.9, "linestyle": "--", "zorder": 5}
     if run.a.imag.any() or plane.name == "a":
@@ -72,7 +74,7 @@ def limits(values: Array) -> tuple[float, float]:
 
 
 def dot_size(points: int) -> float:
-    return float(np.clip(4e4 / max(points, 1), 0.6, 12))
+    return float(np.clip(4e4 / max(points, 1), 0.6, 12 if points > 100 else 24))
 
 
 def legend_below(figure: Figure, columns: int = 3) -> None:

@@ -1,13 +1,13 @@
 """The last resort: mpmath, at doubling precision until two results agree.
 
 Their difference is the error estimate. Polynomial cases and z = 0 have closed forms, which find the exact zeros
-that no precision would. The work is bounded; past the bound the best value comes back with a large error.
+that no precision would. Elsewhere the Poincaré or the Maclaurin series is summed, and the predicate admits only
+points at which one of them is of bounded length. mpmath's own `pcfd` can run for minutes, whatever its limits.
 """
 
 import math
 import os
 import threading
-from fractions import Fraction
 from functools import cache
 from typing import Any
 
@@ -17,10 +17,11 @@ import pcfu
 from pcfu.arithmetic import BEYOND_RANGE, EPSILON
 from pcfu.contracts import FORMS, Array, Form
 
-PRECISIONS = (80, 160, 320, 640, 1280, 2560)  # bits; the last resolves the smallest double against the largest
-MOST_TERMS, MOST_EXTRA_BITS = 3000, 3000  # for one series of mpmath's: about a second at worst
-LARGEST_DEGREE = 2000  # of a Hermite polynomial that is summed exactly
-LARGEST_ORDER = 1e18  # beyond it, a series would need more terms than allowed unless z is larger still
+PRECISIONS = (80, 160, 320, 640, 1280, 2560)  # bits; the last resolves the square of the smallest double
+MOST_GROWTH = 1200.0  # nats by which the terms of a series may grow: about a second's work
+LIMITS = {"maxterms": 5000, "maxprec": 8000}  # what that growth needs, with room to spare
+LARGEST_ORDER = 1e30  # its bits are added to every precision
+LARGEST_DEGREE = 2000  # of a Hermite polynomial that is computed by its recurrence
 
 
 class ArbitraryPrecision:
@@ -29,10 +30,11 @@ class ArbitraryPrecision:
     name = "mpmath"
     complex_order = whole_plane = exact_order = last_resort = True
     forms = FORMS
-    cost = 5000.0
+    cost = 20_000.0
 
     def is_valid(self, points: pcfu.Points) -> Array:
-        return np.ones(len(points), bool)
+        a, z = abs(points.a), abs(points.z)
+        return (np.minimum(*growths(a, z)) < MOST_GROWTH) & (a < LARGEST_ORDER)  # type: ignore[no-any-return]
 
     def evaluate(self, points: pcfu.Points, rtol: float) -> pcfu.Approximation:
         rows = []
@@ -51,29 +53,45 @@ def _context(process: int) -> tuple[Any, threading.Lock]:
     return mpmath.MPContext(), threading.Lock()
 
 
+def growths(a: Any, z: Any) -> tuple[Any, Any]:
+    """Return how far the terms of the convergent and of the asymptotic series grow, for |a| and |z|."""
+    with np.errstate(all="ignore"):
+        return z * z / 2 + 2 * z * np.sqrt(a), np.where(a < z * z / 8, np.square(np.divide(a, z)), np.inf)
+
+
+def headroom(a: complex, a_low: float) -> int:
+    """Return the bits lost to the exponent of z^-a, and those that a + 1 needs to be exact.
+
+    Without the latter, two precisions could round the order alike, and agree on a wrong value.
+    """
+    real, imaginary, low = (math.frexp(part)[1] for part in (a.real, a.imag, a_low))
+    return max(0, real, imaginary) + max(0, -real, -low)
+
+
 def converged(mp: Any, a: complex, a_low: float, z: complex, form: Form) -> tuple[complex, float, float]:
     """Return the mantissa, the error and the exponent."""
     order, argument = mp.fadd(a, a_low, exact=True), mp.convert(z if z.imag else z.real)
-    # Bits that the exponent of exp(z²/4) z^-a takes away from its mantissa.
-    headroom = int(max(0, 2 * mp.mag(argument), mp.mag(order)))
     value, error = None, math.inf
+    # Next to the real axis, a tiny imaginary part decides on which side of its cut a logarithm lies.
+    to_see_side = max(0, -math.frexp(abs(a.imag) + abs(z.imag))[1]) if form.log else 0
     for bits in PRECISIONS:
-        mp.prec = bits + headroom
+        mp.prec = bits + max(headroom(a, a_low), to_see_side)
         try:
             better, is_exact_zero = wanted(mp, order, argument, form)
         except (ValueError, ArithmeticError, mp.NoConvergence):
-            break
+            return (math.nan, math.inf, 0.0) if not value else rounded(mp, value, error)
         if is_exact_zero:
             return (-1.0, 0.0, BEYOND_RANGE) if form.log else (0.0, 0.0, 0.0)
-        if value is not None and better:
+        if value and better:
             error = float(abs(value / better - 1))
         value = better
         if error < EPSILON / 16:
             break
-    if value is None:
-        return math.nan, math.inf, 0.0
-    if not value:  # zero at every precision: the logarithm of an exact 1, say
-        return 0.0, 0.0 if bits == PRECISIONS[-1] else math.inf, 0.0
+    # What is zero at every precision, such as the logarithm of an exact 1, is zero to any double.
+    return rounded(mp, value, error) if value else (0.0, 0.0, 0.0)
+
+
+def rounded(mp: Any, value: Any, error: float) -> tuple[complex, float, float]:
     shift = mp.mag(value)
     mantissa = complex(mp.ldexp(value.real, -shift), mp.ldexp(value.imag, -shift))
     return mantissa, error + EPSILON, float(max(-BEYOND_RANGE, min(shift, BEYOND_RANGE)))
@@ -81,45 +99,75 @@ def converged(mp: Any, a: complex, a_low: float, z: complex, form: Form) -> tupl
 
 def wanted(mp: Any, a: Any, z: Any, form: Form) -> tuple[Any, bool]:
     """Return the form's value, and whether it is the exact zero of a closed form."""
-    if form.function == "V":  # DLMF 12.2.20
-        turned = u(mp, mp.fneg(a, exact=True), -1j * z, form.derivative)[0] * (-1j if form.derivative else 1)
-        value = 1j * mp.rgamma(mp.fsub(0.5, a, exact=True)) * u(mp, a, z, form.derivative)[0]
-        value, is_exact_zero = value + mp.sqrt(2 / mp.pi) * mp.expjpi(a / 2 - 0.25) * turned, False
-        if not z:  # DLMF 12.2.8 and 12.2.9
-            first, second = (0.25, 0.75) if form.derivative else (0.75, 0.25)
-            sine = mp.sinpi(mp.fsub(first, mp.ldexp(a, -1), exact=True))
-            value = 2 ** (a / 2 + 0.5 - second + 0.5 * form.derivative * 2) * sine * mp.rgamma(first - a / 2)
-            is_exact_zero = not value
-    else:
-        value, is_exact_zero = u(mp, a, z, form.derivative)
-    value *= mp.exp(form.scale * z * z / 4)
+    value, is_exact_zero = (v if form.function == "V" else u)(mp, a, z, form.derivative)
+    if form.scale:
+        value *= gaussian(mp, z, form.scale)
     if not (mp.im(a) or mp.im(z)):
         value = mp.re(value)
     return mp.log(value) if form.log and value else value, is_exact_zero
 
 
-def u(mp: Any, a: Any, z: Any, derivative: bool) -> tuple[Any, bool]:
-    v = mp.fsub(-0.5, a, exact=True)
+def gaussian(mp: Any, z: Any, scale: int) -> Any:
+    return mp.exp(mp.fmul(mp.fmul(z, z, exact=True), scale / 4, exact=True))
+
+
+def u(mp: Any, a: Any, z: Any, derivative: bool = False) -> tuple[Any, bool]:
+    n = -0.5 - a
     if not z:  # DLMF 12.2.6 and 12.2.7
-        gamma = mp.rgamma(mp.ldexp(mp.fsub(int(not derivative), v, exact=True), -1))
-        return (-1) ** derivative * mp.sqrt(mp.pi) * 2 ** ((v + derivative) / 2) * gamma, not gamma
-    if mp.isint(v) and 0 <= mp.re(v) <= LARGEST_DEGREE:
-        re, im = hermite(int(mp.re(v)), Fraction(float(z.real)), Fraction(float(z.imag)), derivative)
-        polynomial = mp.mpc(*(mp.mpf(part.numerator) / part.denominator for part in (re, im)))
-        return polynomial * mp.exp(-z * z / 4), not polynomial
-    limits = {"maxterms": MOST_TERMS, "maxprec": mp.prec + MOST_EXTRA_BITS}
-    value = mp.pcfd(v, z, **limits)
-    return z / 2 * value - mp.pcfd(mp.fadd(v, 1, exact=True), z, **limits) if derivative else value, False
+        gamma = mp.rgamma((1 - derivative - n) / 2)
+        return (-1) ** derivative * mp.sqrt(mp.pi) * 2 ** ((n + derivative) / 2) * gamma, not gamma
+    if mp.isint(n) and 0 <= mp.re(n) <= LARGEST_DEGREE:
+        # A rational zero of these monic polynomials is an integer, and with integers the recurrence is exact.
+        polynomial = twice_hermite(int(mp.re(n)), int(z.real) if mp.isint(z) and abs(z) < n + 2 else z, derivative)
+        return polynomial * gaussian(mp, z, -1) / 2, isinstance(polynomial, int) and not polynomial
+    if derivative:  # DLMF 12.8.2
+        return -z / 2 * u(mp, a, z)[0] + n * u(mp, a + 1, z)[0], False
+    convergent, asymptotic = growths(float(abs(a)), float(abs(z)))
+    if asymptotic < MOST_GROWTH and abs(z) ** 2 > 2 * mp.prec:  # its smallest term is about exp(-|z|²/2)
+        try:
+            return poincare(mp, a, z), False
+        except mp.NoConvergence:
+            if convergent >= MOST_GROWTH:
+                raise
+    return maclaurin(mp, a, z), False
 
 
-def hermite(n: int, x: Fraction, y: Fraction, derivative: bool) -> tuple[Fraction, Fraction]:
-    """Return the two parts of exp(z²/4) D_n(z), or of exp(z²/4) D_n'(z), exactly (DLMF 12.7.2)."""
-    lower, upper = (Fraction(1), Fraction(0)), (x, y)
+def poincare(mp: Any, a: Any, z: Any) -> Any:
+    """DLMF 12.9.1, and 12.2.19 in the left half-plane."""
+    if z.real < 0:
+        side = -1 if z.imag < 0 else 1
+        turned = mp.sqrt(2 * mp.pi) * mp.expjpi(side * (0.25 - a / 2)) * poincare(mp, -a, -1j * side * z)
+        return mp.expjpi(-side * (a + 0.5)) * poincare(mp, a, -z) + mp.rgamma(a + 0.5) * turned
+    series = mp.hyp2f0(a / 2 + 0.25, a / 2 + 0.75, -2 / (z * z), force_series=True, **LIMITS)
+    return gaussian(mp, z, -1) * z ** (-a - 0.5) * series
+
+
+def maclaurin(mp: Any, a: Any, z: Any) -> Any:
+    """DLMF 12.7.12 and 12.7.13."""
+    with mp.extraprec(int(growths(float(abs(a)), float(abs(z)))[0])):  # much of what the two series cancel
+        even = mp.hyp1f1(a / 2 + 0.25, 0.5, z * z / 2, **LIMITS) * mp.rgamma(a / 2 + 0.75)
+        odd = mp.hyp1f1(a / 2 + 0.75, 1.5, z * z / 2, **LIMITS) * mp.rgamma(a / 2 + 0.25)
+        return mp.sqrt(mp.pi) * 2 ** (-a / 2 - 0.25) * gaussian(mp, z, -1) * (even - mp.sqrt(2) * z * odd)
+
+
+def v(mp: Any, a: Any, z: Any, derivative: bool) -> tuple[Any, bool]:
+    if not z:  # DLMF 12.2.8 and 12.2.9
+        x = (0.25 if derivative else 0.75) - a / 2
+        value = 2 ** (1 - x) * mp.sinpi(x) * mp.rgamma(x)
+        return value, not value
+    turned, is_exact_zero = u(mp, -a, -1j * z, derivative)  # DLMF 12.2.20
+    value = mp.sqrt(2 / mp.pi) * mp.expjpi(a / 2 - 0.25) * (-1j * turned if derivative else turned)
+    if gamma := mp.rgamma(0.5 - a):
+        return value + 1j * gamma * u(mp, a, z, derivative)[0], False
+    return value, is_exact_zero
+
+
+def twice_hermite(n: int, z: Any, derivative: bool) -> Any:
+    """Return 2 exp(z²/4) D_n(z), or the same of D_n' (DLMF 12.7.2)."""
+    lower, upper = z**0, z
     for k in range(1, n + 1):
-        (p, q), (re, im) = lower, upper
-        lower, upper = upper, (x * re - y * im - k * p, x * im + y * re - k * q)
-    p, q = lower
-    return ((x * p - y * q) / 2 - upper[0], (x * q + y * p) / 2 - upper[1]) if derivative else lower
+        lower, upper = upper, z * upper - k * lower
+    return z * lower - 2 * upper if derivative else 2 * lower
 
 
 @pcfu.hookimpl

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arithmetic import imag, kernel, nearest_whole, power_of_two, scaled_by
+from .arithmetic import EXPONENT_RANGE, imag, kernel, nearest_whole, power_of_two, scaled_by
 from .contracts import NO_METHOD, Approximation, Array, Points
 from .guard import GuardedStrategy
 from .result import Status
@@ -95,7 +95,9 @@ def judge(
             status[i] = Status.OVERFLOW.value
         else:
             status[i] = Status.OK.value if error[i] <= rtol else Status.INACCURATE.value
-        if not error[i] <= rtol:  # estimates are relative to the computed value; the true one may be smaller
+        if abs(exponent[i]) >= EXPONENT_RANGE:  # the exponent is rounded, and the estimate was of the phase alone
+            error[i] = math.inf
+        elif not error[i] <= rtol:  # estimates are relative to the computed value; the true one may be smaller
             error[i] = error[i] / (1 - error[i]) if error[i] < 1 else math.inf
         misses += status[i] != Status.OK.value
     return misses
