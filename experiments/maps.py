@@ -12,7 +12,20 @@ from matplotlib.figure import Figure
 from pcfu.contracts import Array
 
 from .runs import Outcome, Run
-from .style import BLUE, MARKERS, ORANGE, PALETTE, SKY, VERMILION, Plane, dot_size, frame, legend_below, limits, plane_of
+from .style import (
+    BLUE,
+    MARKERS,
+    ORANGE,
+    PALETTE,
+    SKY,
+    VERMILION,
+    Plane,
+    dot_size,
+    frame,
+    legend_below,
+    limits,
+    plane_of,
+)
 
 SMALLEST_SHOWN, LARGEST_SHOWN = 1e-17, 1.0  # errors beyond them are drawn at them
 LOOKS = {

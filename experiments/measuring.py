@@ -93,6 +93,7 @@ def measure_chunk(subject: Subject, recurrence: bool, a: Array, z: Array) -> sto
     return {"method_names": names.tolist(), "faults": faults}, arrays | {"method_codes": codes.astype(np.uint16)}
 
 
+@np.errstate(all="ignore")
 def recurrence_test(subject: Subject, a: Array, z: Array) -> Array:
     strategy, points = GuardedStrategy(subject.strategy, subject.methods), pcfu.Points(a, z)
     values = [judged(strategy, points.shifted(step), subject.rtol).approximation for step in (-1, 0, 1)]

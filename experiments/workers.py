@@ -20,7 +20,6 @@ import loky
 
 from pcfu.registry import import_file, registry
 
-
 CHUNKS_AHEAD = 4  # a worker: enough to keep it busy, few enough to bound memory
 
 

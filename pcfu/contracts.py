@@ -66,11 +66,16 @@ class Points:
 
     def shifted(self, step: float) -> Points:
         """Return the points at order a + step, with what the sum rounds away kept in `a_low`."""
-        a = self.a + step
-        rounded_step = a.real - self.a.real
-        rest = (self.a.real - (a.real - rounded_step)) + (step - rounded_step) + self.a_low
-        nearest = a + rest
-        return Points(nearest, self.z, rest - (nearest.real - a.real), self.form)
+        a, lost = two_sum(self.a, step)
+        a, a_low = two_sum(a, lost + self.a_low)
+        return Points(a, self.z, a_low, self.form)
+
+
+def two_sum(x: Any, y: Any) -> tuple[Any, Any]:
+    """Return x + y for a real y, and what its rounding loses (Knuth)."""
+    total = x + y
+    y_rounded = total.real - x.real
+    return total, (x.real - (total.real - y_rounded)) + (y - y_rounded)
 
 
 @dataclass(slots=True)
@@ -124,7 +129,7 @@ class Method(Protocol):
 
 
 class Strategy(Protocol):
-    """A way to choose among methods. It may declare `whole_plane`, `forms` and `default_methods`."""
+    """A way to choose among methods. It may declare `default_methods`, `whole_plane`, `forms`, `cheapest_first`."""
 
     @property
     def name(self) -> str: ...

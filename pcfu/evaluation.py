@@ -14,11 +14,11 @@ from .guard import NAMES
 from .judging import Judged, judged
 from .registry import registry
 from .result import Result, Status
+from .scalars import scalar_value
 
 FUNCTIONS = ("U", "D", "V", "log_U")
 SMALLEST_RTOL = 2.0**-52  # the spacing of doubles
 LARGEST_EXPONENT = 2.0**62  # `Result.exponent` stops here
-PLAIN_NUMBERS = {float: True, np.float64: True, complex: False, np.complex128: False}  # and whether they are real
 FORM_OF = {
     (function, derivative, scale): Form("V" if function == "V" else "U", derivative, scale, function == "log_U")
     for function in FUNCTIONS
@@ -52,22 +52,17 @@ class Call:
         self.whittaker_order = function == "D"  # the order given is v, where a = -v - 1/2
         self.strategy = registry().bind(strategy, methods)
 
-    def run(self, a: Any, z: Any) -> Judged:
+    @np.errstate(all="ignore")  # plugins may overflow freely: their results are checked instead
+    def run(self, a: Array, z: Array) -> Judged:
         points = Points(a, z, None, self.form)
         if self.whittaker_order:
-            with np.errstate(invalid="ignore"):
-                points = Points(-points.a, z, None, self.form).shifted(-0.5)
+            points = Points(-points.a, z, None, self.form).shifted(-0.5)
         return judged(self.strategy, points, self.rtol)
 
     def values(self, a: Any, z: Any) -> Any:
         """Return the values alone, with one warning for all that miss."""
-        if type(a) is int and abs(a) < 2**53:
-            a = float(a)
-        if type(a) in PLAIN_NUMBERS and type(z) in PLAIN_NUMBERS:  # spares scalars the cost of broadcasting
-            chunk = self.run((a,), (z,))
-            if not chunk.misses:
-                value = chunk.value[0]
-                return value.real if PLAIN_NUMBERS[type(a)] and PLAIN_NUMBERS[type(z)] and not value.imag else value
+        if (value := scalar_value(self.strategy, a, z, self.form, self.whittaker_order, self.rtol)) is not None:
+            return value
         operands = Operands(a, z)
         size = math.prod(operands.shape)
         values = np.empty(size, np.float64 if operands.is_real and not self.form.log else np.complex128)

@@ -86,6 +86,8 @@ class GuardedStrategy:
         self.strategy, self.methods = strategy, tuple(map(GuardedMethod, methods))
         # Order is no concern of a strategy: its methods see to that.
         self.declared = Declarations.of(strategy)._replace(complex_order=True, exact_order=True)
+        cheapest = min(self.methods, key=lambda method: (method.last_resort, method.cost))
+        self.first_choice = cheapest if getattr(strategy, "cheapest_first", False) else None
 
     def evaluate(self, points: Points, rtol: float) -> Approximation:
         def solve(simple: Points) -> Approximation:

@@ -23,7 +23,6 @@ class Judged(NamedTuple):
     misses: int  # statuses other than OK and INVALID
 
 
-@np.errstate(all="ignore")  # plugins may overflow freely: their results are checked instead
 def judged(strategy: GuardedStrategy, points: Points, rtol: float) -> Judged:
     if is_uniform(points.a, points.z):
         found, invalid = strategy.evaluate(points, rtol), None

@@ -34,9 +34,14 @@ Solver = Callable[[Points], Approximation]
 
 def lifted(solve: Solver, declared: Declarations, points: Points) -> Approximation:
     """Compute `points.form` at any points, with a solver that takes only what it declares."""
+    step = step_for(declared, points)
+    return step(lambda simpler: lifted(solve, declared, simpler), points) if step else solve(points)
+
+
+def step_for(declared: Declarations, points: Points) -> Callable[[Solver, Points], Approximation] | None:
     form, forms = points.form, declared.forms
-    if points.a.dtype.kind == "c" and not declared.complex_order:
-        return Approximation.declined(len(points))
+    if not declared.complex_order and points.a.dtype.kind == "c":
+        return by_declining
     if (form.function == "V" and "V" not in forms) or not (declared.whole_plane or in_first_quadrant(points)):
         step = by_reflection
     elif form.scale and "scale" not in forms:
@@ -45,12 +50,9 @@ def lifted(solve: Solver, declared: Declarations, points: Points) -> Approximati
         step = by_recurrence
     elif not declared.exact_order and points.a_low.any():
         step = by_interpolation
-    elif form.log and "log" not in forms:
-        step = by_logarithm
     else:
-        return solve(points)
-    # The other steps are linear, so a logarithm must come after them.
-    return (by_logarithm if form.log else step)(lambda simpler: lifted(solve, declared, simpler), points)
+        return by_logarithm if form.log and "log" not in forms else None
+    return by_logarithm if form.log else step  # the other steps are linear, so a logarithm must come after them
 
 
 def in_first_quadrant(points: Points) -> bool:
@@ -66,6 +68,10 @@ def terms_of(points: Points) -> tuple[Points, Array]:
 
 def columns(x: Approximation) -> Columns:
     return x.value, x.exponent, x.error, x.value
+
+
+def by_declining(solve: Solver, points: Points) -> Approximation:
+    return Approximation.declined(len(points))
 
 
 def by_reflection(solve: Solver, points: Points) -> Approximation:

@@ -18,6 +18,7 @@ class Adaptive:
     # It must see the error of the final value, and be able to hand on the original point.
     whole_plane = True
     forms = FORMS
+    cheapest_first = True
     # Named, so that installing a plugin changes no result.
     default_methods = ("exponential-recurrence", "double-double", "taylor-march", "mpmath")
 

@@ -47,7 +47,7 @@ from pcfu.arithmetic import (
 from pcfu.contracts import Array
 
 from .noise import Noise, relative_error, variance
-from .saddle_expansion import Goal, contribution, holds, lowering_ratio, saddle_point
+from .saddle_expansion import Goal, contribution, failing_radius, holds, lowering_ratio, saddle_point
 
 BLOCK = 8  # steps between rescalings: few enough that no variance overflows
 MOST_BLOCKS = 2048  # bounds the work, and reaches the turning points of orders up to about 1e8
@@ -69,19 +69,18 @@ def one_saddle_suffices(a: Number, r2: Number) -> Number:
 
 @routine
 def plan(a: Array, a_low: Array, z: Array, depth: float) -> tuple[Array, Array]:
-    """Return each point's number of blocks, and flags for the points that may need two saddles."""
+    """Return each point's number of blocks, -1 if there are too many, and flags for the points that may need two saddles."""
     blocks, two_saddles = np.empty(len(z)), np.empty(len(z))
     for start in range(0, len(z), LANES):
         at = lanes_from(start, len(z))
         r2 = high(r_squared(widened(a[at]) + a_low[at], z[at]))
         short = ~holds(r2, z[at], depth)
         two_saddles[at] = where(short | one_saddle_suffices(a[at], r2), 0.0, 1.0)
-        count = where(short & (abs(real(a[at])) > LARGEST_STEPPED_ORDER), MOST_BLOCKS, 0.0)
-        while any_lane(short & (count < MOST_BLOCKS)):
-            count = where(short & (count < MOST_BLOCKS), count + 1.0, count)
-            raised = r2 + 4.0 * BLOCK * count
-            short = short & ~(holds(raised, z[at], depth) & one_saddle_suffices(a[at] + BLOCK * count, raised))
-        blocks[at] = where(short, -1.0, count)
+        # Each step adds 4 to Re r², and must take it out of the disc in which the expansion fails.
+        edge = sqrt(larger(squared_modulus(failing_radius(z[at], depth)) - r2.imag * r2.imag, 0.0))
+        count = nearest_whole((edge - r2.real) * (0.25 / BLOCK) + 0.5)
+        within_reach = (count <= MOST_BLOCKS) & (abs(real(a[at])) < LARGEST_STEPPED_ORDER)
+        blocks[at] = where(short, where(within_reach, count, -1.0), 0.0)
     return blocks, two_saddles
 
 

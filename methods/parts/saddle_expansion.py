@@ -19,6 +19,7 @@ from pcfu.arithmetic import (
     Number,
     Precision,
     Scaled,
+    binade,
     exp,
     formula,
     fused,
@@ -27,6 +28,8 @@ from pcfu.arithmetic import (
     like,
     log,
     log_error,
+    nearest_whole,
+    power_of_two,
     routine,
     scaled_by,
     sqrt,
@@ -61,6 +64,16 @@ def holds(r_squared: Number, z: Number, depth: Number) -> Number:
     size = abs(r_squared)
     needed = depth * depth * (NEAR_ORIGIN * size + NEAR_TURNING_POINT * squared_modulus(z))
     return size * size * size > needed
+
+
+@formula
+def failing_radius(z: Number, depth: Number) -> Number:
+    """Return the |r²| from which the expansion holds, or a little more: Newton's steps from above."""
+    linear, constant = NEAR_ORIGIN * depth * depth, NEAR_TURNING_POINT * depth * depth * squared_modulus(z)
+    radius = sqrt(linear) + power_of_two(nearest_whole(binade(constant) * (1 / 3) + 0.7))
+    for _ in range(4):
+        radius = fused(radius * radius, 2.0 * radius, constant) / fused(3.0 * radius, radius, -linear)
+    return radius
 
 
 @formula
@@ -112,8 +125,10 @@ def lowering_ratio(z: Number, r: Number, t: Number, terms: int, precision: Preci
     """Return U(a-1, z) / U(a, z) and its absolute truncation error."""
     power = 1.0 / r
     beta, step = z * power, power * power
-    series, term = like(0.0, r), like(0.0, r)
-    for s in range(terms + 1):
-        term = power * polynomial(Q, Q_LOW, s, s + 1, beta, precision)
-        series, power = series + term, power * step
+    square, term = beta * beta, like(0.0, r)
+    series, other_power = scaled_by(beta * power, -0.5), beta * power * step * step
+    power = power * step
+    for s in range(1, terms + 1):  # q_s is a polynomial in β², times β if s is even
+        term = power * polynomial(Q, Q_LOW, s, (s + 1) // 2, square, precision)
+        series, power, other_power = series + term, other_power, power * (step * step)
     return t - series, abs(high(term))

@@ -2,16 +2,41 @@
 
 import hashlib
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from types import FunctionType
 from typing import Any, cast
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 from .bridge import Function
 
 OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+class KernelCache(FunctionCache):  # type: ignore[misc]
+    """Numba's disk cache, for which any trouble only means compiling again."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        with suppress(Exception):
+            # Numba would first import all that compiling needs, SciPy's BLAS included: a third of our start-up.
+            rtsys.initialize(context)
+            found = self._load_overload(signature, context)
+            # Two processes that compile different signatures at once can write to the same file.
+            if found.signature.args == tuple(signature):
+                return found
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(OSError):
+            try:
+                super().save_overload(signature, compiled)
+            except Exception:  # a damaged index, which this replaces
+                self.flush()
 
 
 @cache
@@ -22,8 +47,7 @@ def _toolkit_source() -> bytes:
 def _fingerprint(function: Callable[..., Any]) -> str:
     """Digest what a function may compile in: this package, its file, and the kernels and constants it imports."""
     digest = hashlib.sha1(_toolkit_source(), usedforsecurity=False)
-    file = Path(function.__code__.co_filename)
-    digest.update(file.read_bytes() if file.is_file() else b"")
+    files = {function.__code__.co_filename}
     for name, value in function.__globals__.items():
         if isinstance(value, np.ndarray):
             digest.update(value.tobytes())
@@ -31,6 +55,10 @@ def _fingerprint(function: Callable[..., Any]) -> str:
             digest.update(repr(value).encode())
         elif isinstance(value, numba.core.dispatcher.Dispatcher):
             digest.update(getattr(value, "fingerprint", "").encode())
+        elif isinstance(value, FunctionType) and not (value.__module__ or "").startswith("pcfu.arithmetic"):
+            files.add(value.__code__.co_filename)
+    for content in sorted(Path(file).read_bytes() for file in files if Path(file).is_file()):
+        digest.update(content)
     return digest.hexdigest()[:12]
 
 
@@ -39,11 +67,10 @@ def kernel(function: Function) -> Function:
     fingerprint = _fingerprint(function)
     # Numba names its cache files after the function, and would not notice a change in another file.
     function.__qualname__ += f"_{fingerprint}"
-    try:
-        compiled = numba.njit(cache=True, **OPTIONS)(function)
-    except RuntimeError:
-        compiled = numba.njit(**OPTIONS)(function)
+    compiled = numba.njit(**OPTIONS)(function)
     compiled.fingerprint = fingerprint
+    with suppress(RuntimeError):  # no such folder
+        compiled._cache = KernelCache(function)
     return cast(Function, compiled)
 
 
