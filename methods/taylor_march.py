@@ -61,7 +61,7 @@ class TaylorMarch:
     name = "taylor-march"
     family = "exponential"  # it starts from double-double
     complex_order = whole_plane = exact_order = True
-    forms = frozenset({"derivative"})
+    forms = frozenset({"derivative", "V"})
     cost = 30.0
 
     def is_valid(self, points: pcfu.Points) -> Array:
@@ -71,8 +71,9 @@ class TaylorMarch:
 
     def evaluate(self, points: pcfu.Points, rtol: float) -> pcfu.Approximation:
         start = pcfu.Points(points.a, stable_start(points.a, points.z, double_double.GOAL[1]), points.a_low)
+        is_v = points.form.function == "V"
         values, slopes = (
-            double_double.solve(start.a, start.a_low, start.z, False, derivative, 0, double_double.GOAL)
+            double_double.solve(start.a, start.a_low, start.z, is_v, derivative, 0, double_double.GOAL)
             for derivative in (False, True)
         )
         march(points.a, points.a_low, start.z, points.z, values, slopes, points.form.derivative)

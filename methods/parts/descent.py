@@ -184,7 +184,7 @@ def first_quadrant(a: Array, a_low: Array, z: Array, form: Any, goal: Goal, prec
     """Return U, or U', times exp(scale z²/4), where `form` is (derivative, array of scales)."""
     blocks, flags = plan(a, a_low, z, goal[1])
     values = descend(a, a_low, z, blocks, sorted_by(blocks), 1.0, form, goal, precision)
-    lead, negligible = second_saddle_leads(a, z, indices_where(flags)), math.log(goal[0] / 2)
+    lead, negligible = second_saddle_leads(a, z, indices_where(flags)), math.log(goal[0] / 4)
     for i in range(len(z)):
         flags[i] = lead[i] > negligible
     listed = indices_where(flags)
