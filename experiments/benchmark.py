@@ -59,7 +59,11 @@ def benchmark(*, points: int = 1_000_000, seed: int = 0, quick: bool = False) ->
     """Yield each row when it is measured. `quick` leaves out the tenfold array and the first compilation."""
     a, z = PAPER_BOX.sample(points, seed)
     real_a, x = (values.real.copy() for values in REAL_BOX.sample(points, seed))
-    scipy, arb, slow = microseconds(pbdv, -real_a - 0.5, x), one_by_one(certified, a, z, bits=53), one_by_one(mpmath.pcfu, a, z)
+    scipy, arb, slow = (
+        microseconds(pbdv, -real_a - 0.5, x),
+        one_by_one(certified, a, z, bits=53),
+        one_by_one(mpmath.pcfu, a, z),
+    )
     yield Row("scipy.special.pbdv, real box", scipy, "µs")
     yield Row("mpmath.pcfu, paper's box", slow, "µs")
     yield Row("Arb to 53 bits, paper's box", arb, "µs")

@@ -156,7 +156,9 @@ def compare(names: tuple[str, ...], out: Path, redraw: bool, **options: Any) -> 
     box = _box(options) or PAPER_BOX
     names = tuple(dict.fromkeys(names)) or ("adaptive", "region-map", "min-error", "cross-validated")
     if not redraw:
-        for name, run in zip(names, comparison.compare(names, box, checkpoints=out / "checkpoints", **options), strict=True):
+        for name, run in zip(
+            names, comparison.compare(names, box, checkpoints=out / "checkpoints", **options), strict=True
+        ):
             run.save(out / f"{name}.npz")
         discard(out / "checkpoints")
     runs = [Run.load(out / f"{name}.npz") for name in names]

@@ -46,7 +46,9 @@ def worst_per_cell(axes: Axes, plane: Plane, error: Array, colormap: Any, low: f
     """Draw the largest error in each cell. A cell with no judged point stays white."""
     cells, known = int(np.clip(np.sqrt(len(error) / 12), 4, 90)), ~np.isnan(error)
     edges = [np.linspace(*limits(values), cells + 1) for values in (plane.x, plane.y)]
-    column, row = (np.digitize(values[known], edge[1:-1]) for values, edge in zip((plane.x, plane.y), edges, strict=True))
+    column, row = (
+        np.digitize(values[known], edge[1:-1]) for values, edge in zip((plane.x, plane.y), edges, strict=True)
+    )
     worst = np.full((cells, cells), np.nan)
     np.fmax.at(worst, (row, column), np.clip(error[known], low, high))
     return axes.pcolormesh(*edges, worst, norm=LogNorm(low, high), cmap=colormap, rasterized=True)

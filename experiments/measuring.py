@@ -69,7 +69,16 @@ def measure(
     chunks = ((a[start : start + CHUNK], z[start : start + CHUNK]) for start in todo)
     results = pool.map(partial(measure_chunk, subject, recurrence), chunks, len(todo))
     done = sum(len(arrays["error"]) for _, arrays in records.values())
-    with tqdm(desc=subject.label, total=points, initial=done, unit=" points", unit_scale=True, delay=2, leave=False) as bar:
+    with tqdm(
+        desc=subject.label,
+        total=points,
+        initial=done,
+        unit=" points",
+        unit_scale=True,
+        delay=2,
+        leave=False,
+        mininterval=1,
+    ) as bar:
         for start, record in zip(todo, results, strict=True):
             records[start] = record
             if folder:

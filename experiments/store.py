@@ -44,7 +44,10 @@ def load(path: Path, kind: str) -> Record:
 
 def remembered(folder: Path, kind: str, key: tuple[Any, ...], compute: Callable[[], Record]) -> Record:
     """Return what is stored under `key`. If it is missing or damaged, compute it and try to store it."""
-    parts = (part.dtype.str.encode() + part.tobytes() if isinstance(part, np.ndarray) else repr(part).encode() for part in key)
+    parts = (
+        part.dtype.str.encode() + part.tobytes() if isinstance(part, np.ndarray) else repr(part).encode()
+        for part in key
+    )
     digest = hashlib.sha256(b"|".join(parts)).hexdigest()[:32]
     path = folder / f"{digest}.npz"
     with suppress(OSError, ValueError):

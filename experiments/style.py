@@ -15,7 +15,15 @@ from pcfu.strategies import RegionMap
 from .runs import Run
 
 # Okabe and Ito's palette.
-BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, YELLOW = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#F0E442"
+BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, YELLOW = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#CC79A7",
+    "#56B4E9",
+    "#F0E442",
+)
 PALETTE = BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION, YELLOW, "#000000", "#777777"
 MARKERS = "osD^v<>PX"
 PLANES = "radius", "z", "a"
@@ -79,7 +87,9 @@ def dot_size(points: int) -> float:
 
 def legend_below(figure: Figure, columns: int = 3) -> None:
     """Add one legend for all axes, with markers large enough to read."""
-    entries = {label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)}
+    entries = {
+        label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
     legend = figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False)
     for handle in legend.legend_handles:
         if hasattr(handle, "set_sizes"):

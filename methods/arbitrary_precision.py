@@ -1,8 +1,8 @@
 """The last resort: mpmath, at doubling precision until two results agree.
 
 Their difference is the error estimate. Polynomial cases and z = 0 have closed forms, which find the exact zeros
-that no precision would. Elsewhere the Poincaré or the Maclaurin series is summed, and the predicate admits only
-points at which one of them is of bounded length. mpmath's own `pcfd` can run for minutes, whatever its limits.
+that no precision would. Elsewhere the Poincaré or the Maclaurin series is summed, at a smaller order if need be,
+and the predicate admits only points at which that work is bounded. mpmath's own `pcfd` can run for minutes, whatever its limits.
 """
 
 import math
@@ -20,6 +20,7 @@ from pcfu.contracts import FORMS, Array, Form
 PRECISIONS = (80, 160, 320, 640, 1280, 2560)  # bits; the last resolves the square of the smallest double
 MOST_GROWTH = 1200.0  # nats by which the terms of a series may grow: about a second's work
 LIMITS = {"maxterms": 5000, "maxprec": 8000}  # what that growth needs, with room to spare
+MOST_STEPS = 12_000  # of the recurrence in a: a tenth of a second at each precision
 LARGEST_ORDER = 1e30  # its bits are added to every precision
 LARGEST_DEGREE = 2000  # of a Hermite polynomial that is computed by its recurrence
 
@@ -34,7 +35,9 @@ class ArbitraryPrecision:
 
     def is_valid(self, points: pcfu.Points) -> Array:
         a, z = abs(points.a), abs(points.z)
-        return (np.minimum(*growths(a, z)) < MOST_GROWTH) & (a < LARGEST_ORDER)  # type: ignore[no-any-return]
+        series_reach = np.minimum(*growths(a, z)) < MOST_GROWTH
+        recurrence_reaches = (a < MOST_STEPS) & (np.minimum(*growths(abs(points.a.imag) + 2, z)) < MOST_GROWTH)
+        return (series_reach & (a < LARGEST_ORDER)) | recurrence_reaches  # type: ignore[no-any-return]
 
     def evaluate(self, points: pcfu.Points, rtol: float) -> pcfu.Approximation:
         rows = []
@@ -56,7 +59,7 @@ def _context(process: int) -> tuple[Any, threading.Lock]:
 def growths(a: Any, z: Any) -> tuple[Any, Any]:
     """Return how far the terms of the convergent and of the asymptotic series grow, for |a| and |z|."""
     with np.errstate(all="ignore"):
-        return z * z / 2 + 2 * z * np.sqrt(a), np.where(a < z * z / 8, np.square(np.divide(a, z)), np.inf)
+        return z * z / 2 + 2 * np.sqrt(a) * z, np.where(a < z * z / 8, np.square(np.divide(a, z)), np.inf)
 
 
 def headroom(a: complex, a_low: float) -> int:
@@ -113,13 +116,13 @@ def gaussian(mp: Any, z: Any, scale: int) -> Any:
 
 def u(mp: Any, a: Any, z: Any, derivative: bool = False) -> tuple[Any, bool]:
     n = -0.5 - a
-    if not z:  # DLMF 12.2.6 and 12.2.7
-        gamma = mp.rgamma((1 - derivative - n) / 2)
-        return (-1) ** derivative * mp.sqrt(mp.pi) * 2 ** ((n + derivative) / 2) * gamma, not gamma
     if mp.isint(n) and 0 <= mp.re(n) <= LARGEST_DEGREE:
         # A rational zero of these monic polynomials is an integer, and with integers the recurrence is exact.
         polynomial = twice_hermite(int(mp.re(n)), int(z.real) if mp.isint(z) and abs(z) < n + 2 else z, derivative)
         return polynomial * gaussian(mp, z, -1) / 2, isinstance(polynomial, int) and not polynomial
+    if not z:  # DLMF 12.2.6 and 12.2.7
+        gamma = mp.rgamma((1 - derivative - n) / 2)
+        return (-1) ** derivative * mp.sqrt(mp.pi) * 2 ** ((n + derivative) / 2) * gamma, not gamma
     if derivative:  # DLMF 12.8.2
         return -z / 2 * u(mp, a, z)[0] + n * u(mp, a + 1, z)[0], False
     convergent, asymptotic = growths(float(abs(a)), float(abs(z)))
@@ -127,9 +130,24 @@ def u(mp: Any, a: Any, z: Any, derivative: bool = False) -> tuple[Any, bool]:
         try:
             return poincare(mp, a, z), False
         except mp.NoConvergence:
-            if convergent >= MOST_GROWTH:
-                raise
-    return maclaurin(mp, a, z), False
+            pass
+    if convergent < MOST_GROWTH:
+        return maclaurin(mp, a, z), False
+    if not 2 < abs(a.real) < MOST_STEPS:
+        raise mp.NoConvergence
+    return recurrence(mp, a, z), False
+
+
+def recurrence(mp: Any, a: Any, z: Any) -> Any:
+    """Step from an order near zero by DLMF 12.8.1. What an unstable direction loses, the next precision wins back."""
+    steps = int(a.real)
+    order = a - steps
+    lower, value = u(mp, order - 1, z)[0], u(mp, order, z)[0]
+    for k in range(steps):
+        lower, value = value, (lower - z * value) / (order + (k + 0.5))
+    for k in range(-steps):
+        lower, value = z * lower + (order - (k + 0.5)) * value, lower
+    return value
 
 
 def poincare(mp: Any, a: Any, z: Any) -> Any:

@@ -34,6 +34,7 @@ class Form(NamedTuple):
 
 
 PLAIN = Form()
+_ORDER_TYPES = np.dtype(np.float64), np.dtype(np.complex128)  # in this machine's byte order
 
 
 class Points:
@@ -43,7 +44,7 @@ class Points:
 
     def __init__(self, a: ArrayLike, z: ArrayLike, a_low: ArrayLike | None = None, form: Form = PLAIN) -> None:
         self.a: Array = np.array(a)
-        if self.a.dtype.char not in "dD":
+        if self.a.dtype not in _ORDER_TYPES:
             self.a = self.a.astype(np.complex128 if self.a.dtype.kind == "c" else np.float64)
         self.z: Array = np.array(z, np.complex128)
         self.a_low: Array = np.zeros(len(self.z)) if a_low is None else np.array(a_low, np.float64)

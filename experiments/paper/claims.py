@@ -74,8 +74,12 @@ def measured_claims(runs: Mapping[str, Run]) -> Iterator[Claim]:
             if test == "true error":
                 unflagged = int(np.sum((run.error > largest) & (run.estimate <= largest)))
                 above = int(np.sum(run.error > largest))
-                note += f" The paper has no such test. {above} exceed its figure; the estimate misses {unflagged} of them."
+                note += (
+                    f" The paper has no such test. {above} exceed its figure; the estimate misses {unflagged} of them."
+                )
             subject = f"Airy for |a| > {order}, {test}"
             yield _at_most(f"{key}-max", f"{subject}: the largest", largest, float(errors.max()), note)
             above_goal = float(np.mean(errors > FINE_GOAL))
-            yield _at_most(f"{key}-share", f"{subject}: share above 5e-14", share, above_goal, f"{len(errors):,} points.")
+            yield _at_most(
+                f"{key}-share", f"{subject}: share above 5e-14", share, above_goal, f"{len(errors):,} points."
+            )

@@ -42,7 +42,9 @@ def _panel(axes: Axes, run: Run, plane_name: str, title: str, errors: Array, goa
     if np.isnan(errors).any():
         dots(axes, plane.x, plane.y, np.isnan(errors), "no reference", PURPLE, "D")
     frame(axes, run, plane)
-    count = f"{missed.sum():,} of {len(run):,} miss" if missed.any() else f"none misses; largest {np.nanmax(errors):.1e}"
+    count = (
+        f"{missed.sum():,} of {len(run):,} miss" if missed.any() else f"none misses; largest {np.nanmax(errors):.1e}"
+    )
     axes.set_title(f"{title}\n{count}", fontsize=10)
     return mesh
 

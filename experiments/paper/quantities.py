@@ -80,6 +80,8 @@ def integrand_at_ends(a: Array, z: Array) -> Array:
     ratios, lanes = np.empty(len(z)), np.empty(LANES, np.complex128)
     for i in range(len(z)):
         alpha, c = a[i] + 0.5, path_centre(a[i], z[i])
-        ends = max(abs(integrand(-HALF_WIDTH, alpha, c - z[i], c)[0]), abs(integrand(HALF_WIDTH, alpha, c - z[i], c)[0]))
+        ends = max(
+            abs(integrand(-HALF_WIDTH, alpha, c - z[i], c)[0]), abs(integrand(HALF_WIDTH, alpha, c - z[i], c)[0])
+        )
         ratios[i] = ends / abs(recursive_trapezoid(alpha, c - z[i], c, EPSILON, lanes)[0])
     return ratios

@@ -36,7 +36,9 @@ class Reproduction:
     delta: Array  # |Δ₁₆(20, iy)|
 
     def __repr__(self) -> str:
-        return "\n".join(f"{c.verdict:<8} paper {c.paper:<11.6g} ours {c.ours:<12.6g} {c.statement}" for c in self.claims)
+        return "\n".join(
+            f"{c.verdict:<8} paper {c.paper:<11.6g} ours {c.ours:<12.6g} {c.statement}" for c in self.claims
+        )
 
     def figures(self) -> list[Figure]:
         maps = figures.figure_2, figures.figure_3, figures.figure_4
@@ -63,18 +65,25 @@ class Reproduction:
             save_figure(figure, Path(out, f"figure{number}"))
             images.append(base64.b64encode(Path(out, f"figure{number}.png").read_bytes()).decode())
         # JSON has no infinity.
-        claims = [claim._asdict() | {"ours": claim.ours if math.isfinite(claim.ours) else None} for claim in self.claims]
+        claims = [
+            claim._asdict() | {"ours": claim.ours if math.isfinite(claim.ours) else None} for claim in self.claims
+        ]
         template = Path(__file__).with_name("report.html").read_text(encoding="utf-8")
         page = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string(template)
         for name, text in (
             ("claims.json", json.dumps(claims, indent=1)),
-            ("report.html", page.render(claims=self.claims, images=images, runs=self.runs, info=self.runs["region-map"].info)),
+            (
+                "report.html",
+                page.render(claims=self.claims, images=images, runs=self.runs, info=self.runs["region-map"].info),
+            ),
         ):
             with replacing(Path(out, name)) as file:
                 file.write(text.encode("utf-8", "replace"))
 
 
-def reproduce(out: str | os.PathLike[str] | None = None, *, points: int = FULL_POINTS, seed: int = 0, **how: Any) -> Reproduction:
+def reproduce(
+    out: str | os.PathLike[str] | None = None, *, points: int = FULL_POINTS, seed: int = 0, **how: Any
+) -> Reproduction:
     """Measure everything, with `workers` or `scheduler` as in `measure`. With `out`, save it and write the report."""
     unit_sample(points, seed)  # refuses an absurd number before any work
     if out is not None:

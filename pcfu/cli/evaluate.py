@@ -37,7 +37,9 @@ def names_in(context: click.Context, parameter: click.Parameter, lists: tuple[st
 @click.option("--derivative", is_flag=True, help="Differentiate with respect to z.")
 @click.option("--scale", type=click.IntRange(-1, 1), default=0, help="Multiply by exp(SCALE z²/4).")
 @click.option("--strategy", metavar="NAME", default=DEFAULT_STRATEGY, show_default=True)
-@click.option("--method", "--methods", "methods", metavar="NAMES", multiple=True, callback=names_in, help="Use only these.")
+@click.option(
+    "--method", "--methods", "methods", metavar="NAMES", multiple=True, callback=names_in, help="Use only these."
+)
 @click.option("--rtol", default=DEFAULT_RTOL, show_default=True, help="The relative error to meet.")
 @click.option("--workers", default=1, help="Threads; -1 for all cores.")
 def eval_command(point: tuple[str, ...], source: IO[bytes] | None, output: Path | None, **options: Any) -> None:

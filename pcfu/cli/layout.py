@@ -6,7 +6,7 @@ import warnings
 from typing import NamedTuple
 
 from .lines import DELIMITERS, SPACES, cells_of, is_comment
-from .numbers import parse_number
+from .numbers import is_pair, parse_number
 
 Line = tuple[int, str]
 WITHOUT_HEADER = {2: ("a", "z"), 3: ("a", "z", "z_im"), 4: ("a", "a_im", "z", "z_im")}
@@ -43,7 +43,7 @@ def _count_numbers(cells: list[str], delimiter: str) -> int:
     count = 0
     for cell in cells:
         try:
-            parse_number(cell if delimiter == "," else cell.replace(",", "."))
+            parse_number(cell if delimiter == "," or is_pair(cell) else cell.replace(",", "."))
         except ValueError:
             continue
         count += 1
@@ -118,7 +118,7 @@ def _starts_like_a_point(line: str) -> bool:
 def _fits(header: Layout, next_rows: list[Line]) -> bool:
     """Tell a header from a sentence that mentions a and z."""
     widths = [len(_split(row.partition("#")[0], SPACES)) for _, row in next_rows]
-    return header.delimiter != SPACES or len(header.columns) == len(header.names) or widths == [len(header.names)]
+    return header.delimiter != SPACES or 2 * len(header.columns) > len(header.names) or widths == [len(header.names)]
 
 
 def _pass_over(number: int, line: str, delimiter: str, width: int) -> None:

@@ -53,6 +53,11 @@ def parse_number(text: str) -> float | complex:
     return parsed
 
 
+def is_pair(text: str) -> bool:
+    """Tell whether the comma in a cell parts Fortran's (2.25, 0.5), as opposed to being a decimal mark."""
+    return "," in text and "." in text and text.lstrip().startswith("(")
+
+
 def in_full(value: float, mantissa: float, exponent: int, status: int) -> str:
     """Write one part of a value so that it reads back to the same double, or in full where no double holds it."""
     beyond_doubles = status in (Status.OVERFLOW, Status.UNDERFLOW) or cmath.isinf(value)

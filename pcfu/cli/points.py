@@ -10,7 +10,7 @@ import numpy as np
 from ..contracts import Array
 from .layout import Layout, Line, layout_of
 from .lines import LONGEST_LINE, SPACES, cells_of, is_comment, numbered_lines
-from .numbers import parse_number
+from .numbers import is_pair, parse_number
 
 HEAD_LINES = 1000  # in which the header or the first point must come
 BATCH = 32768  # rows held at a time
@@ -51,7 +51,9 @@ class RowReader:
             except csv.Error as error:  # a quoted note may run over several lines
                 more = next(following, None)
                 if more is None or len(line) > LONGEST_LINE:
-                    raise ValueError(f"column {line.partition(chr(34))[0].count(self.delimiter) + 1}: {error}") from None
+                    raise ValueError(
+                        f"column {line.partition(chr(34))[0].count(self.delimiter) + 1}: {error}"
+                    ) from None
                 line += " " + more[1]
         if "#" in line:
             cells = self._without_comment(cells)
@@ -73,7 +75,9 @@ class RowReader:
     def _variable(self, cells: list[str], real: str, imaginary: str) -> complex:
         if imaginary not in self.columns:
             return self._number(cells, self.columns[real], False)
-        return complex(self._number(cells, self.columns[real], True), self._number(cells, self.columns[imaginary], True))
+        return complex(
+            self._number(cells, self.columns[real], True), self._number(cells, self.columns[imaginary], True)
+        )
 
     def _number(self, cells: list[str], column: int, must_be_real: bool) -> Any:
         text = cells[column]
@@ -88,7 +92,7 @@ class RowReader:
         return number
 
     def _with_decimal_point(self, text: str) -> str:
-        if "," in text and "." in text and text.strip().startswith("("):  # Fortran's pair
+        if is_pair(text):
             return text
         for mark in ".,":
             if mark in text:

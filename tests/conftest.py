@@ -1,0 +1,74 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+from hypothesis import settings
+
+import pcfu
+from pcfu.cli import main
+from pcfu.experiments.reference import reference
+from pcfu.registry import registry
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_cache(tmp_path_factory):
+    os.environ.update(PCFU_CACHE=str(tmp_path_factory.mktemp("cache")), MPLBACKEND="agg")
+
+
+@pytest.fixture(autouse=True)
+def forget_plugins():
+    known = registry()
+    entries, problems = {kind: dict(named) for kind, named in known.entries.items()}, list(known.problems)
+    yield
+    for entry in [
+        entry for kind in entries for name, entry in known.entries[kind].items() if name not in entries[kind]
+    ]:
+        known.remove(entry.source)
+    known.problems, known.files = problems, {}
+
+
+@pytest.fixture
+def root():
+    return Path(__file__).parent.parent
+
+
+@pytest.fixture
+def assert_right():
+    """Evaluate, and assert against Arb that every point is within `within` and within its own estimate."""
+
+    def assert_right(a, z, within=1e-13, function="U", derivative=False, scale=0, **options):
+        a, z = (x.ravel() for x in np.broadcast_arrays(a, z))
+        form = {"function": function, "derivative": derivative, "scale": scale}
+        result = pcfu.evaluate(a, z, **form, **options)
+        error = reference(a, z, **form).error_of(result.mantissa, result.exponent)
+        wrong = ~((error <= within) & (error <= result.error))
+        assert not wrong.any(), (a[wrong], z[wrong], error[wrong], result.error[wrong])
+        return result
+
+    return assert_right
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return lambda *words, input=None: CliRunner().invoke(main, list(map(str, words)), input, catch_exceptions=False)
+
+
+@pytest.fixture
+def python(tmp_path):
+    def run(code, **environment):
+        command = [sys.executable, "-c", code]
+        done = subprocess.run(
+            command, cwd=tmp_path, env=os.environ | environment, capture_output=True, text=True, timeout=200
+        )
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    return run

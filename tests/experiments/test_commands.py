@@ -1,0 +1,71 @@
+import json
+import shlex
+
+import pytest
+
+import pcfu
+from pcfu.experiments import benchmark
+
+
+def test_reproduce_and_redraw(cli, tmp_path):
+    (tmp_path / "rude.py").write_text("raise ValueError('<script>alert(1)</script>')")
+    with pytest.warns(pcfu.PluginWarning):
+        pcfu.register(tmp_path / "rude.py")
+    assert cli("reproduce", "--points", 1000, "--out", "out").exit_code == 0
+    out = tmp_path / "out"
+    figures = {f"figure{n}.{kind}" for n in range(1, 5) for kind in ("png", "pdf")}
+    assert {path.name for path in out.iterdir()} == figures | {"claims.json", "report.html", "runs"}
+
+    claims = {claim["id"]: claim for claim in json.loads((out / "claims.json").read_text())}
+    assert claims["delta-16"]["ours"] == pytest.approx(8.27097e-16, rel=1e-5, abs=0)
+    assert claims["remainder-35"]["ours"] == pytest.approx(1.70009e-14, rel=1e-5, abs=0)
+    names = "delta-16", "theorem", "theorem-first-part", "theorem-second-part"
+    assert [claims[name]["verdict"] for name in names] == ["differs", "holds", "agrees", "agrees"]
+
+    report = (out / "report.html").read_text(encoding="utf-8")
+    assert report.count('src="data:image/png') == report.count('src="') == 4
+    assert "&lt;script&gt;" in report
+    assert "<script" not in report
+    (out / "report.html").unlink()
+    assert cli("reproduce", "--redraw", "--out", "out").exit_code == 0
+    assert (out / "report.html").read_text(encoding="utf-8") == report
+
+
+@pytest.mark.parametrize(
+    "words",
+    ["poincare --beyond-predicate --a -3.5 --kind error", "adaptive --a-im -5:5 --function V", "maclaurin --x 50:60"],
+)
+def test_map_draws_and_its_worst_points_can_be_pasted(cli, tmp_path, words):
+    output = cli("map", *words.split(), "--points", 200, "--out", ".").stdout
+    assert len(list(tmp_path.glob("*.png"))) == (1 if "--kind" in words else 4)
+    commands = [shlex.split(line, comments=True)[1:] for line in output.splitlines() if line.startswith("pcfu eval")]
+    assert [cli(*command).exit_code for command in commands] == ([] if "maclaurin" in words else [0] * 5)
+
+
+def test_compare(cli, tmp_path):
+    output = cli("compare", "adaptive", "poincare", "--points", 200, "--out", ".").stdout
+    assert all(row in output for row in ("p99 error", "silently wrong", "µs a point", "share of poincare"))
+    assert (tmp_path / "comparison.png").exists()
+    assert cli("compare", "adaptive", "poincare", "--redraw", "--out", ".").stdout == output
+
+
+def test_check_exits_non_zero_and_prints_points(cli, tmp_path, root):
+    source = (root / "examples/tutorial/laplace.py").read_text()
+    (tmp_path / "bold.py").write_text(source.replace(" + rounding)", ") / 100"))
+    result = cli("check", "laplace", "--plugin", "bold.py", "--points", 100)
+    assert result.exit_code == 1
+    assert "pcfu eval" in result.stdout
+
+
+def test_bench_sets_each_case_beside_its_peer(cli, monkeypatch):
+    monkeypatch.setattr(benchmark, "SECONDS", 1e-3)
+    monkeypatch.setattr(benchmark, "SLOW_PEER_POINTS", 5)
+    output = cli("bench", "--quick", "--points", 500).stdout
+    assert all(peer in output for peer in ("pbdv's time", "than Arb", "than mpmath", "numpy.exp"))
+
+
+@pytest.mark.parametrize("command", ["reproduce", "map", "compare", "bench"])
+def test_an_absurd_number_of_points_is_refused(cli, command):
+    result = cli(command, "--points", "1e12")
+    assert result.exit_code == 2
+    assert "10,000,000" in result.stderr

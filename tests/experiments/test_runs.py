@@ -1,0 +1,121 @@
+import json
+import pickle
+
+import mpmath
+import numpy as np
+import pytest
+from distributed import LocalCluster
+
+import pcfu
+from pcfu.experiments import Box, Outcome, Run, measure, measuring, reference, store
+
+FAR = Box(radius=(20, 30))
+POINTS = measuring.CHUNK + 100
+
+
+def assert_same_numbers(first, second):
+    for name in ("a", "z", "error", "estimate", "status", "method", "residual"):
+        np.testing.assert_array_equal(getattr(first, name), getattr(second, name))
+
+
+def test_a_run_is_saved_whole(tmp_path):
+    run = measure("region-map", points=50, seed=3, recurrence=True)
+    run.save(tmp_path / "run.npz")
+    loaded = Run.load(tmp_path / "run.npz")
+    assert_same_numbers(run, loaded)
+    assert loaded.info == json.loads(json.dumps(run.info))
+    assert {"seed", "versions", "plugins", "machine"} <= loaded.info.keys()
+    assert 0 < run.residual.max() < 1e-13
+
+
+def test_a_run_of_format_1_opens(root):
+    run = Run.load(root / "tests/experiments/format-1.npz")
+    assert (len(run), run.label, run.summary()["accurate"]) == (20, "region-map", 20)
+
+
+def test_foreign_files_are_refused(tmp_path, monkeypatch):
+    (path := tmp_path / "run.npz").write_bytes(pickle.dumps({}))
+    with pytest.raises(ValueError, match="damaged"):
+        Run.load(path)
+    with monkeypatch.context() as later:
+        later.setattr(store, "FORMAT", store.FORMAT + 1)
+        store.save(path, "run", {}, {})
+    with pytest.raises(ValueError, match="newer pcfu"):
+        Run.load(path)
+
+
+def test_references_are_cached_and_a_damaged_one_is_recomputed(tmp_path, monkeypatch):
+    monkeypatch.setenv("PCFU_CACHE", str(tmp_path))
+    first = measure(points=200)
+    (file,) = tmp_path.rglob("*.npz")
+    with monkeypatch.context() as without_arb:
+        without_arb.delattr(reference, "certified")
+        assert_same_numbers(first, measure(points=200))
+    data = bytearray(file.read_bytes())
+    data[2000] ^= 1
+    file.write_bytes(data)
+    assert_same_numbers(first, measure(points=200))
+    assert file.read_bytes() != data
+
+
+def test_an_interrupted_run_resumes(tmp_path, monkeypatch):
+    calls, real = [], measuring.measure_chunk
+
+    def second_call_dies(*arguments):
+        calls.append(len(arguments[-1]))
+        if len(calls) == 2:
+            raise KeyboardInterrupt
+        return real(*arguments)
+
+    monkeypatch.setattr(measuring, "measure_chunk", second_call_dies)
+    options = {"points": POINTS, "workers": 1}
+    with pytest.raises(KeyboardInterrupt):
+        measure("poincare", FAR, checkpoints=tmp_path, **options)
+    resumed = measure("poincare", FAR, checkpoints=tmp_path, **options)
+    assert calls == [measuring.CHUNK, 100, 100]
+    assert_same_numbers(resumed, measure("poincare", FAR, **options))
+
+
+@pytest.mark.filterwarnings("error:running on one core")
+def test_numbers_do_not_depend_on_the_workers(root):
+    pcfu.register(root / "examples/tutorial/laplace.py")
+    options = {"points": POINTS, "methods": ["laplace", "poincare"]}
+    alone = measure("min-error", workers=1, **options)
+    assert "laplace" in alone.method
+    assert_same_numbers(alone, measure("min-error", workers=2, **options))
+    with LocalCluster(n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address=None) as cluster:
+        assert_same_numbers(alone, measure("min-error", scheduler=cluster.scheduler_address, **options))
+
+
+def test_outcomes_are_told_apart(monkeypatch):
+    class Patchy:
+        name = "patchy"
+
+        def is_valid(self, points):
+            return points.a > 1
+
+        def evaluate(self, points, rtol):
+            a, value = points.a, pcfu.U(points.a, points.z)
+            return pcfu.Approximation(np.select([a < 2, a < 3], [np.nan, 2 * value], value), 1e-14)
+
+    real = reference.certified
+    monkeypatch.setattr(reference, "certified", lambda a, z, **form: (np.nan, 0, 0) if a > 4 else real(a, z, **form))
+    run = measure(Patchy(), Box(a=(0, 5), x=(1, 2)), points=100)
+    expected = ["declined", "reported inaccurate", "silently wrong", "accurate", "no reference"]
+    assert [Outcome(outcome).label for outcome in run.outcome] == [expected[int(a)] for a in run.a]
+    assert (run.summary()["max"], run.summary()["not finite"]) == (np.inf, np.sum(run.a // 1 == 1))
+    assert run.worst()[0].endswith("silently wrong")
+
+
+def test_arb_agrees_with_mpmath_and_admits_defeat():
+    a, z = np.array([1.5, -3.2 + 1j]), np.array([2 + 1j, -4 + 0.5j])
+    for function, peer in (("U", mpmath.pcfu), ("D", mpmath.pcfd), ("V", mpmath.pcfv)):
+        values = np.array([complex(peer(*point)) for point in zip(a, z, strict=True)])
+        assert (reference.reference(a, z, function=function).error_of(values, 0) < 1e-15).all()
+    assert np.isnan(reference.certified(0, 1e200)[0])
+
+
+@pytest.mark.parametrize("ranges", [{"a": (2, 1)}, {"radius": (-1, 1)}, {"x": (0, np.inf)}, {"a": np.nan}])
+def test_impossible_boxes(ranges):
+    with pytest.raises(ValueError, match="finite range"):
+        Box(**ranges)

@@ -1,0 +1,46 @@
+import numpy as np
+import pytest
+
+import pcfu
+from pcfu.experiments import Box, check
+from pcfu.registry import registry
+
+
+@pytest.mark.parametrize("name", sorted(registry().entries["method"]))
+def test_every_method_stays_within_a_useful_estimate(name):
+    verdict = check(name, points=20 if name == "mpmath" else 400)
+    assert verdict
+    assert verdict.median_estimate < 1e-13
+    assert verdict.pessimism < 100
+
+
+@pytest.mark.parametrize("a", [-400.0, -10.0, 10.0, 25.0])
+def test_airy_cauchy_at_the_turning_point_itself(a, assert_right):
+    assert_right(a, 2 * np.sqrt(-a + 0j) * (1 + np.array([0, 1e-15, 2e-9, -1e-5])), methods=["airy-cauchy"])
+
+
+def test_airy_uniform_has_the_right_branch_where_the_printed_one_is_wrong(assert_right):
+    assert_right([[-10.0], [10.0]], np.sqrt(40) * np.array([0, 0.2, 0.2j, 0.1 + 0.1j]), methods=["airy-uniform"])
+
+
+def test_the_trapezoidal_rule_converges_next_to_the_imaginary_axis(assert_right):
+    assert_right(19.92, [0.01 + 12.42j, 12.42j], methods=["saddle-trapezoid"])
+
+
+@pytest.mark.parametrize("name", ["poincare", "exponential-recurrence", "saddle-trapezoid"])
+def test_large_exponents_cost_nothing(name, assert_right):
+    assert_right(*Box(a=(-3, 3), radius=(25, 3000), angle=(0, 90)).sample(100), within=2e-15, methods=[name])
+
+
+def test_the_estimate_sees_an_unstable_recurrence(assert_right):
+    assert pcfu.evaluate(3 - 28j, 1 + 6j, methods=["exponential-recurrence"]).error > 1e-6
+    assert assert_right(3 - 28j, 1 + 6j).method[0] != "mpmath"
+
+
+def test_mpmath_reaches_large_orders_by_recurrence(assert_right):
+    assert_right([-1705.8365234147993, 900.3], [-18.239842629512573, -20 + 70j], within=3e-16, methods=["mpmath"])
+
+
+def test_beyond_every_default_method_the_status_says_so():
+    assert pcfu.evaluate(-1e10, 2e5).status == pcfu.Status.INACCURATE
+    assert pcfu.evaluate(-1e10, 2e5, methods=["airy-cauchy"]).error < 1e-13
