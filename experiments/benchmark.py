@@ -69,12 +69,13 @@ def benchmark(*, points: int = 1_000_000, seed: int = 0, quick: bool = False) ->
     yield Row("Arb to 53 bits, paper's box", arb, "µs")
     yield Row("numpy.exp, complex", microseconds(np.exp, z), "µs")
 
+    neuron_a, neuron_z = NEURON_BOX.sample(points, seed)
     disc = PAPER_BOX.sample(points, seed + 1)[1]
     times = []
     for case, arrays, limit in (
         ("paper's box", (a, z), 0.5),
         ("real box", (real_a, x), 0.5),
-        ("a = -1/2 + iω, real x", (lambda a, z: (a, z.real.copy()))(*NEURON_BOX.sample(points, seed)), 1),
+        ("a = -1/2 + iω, real x", (neuron_a, neuron_z.real.copy()), 1),
         ("complex a, |a|, |z| ≤ 30", (disc, z), 2),
     ):
         times.append(microseconds(pcfu.U, *arrays))

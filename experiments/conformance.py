@@ -155,8 +155,8 @@ class Hunt:
         error, estimate = error[at_rtol], estimate[at_rtol]
         with np.errstate(invalid="ignore"):
             pessimism = np.nanmedian(np.maximum(estimate, EPSILON) / np.clip(error, EPSILON / 4, 1e300))
-        statistics = error.max(initial=0), np.median(estimate), pessimism, ratios.max()
-        return Check(self.subject.label, coverage, len(rows), *map(float, statistics), problems)
+        largest, median, worst = float(error.max(initial=0)), float(np.median(estimate)), float(ratios.max())
+        return Check(self.subject.label, coverage, len(rows), largest, median, float(pessimism), worst, problems)
 
 
 def ratio(error: Array, estimate: Array) -> Array:

@@ -95,7 +95,7 @@ def _estimate(axes: Axes, run: Run) -> None:
         is_drawn = outcome not in (Outcome.DECLINED, Outcome.NO_REFERENCE)
         label = f"{outcome.label} ({chosen.sum():,}{'' if is_drawn else ', not drawn'})"
         dots(axes, estimate, error, chosen & is_drawn, label, *look)
-    span = SMALLEST_SHOWN / 2, 3 * max(1e-14, np.nanmax([error, estimate], where=run.answered, initial=0))
+    span = SMALLEST_SHOWN / 2, 3 * max(1e-14, np.fmax(error, estimate)[run.answered].max(initial=0))
     axes.plot(span, span, color="black", linewidth=0.9, label="above this line: understated")
     axes.set(xscale="log", yscale="log", xlim=span, ylim=span, xlabel="estimated relative error")
     axes.set_ylabel("true relative error (NaN is drawn at 1)")

@@ -60,7 +60,7 @@ class Run:
 
     @property
     def method(self) -> Array:
-        return np.array(self.info["method_names"], object)[self.method_codes]  # type: ignore[no-any-return]
+        return np.array(self.info["method_names"], object)[self.method_codes]
 
     @property
     def answered(self) -> Array:

@@ -39,7 +39,7 @@ class AiryCauchy:
     cost = 5.0
 
     def is_valid(self, points: pcfu.Points) -> Array:
-        return in_range(points) & (distance_to_turning_point(points) <= RADIUS)  # type: ignore[no-any-return]
+        return in_range(points) & (distance_to_turning_point(points) <= RADIUS)
 
     def evaluate(self, points: pcfu.Points, rtol: float) -> pcfu.Approximation:
         at = variables_at(points)

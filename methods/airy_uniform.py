@@ -30,7 +30,7 @@ class AiryUniform:
     cost = 3.0
 
     def is_valid(self, points: pcfu.Points) -> Array:
-        return in_range(points) & (2 * abs(points.a) * distance_to_turning_point(points) ** 1.5 >= CLEARANCE)  # type: ignore[no-any-return]
+        return in_range(points) & (2 * abs(points.a) * distance_to_turning_point(points) ** 1.5 >= CLEARANCE)
 
     def evaluate(self, points: pcfu.Points, rtol: float) -> pcfu.Approximation:
         at = variables_at(points)

@@ -2,7 +2,8 @@
 
 Their difference is the error estimate. Polynomial cases and z = 0 have closed forms, which find the exact zeros
 that no precision would. Elsewhere the Poincaré or the Maclaurin series is summed, at a smaller order if need be,
-and the predicate admits only points at which that work is bounded. mpmath's own `pcfd` can run for minutes, whatever its limits.
+and the predicate admits only points at which that work is bounded. mpmath's own `pcfd` can run for minutes,
+whatever its limits.
 """
 
 import math

@@ -17,7 +17,6 @@ from pcfu.arithmetic import (
     EPSILON,
     Scaled,
     exp,
-    high,
     kernel,
     log,
     log_error,
@@ -44,7 +43,7 @@ class Poincare:
 
     def is_valid(self, points: pcfu.Points) -> Array:
         a, z = abs(points.a), abs(points.z)
-        return (z > RADIUS + SLOPE * a) & (a < LARGEST_RATIO * z) & (z < LARGEST_ARGUMENT)  # type: ignore[no-any-return]
+        return (z > RADIUS + SLOPE * a) & (a < LARGEST_RATIO * z) & (z < LARGEST_ARGUMENT)
 
     def evaluate(self, points: pcfu.Points, rtol: float) -> pcfu.Approximation:
         return pcfu.Approximation(*solve(points.a, points.z, rtol * MARGIN))

@@ -22,7 +22,6 @@ from pcfu.arithmetic import (
     Scaled,
     exp,
     formula,
-    imag,
     kernel,
     lanes_from,
     like,

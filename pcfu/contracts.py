@@ -49,9 +49,9 @@ class Points:
         self.z: Array = np.array(z, np.complex128)
         self.a_low: Array = np.zeros(len(self.z)) if a_low is None else np.array(a_low, np.float64)
         self.form = form
-        self.a.setflags(False)
-        self.z.setflags(False)
-        self.a_low.setflags(False)
+        self.a.setflags(write=False)
+        self.z.setflags(write=False)
+        self.a_low.setflags(write=False)
 
     def __len__(self) -> int:
         return len(self.z)

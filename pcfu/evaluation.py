@@ -94,13 +94,11 @@ class Call:
                 field[part] = column if field.dtype.kind == "c" else column.real
 
         for_each_chunk(fill, size, self.threads)
-        value, mantissa, exponent, error, status, codes = fields
+        value, mantissa = fields[:2]
         if operands.is_real and self.form.log and (value := _real_if_possible(value)).dtype.kind != "c":
             mantissa = mantissa.real.copy()
-        shaped = [field.reshape(operands.shape)[()] for field in (exponent, error, status, codes)]
-        if not operands.shape:
-            shaped[2] = Status(status[0])
-        exponent, error, status, codes = shaped
+        exponent, error, statuses, codes = (field.reshape(operands.shape)[()] for field in fields[2:])
+        status = statuses if operands.shape else Status(int(statuses))
         return Result(operands.dressed(value), operands.dressed(mantissa), exponent, error, status, codes, tuple(NAMES))
 
     def _complaint(self, misses: list[tuple[Any, ...]], size: int) -> str:

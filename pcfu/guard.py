@@ -63,7 +63,7 @@ class GuardedMethod:
 
     def _evaluate(self, points: Points, rtol: float) -> Approximation:
         valid, size = self._is_valid(points), len(points.z)
-        count = np.count_nonzero(valid)
+        count = int(np.count_nonzero(valid))
         if count == 0:
             return Approximation.declined(size)
         try:

@@ -60,7 +60,7 @@ def theorem_parts(n: int = 35, a: int = 10, radius: int = 12) -> tuple[float, fl
 
 
 def maclaurin_terms(a: float, z: complex, sigma: int) -> int:
-    """Return how many terms the longer series of the pair with exp(-σz²/4) needs, until one adds less than a rounding."""
+    """Return how many terms the longer series of the pair with exp(-σz²/4) needs to reach a rounding."""
     needed = []
     for parity in (0, 1):
         term = total = mp.one

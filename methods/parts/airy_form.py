@@ -41,7 +41,7 @@ LARGEST_ORDER, LARGEST_ARGUMENT = 1e14, 1e7  # beyond them double-double no long
 AT_TURNING_POINT = 1e-9  # |z̃-1| below which ξ has cancelled, and ζ is its first two terms
 # Of exp(-πu/2), the share of the other turning point, which no term shows: 0.04 at z̃ = 0, where it is largest.
 BEYOND_ALL_ORDERS = 0.1
-PREFACTOR_ROUNDINGS = 4.0
+PREFACTOR_ROUNDINGS = 6.0  # five roots and their products
 
 
 class Variables(NamedTuple):
@@ -57,12 +57,12 @@ class Variables(NamedTuple):
 
 
 def in_range(points: pcfu.Points) -> Array:
-    return (abs(points.a) >= SMALLEST_ORDER) & (abs(points.a) < LARGEST_ORDER) & (abs(points.z) < LARGEST_ARGUMENT)  # type: ignore[no-any-return]
+    return (abs(points.a) >= SMALLEST_ORDER) & (abs(points.a) < LARGEST_ORDER) & (abs(points.z) < LARGEST_ARGUMENT)
 
 
 def distance_to_turning_point(points: pcfu.Points) -> Array:
     """Return |z̃ - 1|."""
-    return abs(np.where(points.a > 0, 1j * points.z.conj(), points.z) / np.sqrt(4 * abs(points.a)) - 1)  # type: ignore[no-any-return]
+    return abs(np.where(points.a > 0, 1j * points.z.conj(), points.z) / np.sqrt(4 * abs(points.a)) - 1)
 
 
 def variables_at(points: pcfu.Points) -> Variables:
@@ -100,9 +100,9 @@ def assembled(points: pcfu.Points, variables: Variables, functions: Array, error
 @kernel
 def prefactor(a: float) -> Scaled:
     u = 2 * abs(a)
-    mantissa, exponent, error = reciprocal_gamma(widened(abs(a)) + 0.5, DOUBLE)
+    mantissa, exponent, error = reciprocal_gamma(widened(abs(a)) + 0.5, DOUBLE_DOUBLE)
     half = np.rint(exponent / 2)
-    root = math.sqrt(mantissa * 2 ** (exponent - 2 * half))
+    root = math.sqrt(high(mantissa) * 2 ** (exponent - 2 * half))
     power, error = math.pi**0.25 / np.cbrt(math.sqrt(math.sqrt(u))), error / 2 + PREFACTOR_ROUNDINGS * EPSILON
     if a < 0:
         return complex(power * math.sqrt(2) / root), -half, error

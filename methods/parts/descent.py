@@ -69,7 +69,7 @@ def one_saddle_suffices(a: Number, r2: Number) -> Number:
 
 @routine
 def plan(a: Array, a_low: Array, z: Array, depth: float) -> tuple[Array, Array]:
-    """Return each point's number of blocks, -1 if there are too many, and flags for the points that may need two saddles."""
+    """Return each point's number of blocks, -1 for too many, and flags for those that may need two saddles."""
     blocks, two_saddles = np.empty(len(z)), np.empty(len(z))
     for start in range(0, len(z), LANES):
         at = lanes_from(start, len(z))

@@ -32,7 +32,7 @@ class Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_: click.echo(f"warning: {message}", err=True)  # type: ignore[assignment]
+            warnings.showwarning = lambda message, *_: click.echo(f"warning: {message}", err=True)
             try:
                 result = super().invoke(ctx)
                 sys.stdout.flush()  # here click still turns a closed pipe into a quiet exit

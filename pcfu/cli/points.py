@@ -79,7 +79,7 @@ class RowReader:
             self._number(cells, self.columns[real], True), self._number(cells, self.columns[imaginary], True)
         )
 
-    def _number(self, cells: list[str], column: int, must_be_real: bool) -> Any:
+    def _number(self, cells: list[str], column: int, must_be_real: bool) -> complex:
         text = cells[column]
         try:
             if self.delimiter != ",":

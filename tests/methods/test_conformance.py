@@ -33,12 +33,16 @@ def test_large_exponents_cost_nothing(name, assert_right):
 
 
 def test_the_estimate_sees_an_unstable_recurrence(assert_right):
-    assert pcfu.evaluate(3 - 28j, 1 + 6j, methods=["exponential-recurrence"]).error > 1e-6
+    assert pcfu.evaluate(3 - 28j, 1 + 6j, methods=["exponential-recurrence"]).status == pcfu.Status.INACCURATE
     assert assert_right(3 - 28j, 1 + 6j).method[0] != "mpmath"
 
 
 def test_mpmath_reaches_large_orders_by_recurrence(assert_right):
-    assert_right([-1705.8365234147993, 900.3], [-18.239842629512573, -20 + 70j], within=3e-16, methods=["mpmath"])
+    assert_right([-1705.8365234147993, 900.3], [-18.239842629512573, -40 + 5j], within=3e-16, methods=["mpmath"])
+
+
+def test_mpmath_gives_up_where_no_precision_settles():
+    assert pcfu.evaluate(900.3, -20 + 70j, methods=["mpmath"]).status == pcfu.Status.INACCURATE
 
 
 def test_beyond_every_default_method_the_status_says_so():
