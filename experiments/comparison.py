@@ -71,12 +71,7 @@ def table(runs: Sequence[Run]) -> str:
     if all("microseconds" in run.info for run in runs):
         rows.append(["µs a point", *(f"{run.info['microseconds']:.2f}" for run in runs)])
     for name in sorted({name for s in summaries for name in s["shares"]}):
-        rows.append(
-            [
-                f"share of {name}",
-                *(f"{100 * s['shares'][name]:.3g}%" if name in s["shares"] else "-" for s in summaries),
-            ]
-        )
+        rows.append([f"share of {name}", *(f"{100 * s['shares'].get(name, 0):.3g}%" for s in summaries)])
     first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
     return "\n".join("  ".join([row[0].ljust(first), *map(str.rjust, row[1:], widths)]) for row in rows)
 

@@ -10,7 +10,7 @@ largest size on the contour, the difference from the rule with half the nodes, a
 import numpy as np
 
 import pcfu
-from pcfu.arithmetic import EPSILON, kernel, squared_modulus
+from pcfu.arithmetic import EPSILON, inverse, kernel, squared_modulus
 from pcfu.contracts import Array
 
 from .coefficients import stored
@@ -59,10 +59,10 @@ def cauchy_integrals(u: Array, offset: Array, tolerance: float) -> tuple[Array, 
             last += 1
         even_weight, odd_weight, spread = 0j, 0j, 0.0
         for j in range(len(OFFSETS)):
-            gap = OFFSETS[j] - offset[i]
-            weights[j] = OFFSETS[j] * gap.conjugate() * (1 / squared_modulus(gap))
+            weights[j] = OFFSETS[j] * inverse(OFFSETS[j] - offset[i])
             even_weight, odd_weight = odd_weight + weights[j], even_weight
-            spread += np.sqrt(squared_modulus(weights[j])) / len(OFFSETS)
+            spread += np.sqrt(squared_modulus(weights[j]))
+        spread /= abs(even_weight + odd_weight)
         for row in range(2):
             # Only the departure from one stored value is summed, so that the sum's roundings stay small.
             base, even, odd = VALUES[row, len(OFFSETS) // 4, 0], 0j, 0j
@@ -71,8 +71,8 @@ def cauchy_integrals(u: Array, offset: Array, tolerance: float) -> tuple[Array, 
                 for s in range(last, 0, -1):
                     tail = (tail + VALUES[row, j, s]) * step
                 even, odd = odd + weights[j] * (VALUES[row, j, 0] - base + tail), even
-            sums[row, i] = base + (even + odd) / (even_weight + odd_weight)
-            quadrature = abs(even / even_weight - odd / odd_weight)
+            sums[row, i] = base + (even + odd) * inverse(even_weight + odd_weight)
+            quadrature = abs(even * inverse(even_weight) - odd * inverse(odd_weight))
             errors[row, i] = LARGEST[last] * step**last + quadrature + SUM_ROUNDINGS * EPSILON * spread * abs(base)
     return sums, errors
 

@@ -10,7 +10,7 @@ roundings of the same sums taken in absolute value, which grow as the poles at z
 import numpy as np
 
 import pcfu
-from pcfu.arithmetic import EPSILON, kernel, routine
+from pcfu.arithmetic import EPSILON, inverse, kernel, routine
 from pcfu.contracts import Array
 
 from .coefficients import stored
@@ -58,10 +58,10 @@ def expansions(u: Array, offset: Array, xi: Array, tolerance: float) -> tuple[Ar
     exponent_size, series_size = np.ones(len(E)), np.ones(len(E))
     for i in range(len(u)):
         root = np.sqrt(complex(offset[i].real, abs(offset[i].imag))) * np.sqrt(offset[i] + 2)
-        beta, y = (offset[i] + 1) / root, 1 / (root * root)
+        beta, y = (offset[i] + 1) * inverse(root), inverse(root * root)
         u_power, xi_power, rounding, truncation = 1.0, 1 + 0j, 3.0, 1.0
         for n in range(1, len(E)):
-            u_power, xi_power = u_power / u[i], xi_power / (u[i] * xi[i])
+            u_power, xi_power = u_power / u[i], xi_power * inverse(u[i] * xi[i])
             e, e_size = e_polynomial(n, beta, y)
             exponent_size[n], series_size[n] = e_size * u_power + abs(XI[0, n] * xi_power), 0.0
             for row in range(2):

@@ -17,6 +17,7 @@ from pcfu.arithmetic import (
     EPSILON,
     Scaled,
     exp,
+    inverse,
     kernel,
     log,
     log_error,
@@ -58,7 +59,7 @@ def prefactor(a: complex, z: complex) -> Scaled:
 @routine
 def series(a: complex, z: complex, tolerance: float) -> tuple[complex, float]:
     """Return the sum and its relative error."""
-    step, term, total, rounding = -0.5 / (z * z), 1 + 0j, 0j, 0.0
+    step, term, total, rounding = -0.5 * inverse(z * z), 1 + 0j, 0j, 0.0
     best, best_error = 1 + 0j, math.inf
     for s in range(MOST_TERMS):
         total += term

@@ -152,15 +152,17 @@ def tidy(value: Array, exponent: Array, error: Array, method: Array, codes: int)
     for i in range(len(value)):
         size = larger(abs(value[i].real), abs(value[i].imag))
         lawful &= not (error[i] < 0 or abs(exponent[i] - np.rint(exponent[i])) > 0 or method[i] >= codes)
-        if not (cmath.isfinite(value[i]) and math.isfinite(exponent[i])):
-            value[i], exponent[i], error[i] = complex(math.nan, math.nan), 0.0, math.inf
-        elif size == 0 and error[i] == 0:  # an exact zero, as opposed to an underflow
+        is_finite = cmath.isfinite(value[i]) and math.isfinite(exponent[i])
+        if is_finite and SMALLEST_NORMAL <= size < 1 / SMALLEST_NORMAL:
+            value[i], exponent[i], _ = normalized((value[i], exponent[i], 0.0))
+        elif is_finite and size > 1:
+            value[i], exponent[i], _ = normalized((value[i] * 0.125, exponent[i] + 3, 0.0))
+        elif is_finite and size == 0 and error[i] == 0:  # an exact zero, as opposed to an underflow
             exponent[i] = 0.0
+        elif is_finite:
+            error[i] = math.inf
         else:
-            if size < SMALLEST_NORMAL or not error[i] >= 0:
-                error[i] = math.inf
-            if not 0.5 <= size < 1 and size > 0:
-                value[i], exponent[i], _ = normalized(normalized((value[i], exponent[i], 0.0)))
-            if method[i] == NO_METHOD:
-                error[i] = math.inf
+            value[i], exponent[i], error[i] = complex(math.nan, math.nan), 0.0, math.inf
+        if math.isnan(error[i]) or method[i] == NO_METHOD:
+            error[i] = math.inf
     return lawful

@@ -62,8 +62,8 @@ class Registry:
                 self.problems.append((origin, f"failed to import: {type(error).__name__}: {error}"))
 
     def load_file(self, path: Path) -> None:
-        if path in self.files:
-            return
+        if path in self.files:  # it may have been edited
+            self.remove(self.files[path])
         name = f"pcfu_plugin_{hashlib.sha1(os.fsencode(path), usedforsecurity=False).hexdigest()[:12]}"
         try:
             module = import_file(name, path)

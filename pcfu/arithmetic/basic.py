@@ -44,6 +44,12 @@ def conj(x: Number) -> Number:
 
 
 @formula
+def inverse(x: Number) -> Number:
+    """Return 1/x. Numba's own division of complex scalars raises at zero, whatever its error model."""
+    return 1.0 / x
+
+
+@formula
 def times_i(x: Number) -> Number:
     return Complex(-imag(x), real(x))
 

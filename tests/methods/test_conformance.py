@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import pcfu
-from pcfu.experiments import Box, check
+from pcfu.experiments import Box, check, measure
 from pcfu.registry import registry
 
 
@@ -48,3 +48,9 @@ def test_mpmath_gives_up_where_no_precision_settles():
 def test_beyond_every_default_method_the_status_says_so():
     assert pcfu.evaluate(-1e10, 2e5).status == pcfu.Status.INACCURATE
     assert pcfu.evaluate(-1e10, 2e5, methods=["airy-cauchy"]).error < 1e-13
+
+
+@pytest.mark.parametrize("name", ["airy-cauchy", "airy-uniform", "poincare", "saddle-trapezoid", "maclaurin"])
+def test_beyond_its_predicate_a_method_neither_raises_nor_lies(name):
+    summary = measure(name, Box(angle=(0, 90)), points=2500, beyond_predicate=True).summary()
+    assert (summary["declined"], summary["silently wrong"]) == (0, 0)
