@@ -4,7 +4,7 @@ With v' = -v + μ + √(2σ²) ξ(t), threshold 1 and reset 0, the firing rate f
 
     χ(ω) = r₀/σ · iω/(iω-1) · [d_{iω-1}(x_T) - d_{iω-1}(x_R)] / [d_{iω}(x_T) - d_{iω}(x_R)]
 
-where d_v(x) = exp(x²/4) D_v(x) and x = (μ - v)/σ (Lindner and Schimansky-Geier, Phys. Rev. Lett. 86 (2001) 2934).
+where d_v(x) = exp(x²/4) D_v(x) and x = (μ - v)/σ (after Lindner and Schimansky-Geier, 2001).
 """
 
 import matplotlib.pyplot as plt
