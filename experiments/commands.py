@@ -14,7 +14,7 @@ from pcfu.functions import DEFAULT_RTOL
 from . import comparison, conformance
 from .benchmark import benchmark
 from .maps import KINDS, draw_map
-from .measuring import discard, measure
+from .measuring import checkpoints_in, measure
 from .paper import reproduction
 from .runs import Run
 from .sampling import MOST_POINTS, PAPER_BOX, Box
@@ -39,7 +39,7 @@ def _range(text: str) -> tuple[float, float]:
 
 def _count(text: str) -> int:
     if not (1 <= float(text) <= MOST_POINTS and float(text).is_integer()):
-        raise ValueError(f"the number of points must be whole, and from 1 to the limit of {MOST_POINTS:,}")
+        raise click.BadParameter(f"the number of points must be whole, and from 1 to the limit of {MOST_POINTS:,}")
     return int(float(text))
 
 
@@ -130,8 +130,8 @@ def map_(name: str, out: Path, kinds: list[str], plane: str | None, redraw: bool
     """
     box = _box(options) or PAPER_BOX
     if not redraw:
-        measure(name, box, checkpoints=out / f"{name}.checkpoints", **options).save(out / f"{name}.npz")
-        discard(out / f"{name}.checkpoints")
+        with checkpoints_in(out, f"map-{name}") as checkpoints:
+            measure(name, box, checkpoints=checkpoints, **options).save(out / f"{name}.npz")
     run = Run.load(out / f"{name}.npz")
     click.echo("\n".join([comparison.table([run]), "", "Worst points:", *run.worst(), ""]))
     for kind in kinds:
@@ -156,11 +156,10 @@ def compare(names: tuple[str, ...], out: Path, redraw: bool, **options: Any) -> 
     box = _box(options) or PAPER_BOX
     names = tuple(dict.fromkeys(names)) or ("adaptive", "region-map", "min-error", "cross-validated")
     if not redraw:
-        for name, run in zip(
-            names, comparison.compare(names, box, checkpoints=out / "checkpoints", **options), strict=True
-        ):
-            run.save(out / f"{name}.npz")
-        discard(out / "checkpoints")
+        with checkpoints_in(out, "compare") as checkpoints:
+            measured = comparison.compare(names, box, checkpoints=checkpoints, **options)
+            for name, run in zip(names, measured, strict=True):
+                run.save(out / f"{name}.npz")
     runs = [Run.load(out / f"{name}.npz") for name in names]
     save_figure(comparison.draw_comparison(runs), out / "comparison")
     click.echo(f"{comparison.table(runs)}\n\nWrote {out / 'comparison.png'}")

@@ -5,7 +5,8 @@ import os
 import shutil
 import threading
 import warnings
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
@@ -87,8 +88,13 @@ def measure(
     return _joined([records[start] for start in starts], a, z, info | {"eval_options": subject.eval_options()})
 
 
-def discard(checkpoints: Path) -> None:
-    shutil.rmtree(checkpoints, ignore_errors=True)
+@contextmanager
+def checkpoints_in(out: str | os.PathLike[str], job: str) -> Iterator[Path]:
+    """Lend a folder for checkpoints, which is removed only if the job ends well."""
+    Path(out).mkdir(parents=True, exist_ok=True)
+    folder = Path(out, f".pcfu-checkpoints-{hashlib.sha256(job.encode()).hexdigest()[:8]}")
+    yield folder
+    shutil.rmtree(folder, ignore_errors=True)
 
 
 def measure_chunk(subject: Subject, recurrence: bool, a: Array, z: Array) -> store.Record:

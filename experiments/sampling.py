@@ -8,7 +8,6 @@ from scipy.special import cosdg, sindg
 
 from pcfu.contracts import Array
 
-Range = tuple[float, float]
 MOST_POINTS = 10**7  # of a run: 0.7 GB, and a quarter of an hour of references on two cores
 
 

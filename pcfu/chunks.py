@@ -47,4 +47,13 @@ def for_each_chunk(task: Callable[[slice], None], size: int, threads: int) -> No
         if not failures:
             helper.join()
     if failures:
+        pass_on_interrupt(failures[0])
         raise failures[0]
+
+
+def pass_on_interrupt(error: BaseException | None) -> None:
+    """Raise the Ctrl-C behind an error. One that comes while a kernel runs surfaces as Numba's SystemError."""
+    while isinstance(error, SystemError):
+        error = error.__cause__
+        if error is not None and not isinstance(error, Exception):
+            raise error from None

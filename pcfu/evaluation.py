@@ -65,20 +65,23 @@ class Call:
             return value
         operands = Operands(a, z)
         size = math.prod(operands.shape)
-        values = np.empty(size, np.float64 if operands.is_real and not self.form.log else np.complex128)
+        values = np.empty(size, np.float64 if operands.is_real else np.complex128)
+        negative = np.zeros(size if operands.is_real and self.form.log else 0, bool)
         misses: list[tuple[Any, ...]] = []
 
         def fill(part: slice) -> None:
             a, z = operands.chunk(part)
             chunk = self.run(a, z)
             values[part] = chunk.value if values.dtype.kind == "c" else chunk.value.real
+            if len(negative):
+                negative[part] = chunk.value.imag > 0
             if chunk.misses:
                 misses.append(_worst(chunk, a, z, part.start))
 
         for_each_chunk(fill, size, self.threads)
         if misses:
             warnings.warn(self._complaint(misses, size), AccuracyWarning, stacklevel=3)
-        return operands.dressed(_real_if_possible(values) if operands.is_real and self.form.log else values)
+        return operands.dressed(values + 1j * np.pi * negative if negative.any() else values)
 
     def result(self, a: Any, z: Any) -> Result:
         operands = Operands(a, z)
@@ -95,8 +98,8 @@ class Call:
 
         for_each_chunk(fill, size, self.threads)
         value, mantissa = fields[:2]
-        if operands.is_real and self.form.log and (value := _real_if_possible(value)).dtype.kind != "c":
-            mantissa = mantissa.real.copy()
+        if operands.is_real and self.form.log and not (value.imag > 0).any():
+            value, mantissa = value.real.copy(), mantissa.real.copy()
         exponent, error, statuses, codes = (field.reshape(operands.shape)[()] for field in fields[2:])
         status = statuses if operands.shape else Status(int(statuses))
         return Result(operands.dressed(value), operands.dressed(mantissa), exponent, error, status, codes, tuple(NAMES))
@@ -116,7 +119,3 @@ def _worst(chunk: Judged, a: Array, z: Array, start: int) -> tuple[Any, ...]:
     i = int(np.argmax(np.where(missed, chunk.approximation.error, -1.0)))
     counts = np.bincount(chunk.status, minlength=len(Status))
     return chunk.approximation.error[i], -(start + i), a[i].item(), z[i].item(), Status(chunk.status[i]), counts
-
-
-def _real_if_possible(values: Array) -> Array:
-    return values if (values.imag > 0).any() else values.real.copy()

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .arithmetic import kernel, larger, normalized
+from .chunks import pass_on_interrupt
 from .contracts import NO_METHOD, Approximation, Array, Declarations, Method, PluginWarning, Points, Strategy
 from .lifting import in_first_quadrant, lifted, terms_of
 
@@ -117,6 +118,7 @@ class GuardedStrategy:
 
 
 def _complain(kind: str, name: str, error: Exception) -> None:
+    pass_on_interrupt(error)
     message = f"{kind} {name!r} failed and its points were declined: {type(error).__name__}: {error}"
     warnings.warn(message, PluginWarning, stacklevel=2)
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .chunks import pass_on_interrupt
 from .contracts import Form, Points, two_sum
 from .guard import GuardedMethod, GuardedStrategy
 from .lifting import step_for
@@ -24,7 +25,8 @@ def scalar_value(strategy: GuardedStrategy, a: Any, z: Any, form: Form, whittake
         if not math.isfinite(abs(order) + abs(z)):
             return None
         value = _trusted(strategy.first_choice, Points((order,), (z,), (a_low,), form), rtol)
-    except Exception:  # the usual way will meet it again, and report it
+    except Exception as error:  # the usual way will meet it again, and report it
+        pass_on_interrupt(error)
         return None
     if not (a.imag or z.imag or form.log):
         value = value.real

@@ -5,6 +5,7 @@ import json
 import math
 import os
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ from pcfu.files import replacing
 from pcfu.strategies import RegionMap
 
 from .. import store
-from ..measuring import discard, measure
+from ..measuring import checkpoints_in, measure
 from ..runs import Run
 from ..sampling import FIRST_QUADRANT, PAPER_BOX, unit_sample
 from ..style import save_figure
@@ -86,20 +87,21 @@ def reproduce(
 ) -> Reproduction:
     """Measure everything, with `workers` or `scheduler` as in `measure`. With `out`, save it and write the report."""
     unit_sample(points, seed)  # refuses an absurd number before any work
-    if out is not None:
-        how["checkpoints"] = Path(out, "checkpoints")
-        Path(out).mkdir(parents=True, exist_ok=True)
-    common = {"seed": seed, "recurrence": True, **how}
-    alone = {"points": max(points // 10, 1), "beyond_predicate": True, **common}
-    runs = {name: measure(name, FIRST_QUADRANT, **alone) for name in METHODS}
-    runs["airy-type"] = measure("min-error", FIRST_QUADRANT, methods=METHODS[:2], **alone)
-    runs["region-map"] = measure("region-map", PAPER_BOX, points=points, **common)
-    runs["region-map-15"] = measure(RegionMap(order=15), PAPER_BOX, points=points, **common)
+    if out is None:
+        return _measured(points, seed=seed, **how)
+    with checkpoints_in(out, "reproduce") as checkpoints:
+        reproduction = _measured(points, seed=seed, checkpoints=checkpoints, **how)
+        reproduction.save(out)
+    reproduction.write(out)
+    return reproduction
+
+
+def _measured(points: int, **how: Any) -> Reproduction:
+    whole = partial(measure, box=PAPER_BOX, points=points, recurrence=True, **how)
+    alone = partial(whole, box=FIRST_QUADRANT, points=max(points // 10, 1), beyond_predicate=True)
+    runs = {name: alone(name) for name in METHODS}
+    runs["airy-type"] = alone("min-error", methods=["airy-uniform", "airy-cauchy"])
+    runs["region-map"], runs["region-map-15"] = whole("region-map"), whole(RegionMap(order=15))
     y = np.linspace(0, 4, 81)
     delta = np.array([quantities.delta(16, 20, height) for height in y.tolist()])
-    reproduction = Reproduction(runs, [*analytic_claims(), *measured_claims(runs)], y, delta)
-    if out is not None:
-        reproduction.save(out)
-        discard(how["checkpoints"])
-        reproduction.write(out)
-    return reproduction
+    return Reproduction(runs, [*analytic_claims(), *measured_claims(runs)], y, delta)

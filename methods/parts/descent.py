@@ -50,7 +50,7 @@ from .noise import Noise, relative_error, variance
 from .saddle_expansion import Goal, contribution, failing_radius, holds, lowering_ratio, saddle_point
 
 BLOCK = 8  # steps between rescalings: few enough that no variance overflows
-MOST_BLOCKS = 2048  # bounds the work, and reaches the turning points of orders up to about 1e8
+MOST_BLOCKS = 2048  # bounds the work, and reaches the turning points of orders up to about 1e9
 LARGEST_STEPPED_ORDER = 2.0**50  # beyond it, a + N is not exact
 RATIO_VARIANCE = 2.0  # of the starting ratio, in roundoffs²
 
@@ -159,7 +159,8 @@ def descend(
                 half = scaled_by(x, 0.5)
                 spread = variance(noise, half, -1.0) + squared_modulus(half * high(u))
                 u = u * half - w
-            error = error + where(spread == 0.0, 0.0, relative_error(spread, high(u), precision[-1]) + precision[-1])
+            added = relative_error(spread, high(u), precision[-1]) + precision[-1]
+            error = error + where(derivative | (count > 0.0), added, 0.0)
             mantissa, exponent = mantissa * u, exponent + shift
         store(values, at, where(count < 0.0, (math.nan, 0.0, math.inf), (mantissa, exponent, error)), precision)
     return values

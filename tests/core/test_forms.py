@@ -35,6 +35,8 @@ def test_forms_work_with_every_strategy(form, strategy, assert_right):
     [
         pytest.param([49.99999999999999, 50.0], -22.360679774997894, {"function": "D"}, id="order next to a whole one"),
         pytest.param([1e-20, -1e-20, 1e-60], [-15, -15, -30], {"function": "D"}, id="order lost in -v - 1/2"),
+        pytest.param([1e-200, 5e-324], -60.0, {"function": "D"}, id="order whose square underflows"),
+        pytest.param([1, 7], [1e-200, -1e-170], {"function": "D"}, id="value whose square underflows"),
         pytest.param(1e-60, -30.0, {"function": "V"}, id="order lost in sin πa"),
         pytest.param(2.000000000001, 1.0, {"function": "D"}, id="next to a zero of a polynomial"),
         pytest.param(-1.0, 50.0, {"function": "D", "derivative": True}, id="next to underflow"),

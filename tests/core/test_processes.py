@@ -80,3 +80,19 @@ def test_kernels_work_where_nothing_can_be_written(python, tmp_path):
     blocked = tmp_path / "__pycache__"
     blocked.touch()  # a file in a folder's place stops even root
     assert python(CALL, HOME=str(blocked), XDG_CACHE_HOME=str(blocked), NUMBA_CACHE_DIR="") == "2.0 0\n"
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs timers")
+@pytest.mark.parametrize("strategy", ["adaptive", "region-map"])
+def test_ctrl_c_inside_a_kernel_is_not_taken_for_a_fault(strategy):
+    a, z = np.linspace(-30, 30, 3000)[:, None], np.linspace(-30, 30, 3000)
+    pcfu.evaluate(a[::50], z[::50], strategy=strategy)
+    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    try:
+        for delay in np.linspace(0.005, 0.03, 20):
+            with pytest.raises(KeyboardInterrupt):
+                signal.setitimer(signal.ITIMER_REAL, delay)
+                pcfu.evaluate(a, z, strategy=strategy)
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
