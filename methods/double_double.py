@@ -5,12 +5,12 @@ vanishes, and where the recurrence is unstable. Up to 17 digits may be lost.
 """
 
 import pcfu
-from pcfu.arithmetic import DOUBLE_DOUBLE, EPSILON, Columns, kernel
+from pcfu.arithmetic import DOUBLE_DOUBLE, EPSILON, Columns
 from pcfu.contracts import FORMS, Array
 from pcfu.lifting import take_logarithm
 
-from .exponential_recurrence import whole_plane, within_range
-from .parts.saddle_expansion import Goal, goal_for
+from .exponential_recurrence import solve, within_range
+from .parts.saddle_expansion import goal_for
 
 GOAL = goal_for(3e-30)  # some tens of roundoffs, which the recurrence loses anyway
 
@@ -28,21 +28,20 @@ class DoubleDouble:
         return within_range(points.a, points.z)
 
     def evaluate(self, points: pcfu.Points, rtol: float) -> pcfu.Approximation:
-        function, derivative, scale, log = points.form
-        values = solve(points.a, points.a_low, points.z, function == "V", derivative, scale, GOAL)
-        if log:
+        values = unrounded(points)
+        if points.form.log:
             take_logarithm(points.a, points.z, values, DOUBLE_DOUBLE)
-        return rounded(values, len(points))
+        return rounded(values)
 
 
-def rounded(values: Columns, size: int) -> pcfu.Approximation:
-    mantissa, exponent, error, _ = (column[:size] for column in values)
+def unrounded(points: pcfu.Points) -> Columns:
+    function, derivative, scale, _ = points.form
+    return solve(points.a, points.a_low, points.z, function == "V", derivative, scale, GOAL, DOUBLE_DOUBLE)
+
+
+def rounded(values: Columns) -> pcfu.Approximation:
+    mantissa, exponent, error, _ = values
     return pcfu.Approximation(mantissa, error + EPSILON, exponent)
-
-
-@kernel
-def solve(a: Array, a_low: Array, z: Array, is_v: bool, derivative: bool, scale: int, goal: Goal) -> Columns:
-    return whole_plane(a, a_low, z, is_v, (derivative, scale), goal, DOUBLE_DOUBLE)
 
 
 @pcfu.hookimpl

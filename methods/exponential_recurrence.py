@@ -6,12 +6,10 @@ Im a · Im z ≥ 0. Elsewhere the error estimate, which follows the growth of ro
 The method takes the whole plane so that reflection and expansion share one compiled call.
 """
 
-from typing import Any
-
 import numpy as np
 
 import pcfu
-from pcfu.arithmetic import DOUBLE, Columns, imag, kernel, real, routine
+from pcfu.arithmetic import DOUBLE, Columns, Precision, imag, kernel, real
 from pcfu.contracts import Array
 from pcfu.reflection import combine, needs_two_terms, split
 
@@ -38,7 +36,8 @@ class ExponentialRecurrence:
     def evaluate(self, points: pcfu.Points, rtol: float) -> pcfu.Approximation:
         function, derivative, scale, _ = points.form
         goal = goal_for(min(max(rtol * MARGIN, TIGHTEST), LOOSEST))
-        value, exponent, error = solve(points.a, points.a_low, points.z, function == "V", derivative, scale, goal)
+        is_v = function == "V"
+        value, exponent, error, _ = solve(points.a, points.a_low, points.z, is_v, derivative, scale, goal, DOUBLE)
         return pcfu.Approximation(value, error, exponent)
 
 
@@ -51,22 +50,18 @@ def within_range(a: Array, z: Array) -> Array:
     return valid
 
 
-@routine
-def whole_plane(a: Array, a_low: Array, z: Array, is_v: bool, form: Any, goal: Goal, precision: Any) -> Columns:
-    paired = needs_two_terms(z, is_v)
+@kernel
+def solve(
+    a: Array, a_low: Array, z: Array, is_v: bool, derivative: bool, scale: int, goal: Goal, precision: Precision
+) -> Columns:
+    n, paired = len(z), needs_two_terms(z, is_v)
     term_a, term_low, term_z = split(a, a_low, z, paired)
     scales = np.empty(len(term_z))
     for i in range(len(scales)):
-        scales[i] = form[1] if i < len(z) else -form[1]  # (-iz)² = -z²
-    values = first_quadrant(term_a, term_low, term_z, (form[0], scales), goal, precision)
-    combine(a, a_low, z, paired, is_v, form[0], values, precision)
-    return values
-
-
-@kernel
-def solve(a: Array, a_low: Array, z: Array, is_v: bool, derivative: bool, scale: int, goal: Goal) -> Any:
-    values = whole_plane(a, a_low, z, is_v, (derivative, scale), goal, DOUBLE)
-    return values[0][: len(z)], values[1][: len(z)], values[2][: len(z)]
+        scales[i] = scale if i < n else -scale  # (-iz)² = -z²
+    values = first_quadrant(term_a, term_low, term_z, (derivative, scales), goal, precision)
+    combine(a, a_low, z, paired, is_v, derivative, values, precision)
+    return values[0][:n], values[1][:n], values[2][:n], values[3][:n]
 
 
 @pcfu.hookimpl

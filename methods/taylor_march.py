@@ -3,7 +3,7 @@
 In the upper half-plane, the recurrence in a loses digits where Re z ≥ 0 and Im(z²+4a) < 0, and the connection
 formula cancels where Re z < 0 and Im(z²+4a) ≥ 0. There U is carried in from a point at which `double-double`
 is stable: from the right in the first case, from the imaginary axis in the second. Along those paths U
-outgrows the other solution. With step h from z, the terms c_k = U⁽ᵏ⁾(z) hᵏ/k! obey
+outgrows the other solution, and so, nearly everywhere, does V. With step h from z, the terms c_k = U⁽ᵏ⁾(z) hᵏ/k! obey
 
     k (k-1) c_k = h² [(z²/4 + a) c_{k-2} + (zh/2) c_{k-3} + (h²/4) c_{k-4}].
 
@@ -70,14 +70,11 @@ class TaylorMarch:
         return unstable & (z.imag != 0) & (a.imag != 0) & (abs(a) < LARGEST) & (abs(z) < LARGEST)  # type: ignore[no-any-return]
 
     def evaluate(self, points: pcfu.Points, rtol: float) -> pcfu.Approximation:
-        start = pcfu.Points(points.a, stable_start(points.a, points.z, double_double.GOAL[1]), points.a_low)
-        is_v = points.form.function == "V"
-        values, slopes = (
-            double_double.solve(start.a, start.a_low, start.z, is_v, derivative, 0, double_double.GOAL)
-            for derivative in (False, True)
-        )
-        march(points.a, points.a_low, start.z, points.z, values, slopes, points.form.derivative)
-        return double_double.rounded(values, len(points))
+        start = stable_start(points.a, points.z, double_double.GOAL[1])
+        at_start = pcfu.Points(points.a, start, points.a_low, points.form)
+        values, slopes = (double_double.unrounded(at_start.with_form(derivative=wanted)) for wanted in (False, True))
+        march(points.a, points.a_low, start, points.z, values, slopes, points.form.derivative)
+        return double_double.rounded(values)
 
 
 @kernel

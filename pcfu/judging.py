@@ -1,5 +1,6 @@
 """Turns a strategy's approximation of one chunk into doubles and statuses."""
 
+import cmath
 import math
 from typing import NamedTuple
 
@@ -24,7 +25,7 @@ class Judged(NamedTuple):
 
 
 def judged(strategy: GuardedStrategy, points: Points, rtol: float) -> Judged:
-    if is_uniform(points.a, points.z):
+    if is_uniform(points.a, points.z, points.a.dtype.kind == "c"):
         found, invalid = strategy.evaluate(points, rtol), None
     else:
         found, invalid = _by_kind(strategy, points, rtol)
@@ -54,12 +55,11 @@ def _by_kind(strategy: GuardedStrategy, points: Points, rtol: float) -> tuple[Ap
 
 
 @kernel
-def is_uniform(a: Array, z: Array) -> bool:
+def is_uniform(a: Array, z: Array, is_complex: bool) -> bool:
     """Tell whether all points are finite, and no real order hides in a complex array."""
     uniform = True
     for i in range(len(z)):
-        uniform &= a[i].real * 0.0 + imag(a[i]) * 0.0 + z[i].real * 0.0 + z[i].imag * 0.0 == 0.0
-        uniform &= (imag(a[i]) != 0.0) | (a.itemsize == 8)
+        uniform &= cmath.isfinite(a[i]) & cmath.isfinite(z[i]) & ((imag(a[i]) != 0.0) == is_complex)
     return uniform
 
 

@@ -5,7 +5,6 @@ import json
 import math
 import os
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -97,8 +96,13 @@ def reproduce(
 
 
 def _measured(points: int, **how: Any) -> Reproduction:
-    whole = partial(measure, box=PAPER_BOX, points=points, recurrence=True, **how)
-    alone = partial(whole, box=FIRST_QUADRANT, points=max(points // 10, 1), beyond_predicate=True)
+    def whole(what: Any) -> Run:
+        return measure(what, PAPER_BOX, points=points, recurrence=True, **how)
+
+    def alone(what: str, methods: list[str] | None = None) -> Run:
+        few = max(points // 10, 1)
+        return measure(what, FIRST_QUADRANT, points=few, recurrence=True, beyond_predicate=True, methods=methods, **how)
+
     runs = {name: alone(name) for name in METHODS}
     runs["airy-type"] = alone("min-error", methods=["airy-uniform", "airy-cauchy"])
     runs["region-map"], runs["region-map-15"] = whole("region-map"), whole(RegionMap(order=15))
