@@ -15,7 +15,7 @@ from .measuring import CHUNK, measure
 from .reference import cached_reference
 from .runs import Outcome, Run
 from .sampling import PAPER_BOX, Box
-from .style import MARKERS, PALETTE
+from .style import MARKERS, PALETTE, new_figure
 from .subjects import Subject
 
 RTOLS = (1e-3, 1e-6, 1e-9, 1e-12, 1e-13, 1e-14, 1e-15)
@@ -78,7 +78,7 @@ def table(runs: Sequence[Run]) -> str:
 
 def draw_comparison(runs: Sequence[Run]) -> Figure:
     """Draw the distribution of errors, cost against achieved error, and the share of each method."""
-    figure = Figure(figsize=(11, 7.5), layout="constrained")
+    figure = new_figure(11, 7.5)
     axes = figure.subplot_mosaic([["errors", "costs"], ["shares", "shares"]], height_ratios=[2.2, 1])
     for run, color, marker in zip(runs, cycle(PALETTE), cycle(MARKERS)):
         judged = run.error[run.answered & ~np.isnan(run.error)]

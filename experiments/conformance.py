@@ -145,7 +145,8 @@ class Hunt:
         rows = [(subject, *row) for subject, *columns in self.trials for row in zip(*columns, strict=True)]
         rows = [row for row in rows if not np.isnan(row[3])]
         if not rows:
-            return Check(self.subject.label, coverage, problems=[*problems, "no point of the box could be checked"])
+            problems.append("no point of the box could be checked; if its region lies elsewhere, give another box")
+            return Check(self.subject.label, coverage, problems=problems)
         error, estimate = (np.array([row[k] for row in rows]) for k in (3, 4))
         ratios, at_rtol = ratio(error, estimate), np.array([row[0].rtol == self.subject.rtol for row in rows])
         if understated := int((ratios > 1).sum()):

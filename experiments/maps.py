@@ -24,6 +24,7 @@ from .style import (
     frame,
     legend_below,
     limits,
+    new_figure,
     plane_of,
 )
 
@@ -112,7 +113,7 @@ def draw_map(run: Run, kind: str = "failures", plane: str | None = None) -> Figu
     """
     if kind not in KINDS:
         raise ValueError(f"unknown kind {kind!r}; choose from {', '.join(KINDS)}")
-    figure = Figure(figsize=(7.5, 6.3), layout="constrained")
+    figure = new_figure(7.5, 6.3)
     axes, subject = figure.subplots(), run.info["subject"]
     if kind == "estimate":
         _estimate(axes, run)

@@ -1,5 +1,6 @@
 """What all figures share: colours that survive colour blindness, planes, and the borders of the paper's map."""
 
+import io
 import os
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -28,6 +29,18 @@ PALETTE = BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION, YELLOW, "#000000", "#7777
 MARKERS = "osD^v<>PX"
 PLANES = "radius", "z", "a"
 DPI = 170
+
+
+class NotebookFigure(Figure):
+    """A figure that a notebook shows even though pyplot does not know of it."""
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(image := io.BytesIO(), format="png")
+        return image.getvalue()
+
+
+def new_figure(width: float, height: float) -> Figure:
+    return NotebookFigure(figsize=(width, height), layout="constrained")
 
 
 class Plane(NamedTuple):

@@ -139,8 +139,8 @@ def march(a: Array, a_low: Array, start: Array, end: Array, values: Columns, slo
             distance = abs(goal - z)
             if not any_lane(distance > 0.0):
                 break
-            # The last two terms allow for the change of z²/4 + a within the step.
-            reach = STRIDE / sqrt(abs(0.25 * z * z + a[at]) + 2.0 * abs(z) + 24.0)
+            # A step is at most 1 long, so z²/4 + a changes within it by less than the last two terms.
+            reach = STRIDE / sqrt(abs(0.25 * z * z + a[at]) + 2.0 * abs(z) + STRIDE**2)
             next_z = where(distance <= reach, goal, z + (goal - z) * (reach / distance))
             h = widened(next_z) - z
             next_u, next_w, error = taylor_step(order, z, h, u, w, DOUBLE_DOUBLE)

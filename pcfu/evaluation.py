@@ -9,9 +9,10 @@ import numpy as np
 
 from .arrays import Operands
 from .chunks import for_each_chunk, thread_count
-from .contracts import AccuracyWarning, Array, Form, Points
+from .contracts import Array, Form, Points
 from .guard import NAMES
 from .judging import Judged, judged
+from .misses import Misses, warning_for
 from .registry import registry
 from .result import Result, Status
 from .scalars import scalar_value
@@ -24,12 +25,6 @@ FORM_OF = {
     for function in FUNCTIONS
     for derivative in (False, True)
     for scale in (-1, 0, 1)
-}
-ADVICE = {
-    Status.INACCURATE: "Try a looser rtol, or the default strategy and methods",
-    Status.NO_METHOD: "Try other methods, or the default strategy and methods",
-    Status.OVERFLOW: "Try pcfu.log_U, scale=±1, or the mantissa and exponent from pcfu.evaluate",
-    Status.UNDERFLOW: "Try pcfu.log_U, scale=±1, or the mantissa and exponent from pcfu.evaluate",
 }
 
 
@@ -67,7 +62,7 @@ class Call:
         size = math.prod(operands.shape)
         values = np.empty(size, np.float64 if operands.is_real else np.complex128)
         negative = np.zeros(size if operands.is_real and self.form.log else 0, bool)
-        misses: list[tuple[Any, ...]] = []
+        misses: list[Misses] = []
 
         def fill(part: slice) -> None:
             a, z = operands.chunk(part)
@@ -76,11 +71,11 @@ class Call:
             if len(negative):
                 negative[part] = chunk.value.imag > 0
             if chunk.misses:
-                misses.append(_worst(chunk, a, z, part.start))
+                misses.append(Misses.of(chunk, a, z, part.start))
 
         for_each_chunk(fill, size, self.threads)
         if misses:
-            warnings.warn(self._complaint(misses, size), AccuracyWarning, stacklevel=3)
+            warnings.warn(warning_for(misses, self.function, size, self.rtol), stacklevel=3)
         return operands.dressed(values + 1j * np.pi * negative if negative.any() else values)
 
     def result(self, a: Any, z: Any) -> Result:
@@ -103,19 +98,3 @@ class Call:
         exponent, error, statuses, codes = (field.reshape(operands.shape)[()] for field in fields[2:])
         status = statuses if operands.shape else Status(int(statuses))
         return Result(operands.dressed(value), operands.dressed(mantissa), exponent, error, status, codes, tuple(NAMES))
-
-    def _complaint(self, misses: list[tuple[Any, ...]], size: int) -> str:
-        counts = sum(miss[-1] for miss in misses)
-        kinds = ", ".join(f"{counts[status]} {status.name}" for status in ADVICE if counts[status])
-        error, _, a, z, status, _ = max(misses, key=lambda miss: miss[:2])
-        return (
-            f"{sum(counts[status] for status in ADVICE)} of {size} points missed rtol={self.rtol:g} ({kinds}). "
-            f"The worst is {self.function}({a}, {z}): {status.name}, estimated error {error:.1e}. {ADVICE[status]}."
-        )
-
-
-def _worst(chunk: Judged, a: Array, z: Array, start: int) -> tuple[Any, ...]:
-    missed = (chunk.status != Status.OK) & (chunk.status != Status.INVALID)
-    i = int(np.argmax(np.where(missed, chunk.approximation.error, -1.0)))
-    counts = np.bincount(chunk.status, minlength=len(Status))
-    return chunk.approximation.error[i], -(start + i), a[i].item(), z[i].item(), Status(chunk.status[i]), counts

@@ -13,7 +13,7 @@ from pcfu.contracts import Array
 
 from ..maps import dots, worst_per_cell
 from ..runs import Run
-from ..style import BLUE, PURPLE, VERMILION, frame, legend_below, plane_of
+from ..style import BLUE, PURPLE, VERMILION, frame, legend_below, new_figure, plane_of
 from .claims import FINE_GOAL, GOAL
 
 BACKGROUND = ListedColormap(colormaps["Blues"](np.linspace(0.05, 0.8, 128)))
@@ -21,7 +21,7 @@ SMALLEST_SHOWN = 1e-16
 
 
 def figure_1(y: Array, delta: Array) -> Figure:
-    figure = Figure(figsize=(6.4, 4.4), layout="constrained")
+    figure = new_figure(6.4, 4.4)
     axes = figure.subplots()
     axes.plot(y, np.log10(delta), color=BLUE, label="computed here, $s = 0, …, 16$")
     axes.plot([0], [np.log10(8.2195e-16)], "o", color=VERMILION, clip_on=False, label="the paper's value at $y = 0$")
@@ -50,7 +50,7 @@ def _panel(axes: Axes, run: Run, plane_name: str, title: str, errors: Array, goa
 
 
 def _grid(columns: Sequence[tuple[Run, str, str]], goal: float, title: str) -> Figure:
-    figure = Figure(figsize=(3.5 * len(columns) + 1.6, 8.2), layout="constrained")
+    figure = new_figure(3.5 * len(columns) + 1.6, 8.2)
     grid = figure.subplots(2, len(columns))
     for (upper, lower), (run, plane, name) in zip(grid.T, columns, strict=True):
         _panel(upper, run, plane, f"{name}: recurrence test", run.residual, goal)

@@ -41,6 +41,7 @@ LARGEST_ORDER, LARGEST_ARGUMENT = 1e14, 1e7  # beyond them double-double no long
 AT_TURNING_POINT = 1e-9  # |z̃-1| below which ξ has cancelled, and ζ is its first two terms
 # Of exp(-πu/2), the share of the other turning point, which no term shows: 0.04 at z̃ = 0, where it is largest.
 BEYOND_ALL_ORDERS = 0.1
+XI_ROUNDINGS = 16.0  # in double-double, from z̃ through ξ and X back to η
 PREFACTOR_ROUNDINGS = 6.0  # five roots and their products
 
 
@@ -80,7 +81,7 @@ def turning_point_variables(a: Array, z: Array) -> Array:
         xi = scaled_by(scaled * p * q - log(scaled + p * q, DOUBLE_DOUBLE), 0.5)
         # k = √X / √(z̃-1) is analytic at the turning point, and its cube stays clear of the cut.
         if abs(high(offset)) < AT_TURNING_POINT:
-            cube = sqrt(widened(2.0)) * u * (offset * 0.15 + 1.0)
+            cube = sqrt(widened(2.0)) * u * (offset * (3 / 20) + 1.0)
         else:
             cube = xi * u * 1.5 / (offset * p)
         k = widened(high(cube) ** (1 / 3))
@@ -119,7 +120,7 @@ def assemble(a: Array, x: Array, x_low: Array, functions: Array, errors: Array) 
         if a[i] > 0:
             argument, q = argument * omega, high(omega * q)
         unseen = BEYOND_ALL_ORDERS * math.exp(-math.pi * u / 2) * abs(p)
-        uncertainty = 16 * DOUBLE_DOUBLE[-1] * (u + abs(x[i]) ** 1.5)
+        uncertainty = XI_ROUNDINGS * DOUBLE_DOUBLE[-1] * (u + abs(x[i]) ** 1.5)
         bracket = airy_sum(argument, p, q, errors[0, i] + unseen, errors[1, i] + unseen / np.cbrt(u), uncertainty)
         mantissa, exponent[i], error[i] = product(prefactor(a[i]), bracket, DOUBLE)
         value[i] = conj(mantissa) if a[i] > 0 else mantissa

@@ -10,7 +10,7 @@ from .numbers import is_pair, parse_number
 
 Line = tuple[int, str]
 WITHOUT_HEADER = {2: ("a", "z"), 3: ("a", "z", "z_im"), 4: ("a", "a_im", "z", "z_im")}
-HEADER_HINT = "name the columns a, z_re and z_im in a header"
+HEADER_HINT = "name the columns a, z_re and z_im"
 
 
 class Layout(NamedTuple):
@@ -29,6 +29,7 @@ def _spellings(letter: str, role: str) -> dict[str, str]:
 EXPLICIT = _spellings("a", "a") | _spellings("z", "z")
 # These count only where no explicit name does: beside z, a column x is an extra one.
 LOOSE = {"order": "a", "x": "z", "re": "z", "real": "z", "y": "z_im", "im": "z_im", "imag": "z_im"}
+LIKE_IM_Z = re.compile(r"z.*im|im.*z|imag(?!e)|im(part)?$|y$")  # to ignore such a column would make z real
 ORDER_OF_D = _spellings("v", "a") | _spellings("nu", "a")
 
 
@@ -65,8 +66,8 @@ def _header(number: int, line: str, loose: dict[str, str]) -> Layout | None:
         for i, role in enumerate(roles):
             if role and roles.index(role) != i:
                 raise ValueError(f"line {number}, column {i + 1}: {names[i]!r} repeats {names[roles.index(role)]!r}")
-            if not role and "z_im" not in roles and re.match(r"z.*im|im.*z|im$|imag(inary)?$", keys[i]):
-                raise ValueError(f"line {number}, column {i + 1}: is {names[i]!r} Im z? If so, name it z_im")
+            if not role and "z_im" not in roles and LIKE_IM_Z.match(keys[i]):
+                raise ValueError(f"line {number}, column {i + 1}: is {names[i]!r} Im z? Name it z_im, or otherwise")
         return Layout(delimiter, {role: i for i, role in enumerate(roles) if role}, names, number + 1)
     return None
 
@@ -92,8 +93,7 @@ def layout_of(head: list[Line], function: str) -> Layout:
         if header and _fits(header, rows[i + 1 : i + 2]):
             return header
     if first == len(rows):
-        where = f"line {rows[0][0]}, column 1: neither a point nor a known header" if rows else "no points found"
-        raise ValueError(f"{where}; {HEADER_HINT}")
+        raise _unreadable(rows[0][0], *_best_reading(rows[0][1])) if rows else ValueError("no points found")
     number, line = rows[first]
     delimiter, cells = _best_reading(line)
     for title in rows[:first]:
@@ -103,7 +103,7 @@ def layout_of(head: list[Line], function: str) -> Layout:
         if header and len(header.names) == len(cells):
             return header._replace(delimiter=delimiter, first_line=number)
     if len(cells) not in WITHOUT_HEADER:
-        raise ValueError(f"line {number}, column 5: {len(cells)} columns are ambiguous; {HEADER_HINT}")
+        raise ValueError(f"line {number}, column 5: {len(cells)} columns are ambiguous; in a header, {HEADER_HINT}")
     roles = WITHOUT_HEADER[len(cells)]
     if len(roles) == 4:
         warnings.warn("four columns without a header were taken for Re a, Im a, Re z and Im z", stacklevel=1)
@@ -126,6 +126,11 @@ def _pass_over(number: int, line: str, delimiter: str, width: int) -> None:
     cells = _split(line, delimiter)
     may_be_header = len(cells) == width or (len(cells) > width and delimiter != SPACES)
     if may_be_header or _count_numbers(cells[:1], delimiter) or _count_numbers(cells, delimiter) > 1:
-        column = next((i for i, cell in enumerate(cells) if not _count_numbers([cell], delimiter)), len(cells))
-        raise ValueError(f"line {number}, column {column + 1}: neither a point nor a known header; {HEADER_HINT}")
+        raise _unreadable(number, delimiter, cells)
     warnings.warn(f"line {number} was taken for a title", stacklevel=1)
+
+
+def _unreadable(number: int, delimiter: str, cells: list[str]) -> ValueError:
+    column = next((i for i, cell in enumerate(cells) if not _count_numbers([cell], delimiter)), len(cells))
+    cause = f"{cells[column].strip()[:60]!r} is not a number" if column < len(cells) else "z is missing"
+    return ValueError(f"line {number}, column {column + 1}: {cause}; if this is a header, {HEADER_HINT}")

@@ -27,7 +27,7 @@ def _encoding(head: bytes) -> str:
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
-    if b"\0" in head:
+    if head.count(0) > len(head) // 8:  # UTF-16 without a mark: every other byte of a digit is zero
         return "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
     # Code pages differ from UTF-8 only in words, so their bytes can pass as they are.
     return "utf-8-sig"

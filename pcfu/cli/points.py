@@ -1,6 +1,7 @@
 """Streams the points of a table. Every row becomes a point or an error that names its line and column."""
 
 import csv
+import re
 from collections.abc import Iterator
 from itertools import chain, islice
 from typing import Any
@@ -13,6 +14,7 @@ from .lines import LONGEST_LINE, SPACES, cells_of, is_comment, numbered_lines
 from .numbers import is_pair, parse_number
 
 HEAD_LINES = 1000  # in which the header or the first point must come
+THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 BATCH = 32768  # rows held at a time
 
 
@@ -31,7 +33,8 @@ class RowReader:
     def __init__(self, layout: Layout) -> None:
         self.delimiter, self.columns, self.names = layout.delimiter, layout.columns, layout.names
         self.needed = max(self.columns.values()) + 1
-        self.decimal_mark = ""  # the first one met
+        self.marks: set[str] = set()  # the decimal marks met so far
+        self.maybe_grouped = ""  # the first number whose mark could also group thousands
 
     def points(self, lines: Iterator[Line]) -> Iterator[tuple[complex, complex]]:
         for number, line in lines:
@@ -94,9 +97,9 @@ class RowReader:
     def _with_decimal_point(self, text: str) -> str:
         if is_pair(text):
             return text
-        for mark in ".,":
-            if mark in text:
-                self.decimal_mark = self.decimal_mark or mark
-                if mark != self.decimal_mark:
-                    raise ValueError(f"{text.strip()[:60]!r} is ambiguous: both '.' and ',' occur in numbers")
+        self.marks.update(mark for mark in ".," if mark in text)
+        if not self.maybe_grouped and THOUSANDS.fullmatch(text.strip()):
+            self.maybe_grouped = text.strip()
+        if self.maybe_grouped and len(self.marks) == 2:
+            raise ValueError(f"both '.' and ',' occur in numbers, so {self.maybe_grouped!r} is ambiguous")
         return text.replace(",", ".")

@@ -7,7 +7,7 @@ import pytest
 from distributed import LocalCluster
 
 import pcfu
-from pcfu.experiments import Box, Outcome, Run, measure, measuring, reference, store
+from pcfu.experiments import Box, Outcome, Run, draw_map, measure, measuring, reference, store
 
 FAR = Box(radius=(20, 30))
 POINTS = measuring.CHUNK + 100
@@ -119,3 +119,7 @@ def test_arb_agrees_with_mpmath_and_admits_defeat():
 def test_impossible_boxes(ranges):
     with pytest.raises(ValueError, match="finite range"):
         Box(**ranges)
+
+
+def test_a_notebook_can_show_a_map():
+    assert draw_map(measure(points=20))._repr_png_().startswith(b"\x89PNG")
