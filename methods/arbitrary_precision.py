@@ -91,8 +91,9 @@ def converged(mp: Any, a: complex, a_low: float, z: complex, form: Form) -> tupl
         value = better
         if error < EPSILON / 16:
             break
-    # What is zero at every precision, such as the logarithm of an exact 1, is zero to any double.
-    return rounded(mp, value, error) if value else (0.0, 0.0, 0.0)
+    if not value:  # at every precision: the logarithm of an exact 1, or else a cancellation beyond our reach
+        return 0.0, 0.0 if form.log else math.inf, 0.0
+    return rounded(mp, value, error)
 
 
 def rounded(mp: Any, value: Any, error: float) -> tuple[complex, float, float]:
@@ -174,6 +175,10 @@ def v(mp: Any, a: Any, z: Any, derivative: bool) -> tuple[Any, bool]:
         x = (0.25 if derivative else 0.75) - a / 2
         value = 2 ** (1 - x) * mp.sinpi(x) * mp.rgamma(x)
         return value, not value
+    if z.real < 0:  # DLMF 12.2.16, whose coefficients vanish exactly where they should
+        (mirrored, is_exact_zero), weight = v(mp, a, -z, derivative), mp.cospi(a) * mp.rgamma(0.5 - a)
+        value = mp.sinpi(a) * mirrored + (weight * u(mp, a, -z, derivative)[0] if weight else 0)
+        return -value if derivative else value, is_exact_zero and not weight
     turned, is_exact_zero = u(mp, -a, -1j * z, derivative)  # DLMF 12.2.20
     value = mp.sqrt(2 / mp.pi) * mp.expjpi(a / 2 - 0.25) * (-1j * turned if derivative else turned)
     if gamma := mp.rgamma(0.5 - a):

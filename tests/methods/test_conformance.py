@@ -54,3 +54,13 @@ def test_beyond_every_default_method_the_status_says_so():
 def test_beyond_its_predicate_a_method_neither_raises_nor_lies(name):
     summary = measure(name, Box(angle=(0, 90)), points=2500, beyond_predicate=True).summary()
     assert (summary["declined"], summary["silently wrong"]) == (0, 0)
+
+
+@pytest.mark.parametrize("derivative", [False, True])
+def test_mpmath_computes_v_where_it_is_recessive(derivative, assert_right):
+    a, z = [3, -2, 0.3 + 1j, 1.2, -4.7], [-200, -200, -3 + 2j, 0, 2 - 1j]
+    assert_right(a, z, within=3e-16, function="V", derivative=derivative, methods=["mpmath"])
+
+
+def test_exact_zeros_of_v():
+    assert not pcfu.V([1.5, -0.5, 2.5, 2.5], [0, 0, 1j, -1j]).any()
