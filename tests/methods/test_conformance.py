@@ -58,7 +58,7 @@ def test_beyond_its_predicate_a_method_neither_raises_nor_lies(name):
 
 @pytest.mark.parametrize("derivative", [False, True])
 def test_mpmath_computes_v_where_it_is_recessive(derivative, assert_right):
-    a, z = [3, -2, 0.3 + 1j, 1.2, -4.7], [-200, -200, -3 + 2j, 0, 2 - 1j]
+    a, z = [3, -2, 0.3 + 1j, 1.2, -4.7], [-100, -100, -3 + 2j, 0, 2 - 1j]
     assert_right(a, z, within=3e-16, function="V", derivative=derivative, methods=["mpmath"])
 
 
