@@ -71,15 +71,14 @@ def benchmark(*, points: int = 1_000_000, seed: int = 0, quick: bool = False) ->
 
     neuron_a, neuron_z = NEURON_BOX.sample(points, seed)
     disc = PAPER_BOX.sample(points, seed + 1)[1]
-    times = []
     for case, arrays, limit in (
         ("paper's box", (a, z), 0.5),
         ("real box", (real_a, x), 0.5),
         ("a = -1/2 + iω, real x", (neuron_a, neuron_z.real.copy()), 1),
         ("complex a, |a|, |z| ≤ 30", (disc, z), 2),
     ):
-        times.append(microseconds(pcfu.U, *arrays))
-        yield Row(case, times[-1], "µs", times[-1] / scipy, "of pbdv's time", ("at most", limit))
+        cost = microseconds(pcfu.U, *arrays)
+        yield Row(case, cost, "µs", cost / scipy, "of pbdv's time", ("at most", limit))
     for rtol in (1e-6, 1e-15):
         cost = microseconds(pcfu.U, a[: points // 10 + 1], z[: points // 10 + 1], rtol=rtol)
         yield Row(f"paper's box, rtol={rtol:g}", cost, "µs", cost / scipy, "of pbdv's time")
@@ -87,15 +86,16 @@ def benchmark(*, points: int = 1_000_000, seed: int = 0, quick: bool = False) ->
     yield Row("paper's box, region-map", cost, "µs", arb / cost, "times faster than Arb", ("at least", 15))
     cost = one_by_one(pcfu.U, a, z)
     yield Row("one Python scalar a call", cost, "µs", slow / cost, "times faster than mpmath", ("at least", 50))
-    cost = microseconds(pcfu.U, a, z, workers=2)
-    yield Row("workers=2", cost, "µs", times[0] / cost, "times faster than one", ("at least", 1.7))
+    # In turns, so that a change in the machine's load touches both.
+    one, two = np.min([[microseconds(pcfu.U, a, z, workers=count) for count in (1, 2)] for _ in range(3)], axis=0)
+    yield Row("workers=2", two, "µs", one / two, "times faster than one", ("at least", 1.7))
     differing = np.count_nonzero(pcfu.U(a, z, workers=2).view(np.uint64) != pcfu.U(a, z).view(np.uint64))
     yield Row("workers=2, doubles that differ", int(differing), "", target=("at most", 0))
     yield Row("new process to first value", min(_start_up({}) for _ in range(3)), "s", target=("at most", 1.5))
     if not quick:
         with tempfile.TemporaryDirectory() as empty:
             yield Row("the same, when it compiles", _start_up({"NUMBA_CACHE_DIR": empty}), "s", target=("at most", 20))
-        yield from _tenfold(a[:1_000_000], z[:1_000_000], times[0])
+        yield from _tenfold(a[:1_000_000], z[:1_000_000])
 
 
 def _start_up(environment: dict[str, str]) -> float:
@@ -104,9 +104,14 @@ def _start_up(environment: dict[str, str]) -> float:
     return time.perf_counter() - start
 
 
-def _tenfold(a: Array, z: Array, usual: float) -> Iterator[Row]:
+def _tenfold(a: Array, z: Array) -> Iterator[Row]:
     a, z = np.tile(a, 10), np.tile(z, 10)
-    cost = microseconds(pcfu.U, a, z)
+
+    def in_ten_calls(a: Array, z: Array) -> None:  # as long as the one call, so that both meet the same load
+        for part in zip(np.split(a, 10), np.split(z, 10), strict=True):
+            pcfu.U(*part)
+
+    cost, usual = np.min([[microseconds(call, a, z) for call in (pcfu.U, in_ten_calls)] for _ in range(2)], axis=0)
     yield Row(f"{len(z):.0e} points", cost, "µs", cost / usual, "of the time at a tenth", ("at most", 1.1))
     tracemalloc.start()  # NumPy and Numba both report their arrays to it
     size = pcfu.U(a, z).nbytes

@@ -5,7 +5,7 @@ import os
 import threading
 from collections.abc import Callable
 
-CHUNK = 8192  # points: few enough to stay in cache and to answer Ctrl-C, enough to hide Python's share
+CHUNK = 16384  # points: few enough to stay in cache and to answer Ctrl-C, enough to hide Python's share
 
 
 def thread_count(workers: int) -> int:

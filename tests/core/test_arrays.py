@@ -59,9 +59,9 @@ def test_scalars_give_numpy_scalars(a, z, kind):
 
 
 def test_broadcasting_across_chunks():
-    a, z = np.linspace(-5, 5, 130)[:, None], np.linspace(-5, 5, 101)
+    a, z = np.linspace(-5, 5, 130)[:, None], np.linspace(-5, 5, 301)
     assert np.array_equal(pcfu.U(a, z), [pcfu.U(order, z) for order in a[:, 0]])
-    assert pcfu.evaluate(a, z).method.shape == (130, 101)
+    assert pcfu.evaluate(a, z).method.shape == (130, 301)
     assert pcfu.U(np.empty((0, 3)), X).shape == pcfu.evaluate(np.empty((0, 3)), X).status.shape == (0, 3)
 
 
