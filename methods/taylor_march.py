@@ -23,13 +23,11 @@ from pcfu.arithmetic import (
     Columns,
     Number,
     any_lane,
-    binade,
     conj,
     formula,
     high,
     kernel,
     lanes_from,
-    larger,
     like,
     load,
     normalized,
@@ -46,7 +44,7 @@ from pcfu.arithmetic import (
 from pcfu.contracts import Array
 
 from . import double_double
-from .parts.noise import Noise, relative_error, variance
+from .parts.noise import Noise, relative_error, rescaled, variance
 from .parts.saddle_expansion import holds
 
 TERMS, STRIDE = 40, 5.0  # a step spans STRIDE radians or nats, so its last term is 5⁴⁰/40! ≈ 1e-20
@@ -146,11 +144,8 @@ def march(a: Array, a_low: Array, start: Array, end: Array, values: Columns, slo
             next_u, next_w, error = taylor_step(order, z, h, u, w, DOUBLE_DOUBLE)
             one, zero = like(1.0, z), like(0.0, z)
             from_u, from_w = taylor_step(order, z, h, one, zero, DOUBLE), taylor_step(order, z, h, zero, one, DOUBLE)
-            shift = larger(binade(next_u), binade(next_w))
-            down, n = power_of_two(-shift), carried(noise, from_u, from_w, error, high(h))
-            next_noise = n[0] * down * down, n[1] * down * down, n[2] * down * down
-            moved = next_z, scaled_by(next_u, down), scaled_by(next_w, down), next_noise, exponent + shift
-            z, u, w, noise, exponent = where(distance > 0.0, moved, (z, u, w, noise, exponent))
+            stepped = rescaled(next_u, next_w, carried(noise, from_u, from_w, error, high(h)), exponent)
+            z, (u, w, noise, exponent) = where(distance > 0.0, (next_z, stepped), (z, (u, w, noise, exponent)))
         value, spread = where(derivative, (w, noise[1]), (u, noise[0]))
         error = where(abs(goal - z) > 0.0, math.inf, relative_error(spread, high(value), 1.0))
         store(values, at, (value, exponent, error), DOUBLE_DOUBLE)

@@ -18,7 +18,6 @@ from pcfu.arithmetic import (
     Number,
     Precision,
     any_lane,
-    binade,
     conj,
     formula,
     fused,
@@ -32,7 +31,6 @@ from pcfu.arithmetic import (
     log,
     nearest_whole,
     new_columns,
-    power_of_two,
     real,
     routine,
     scaled_by,
@@ -46,7 +44,7 @@ from pcfu.arithmetic import (
 )
 from pcfu.contracts import Array
 
-from .noise import Noise, relative_error, variance
+from .noise import Noise, relative_error, rescaled, variance
 from .saddle_expansion import Goal, contribution, failing_radius, holds, lowering_ratio, saddle_point
 
 BLOCK = 8  # steps between rescalings: few enough that no variance overflows
@@ -90,9 +88,7 @@ def sorted_by(blocks: Array) -> Array:
     most = 0
     for count in blocks:
         most = max(most, int(count))
-    starts = np.empty(most + 3, np.int64)
-    for k in range(len(starts)):
-        starts[k] = 0
+    starts = np.zeros(most + 3, np.int64)
     for count in blocks:
         starts[int(count) + 2] += 1
     for k in range(1, len(starts)):
@@ -127,11 +123,8 @@ def recur_down(a: Number, z: Number, ratio: Number, noise: Noise, blocks: Number
         next_u, next_w, next_noise = u, w, noise
         for k in range(BLOCK):
             next_u, next_w, next_noise = step_down(next_u, next_w, next_noise, z, whole + (BLOCK * blocks - k), rest)
-        shift = larger(binade(next_u), binade(next_w))
-        down = power_of_two(-shift)
-        next_noise = next_noise[0] * down * down, next_noise[1] * down * down, next_noise[2] * down * down
-        rescaled = scaled_by(next_u, down), scaled_by(next_w, down), next_noise, exponent + shift
-        u, w, noise, exponent = where(blocks > 0.0, rescaled, (u, w, noise, exponent))
+        stepped = rescaled(next_u, next_w, next_noise, exponent)
+        u, w, noise, exponent = where(blocks > 0.0, stepped, (u, w, noise, exponent))
         blocks = blocks - 1.0
     return u, w, noise, exponent
 
