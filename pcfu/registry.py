@@ -70,11 +70,11 @@ class Registry:
         except (Exception, SystemExit) as error:
             self.problems.append((str(path), f"failed to import: {type(error).__name__}: {error}"))
         else:
-            self.files[path] = module
             self.add(module, str(path))
+            self.files[path] = module
 
     def add(self, source: object, origin: str) -> None:
-        self._bound.clear()
+        self.remove(source)  # to register it again is no clash
         try:
             offers = _offers(source)
         except Exception as error:
@@ -84,7 +84,7 @@ class Registry:
             try:
                 name = checked(kind, plugin).name
                 taken = self.entries[kind].setdefault(name, Entry(plugin, origin, source))
-                if taken.source is not source or type(taken.plugin) is not type(plugin):
+                if taken.plugin is not plugin:
                     raise ValueError(f"the {kind} name {name!r} is already taken by {taken.origin}")
             except Exception as error:
                 self.problems.append((origin, str(error)))

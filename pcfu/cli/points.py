@@ -39,12 +39,19 @@ class RowReader:
     def points(self, lines: Iterator[Line]) -> Iterator[tuple[complex, complex]]:
         for number, line in lines:
             if "#" in line and is_comment(line):
+                if self._may_be_labelled(line):
+                    raise ValueError(f"line {number}, column 1: a comment, or a label? Begin a comment with '# '")
                 continue
             try:
                 cells = self._cells(line, lines)
                 yield self._variable(cells, "a", "a_im"), self._variable(cells, "z", "z_im")
             except ValueError as error:
                 raise ValueError(f"line {number}, {error}") from None
+
+    def _may_be_labelled(self, line: str) -> bool:
+        """Tell whether the # may begin a cell of an extra first column, as in #1."""
+        cells = line.split() if self.delimiter == SPACES else line.split(self.delimiter)
+        return 0 not in self.columns.values() and len(cells) == len(self.names) and not re.match(r"\s*#+\s", line)
 
     def _cells(self, line: str, following: Iterator[Line]) -> list[str]:
         while True:
@@ -54,9 +61,8 @@ class RowReader:
             except csv.Error as error:  # a quoted note may run over several lines
                 more = next(following, None)
                 if more is None or len(line) > LONGEST_LINE:
-                    raise ValueError(
-                        f"column {line.partition(chr(34))[0].count(self.delimiter) + 1}: {error}"
-                    ) from None
+                    column = line.partition('"')[0].count(self.delimiter) + 1
+                    raise ValueError(f"column {column}: {error}") from None
                 line += " " + more[1]
         if "#" in line:
             cells = self._without_comment(cells)

@@ -109,6 +109,7 @@ def test_a_strategy_that_raises_is_named():
         (LEADING_TERM.replace("pcfu_methods", "pcfu_method"), "unknown hook 'pcfu_method'"),
         (LEADING_TERM.replace("pcfu_methods()", "pcfu_methods(x)"), "PluginValidationError"),
         (LEADING_TERM.replace("leading-term", "poincare"), "already taken by pcfu"),
+        (LEADING_TERM.replace("[LeadingTerm()]", "[LeadingTerm(), LeadingTerm()]"), "already taken"),
         (LEADING_TERM.replace("leading-term", "Leading Term"), "lower-case"),
         (LEADING_TERM.replace("[LeadingTerm()]", "[LeadingTerm]"), "is a class"),
         (LEADING_TERM.replace("(value,", "(value[1:],"), "shape"),

@@ -80,6 +80,7 @@ def test_a_real_z_alone():
         ("1.5,oops\n1,2,3", "line 1, column 2"),
         ("p,q,r\n1,2,3", "line 1, column 1.*header"),
         ("a,z_re,Imaginary part\n1,2,3", "line 1, column 3.*Im z"),
+        ("id,a,z\n1,1,2\n#2,3,4", "line 3, column 1.*label"),
         ("a,z,z_re\n1,2,3", "line 1, column 3.*repeats"),
         ("a;z\n1.234;2\n1,5;2", "line 3, column 1.*ambiguous"),
         ("1,5,2,25,0,5", "line 1, column 5.*ambiguous"),
