@@ -90,7 +90,7 @@ def draw_comparison(runs: Sequence[Run]) -> Figure:
         axes["costs"].loglog(achieved, [cost["microseconds"] for cost in costs], color=color, marker=marker)
     axes["errors"].set(xlabel="true relative error (NaN is drawn at 1)", ylabel="share of answers with a larger error")
     axes["errors"].set_title("Errors")
-    axes["errors"].legend(loc="upper right")
+    figure.legend(*axes["errors"].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
     axes["costs"].set(xlabel="99th percentile of the true relative error", ylabel="µs a point, one core")
     axes["costs"].set_title(f"Cost as rtol goes from {max(RTOLS):g} to {min(RTOLS):g}")
     _shares(axes["shares"], runs)
