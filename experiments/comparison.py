@@ -81,8 +81,7 @@ def draw_comparison(runs: Sequence[Run]) -> Figure:
     figure = new_figure(11, 7.5)
     axes = figure.subplot_mosaic([["errors", "costs"], ["shares", "shares"]], height_ratios=[2.2, 1])
     for run, color, marker in zip(runs, cycle(PALETTE), cycle(MARKERS)):
-        judged = run.error[run.answered & ~np.isnan(run.error)]
-        errors = np.sort(np.clip(judged, SMALLEST_SHOWN, LARGEST_SHOWN))
+        errors = np.sort(np.clip(run.error[run.judged], SMALLEST_SHOWN, LARGEST_SHOWN))
         tail = np.arange(len(errors), 0, -1) / max(len(errors), 1)
         axes["errors"].loglog(errors, tail, color=color, marker=marker, markevery=0.15, label=run.label)
         costs = run.info.get("costs", [])

@@ -1,6 +1,5 @@
 """Checks that a method or a strategy keeps the contract, and hunts for points where it understates its error."""
 
-import warnings
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 import pcfu
 from pcfu.arithmetic import EPSILON
 from pcfu.contracts import Array, Declarations
-from pcfu.guard import GuardedMethod
+from pcfu.guard import GuardedMethod, collected_faults
 
 from .reference import reference
 from .runs import eval_command
@@ -67,9 +66,8 @@ def check(what: Any, box: Box | None = None, *, points: int | None = None, seed:
     if points is None:
         points = int(np.clip(1e6 / max(min(method.cost for method in declared), 1), FEWEST_POINTS, USUAL_POINTS))
     hunt = Hunt(subject, np.random.default_rng(seed))
-    with warnings.catch_warnings(record=True, action="always") as caught, np.errstate(all="ignore"):
+    with collected_faults() as faults, np.errstate(all="ignore"):
         coverages = [hunt.through(each, unit_sample(points, seed), points) for each in boxes]
-    faults = sorted({str(warning.message) for warning in caught if warning.category is pcfu.PluginWarning})
     return hunt.report(coverages[0] or coverages[-1], faults[:3])
 
 

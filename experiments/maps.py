@@ -65,7 +65,7 @@ def _failures(axes: Axes, run: Run, plane: Plane) -> None:
 def _error(axes: Axes, run: Run, plane: Plane) -> None:
     error = np.where(run.answered, run.error, np.nan)
     high = np.clip(error[np.isfinite(error)].max(initial=0), 100 * SMALLEST_SHOWN, LARGEST_SHOWN)
-    mesh = worst_per_cell(axes, plane, error, colormaps["viridis"], SMALLEST_SHOWN * 10, max(high, 1e-15))
+    mesh = worst_per_cell(axes, plane, error, colormaps["viridis"], SMALLEST_SHOWN * 10, high)
     axes.figure.colorbar(mesh, ax=axes, label="largest true relative error in the cell", extend="both")
     _unjudged(axes, run, plane)
 

@@ -18,7 +18,7 @@ from tqdm.auto import tqdm
 
 import pcfu
 from pcfu.contracts import Array
-from pcfu.guard import GuardedStrategy
+from pcfu.guard import GuardedStrategy, collected_faults
 from pcfu.judging import judged
 from pcfu.recurrence import residual
 
@@ -98,11 +98,10 @@ def checkpoints_in(out: str | os.PathLike[str], job: str) -> Iterator[Path]:
 
 
 def measure_chunk(subject: Subject, recurrence: bool, a: Array, z: Array) -> store.Record:
-    with _catching, warnings.catch_warnings(record=True, action="always") as caught:
+    with _catching, collected_faults() as faults:
         result = subject.evaluate(a, z)
         residuals = recurrence_test(subject, a, z) if recurrence else np.empty(0)
     names, codes = np.unique(result.method, return_inverse=True)
-    faults = sorted({str(warning.message) for warning in caught if warning.category is pcfu.PluginWarning})
     error = cached_reference(a, z, **subject.form).error_of(result.mantissa, result.exponent)
     arrays = {"error": error, "estimate": result.error, "status": result.status, "residual": residuals}
     return {"method_names": names.tolist(), "faults": faults}, arrays | {"method_codes": codes.astype(np.uint16)}

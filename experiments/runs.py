@@ -67,6 +67,11 @@ class Run:
         return self.status != pcfu.Status.NO_METHOD  # type: ignore[no-any-return]
 
     @property
+    def judged(self) -> Array:
+        """Where there is both an answer and a reference."""
+        return self.answered & ~np.isnan(self.error)
+
+    @property
     def outcome(self) -> Array:
         """Each point's `Outcome`, judged at the run's rtol."""
         rtol = self.info["subject"]["rtol"]
@@ -80,7 +85,7 @@ class Run:
 
     def summary(self) -> dict[str, Any]:
         """Return the counts of outcomes, the quantiles of the error where there was an answer, and the shares."""
-        errors = self.error[self.answered & ~np.isnan(self.error)]
+        errors = self.error[self.judged]
         quantiles = np.quantile(errors, [0.5, 0.99, 1], method="higher").tolist() if len(errors) else [np.nan] * 3
         counts = np.bincount(self.outcome, minlength=len(Outcome)).tolist()
         shares = np.bincount(self.method_codes, minlength=len(self.info["method_names"])) / len(self)
@@ -94,7 +99,7 @@ class Run:
 
     def worst(self, count: int = 5) -> list[str]:
         """Return commands for the points with the largest errors, the silently wrong ones first."""
-        judged = np.flatnonzero(self.answered & ~np.isnan(self.error))
+        judged = np.flatnonzero(self.judged)
         outcome = self.outcome
         order = np.lexsort((-self.error[judged], outcome[judged] != Outcome.SILENTLY_WRONG))
         return [

@@ -49,9 +49,13 @@ class Box:
         return self.at(unit_sample(points, seed))
 
 
-def unit_sample(points: int, seed: int) -> Array:
+def refuse_absurd(points: int) -> None:
     if not 1 <= points <= MOST_POINTS:
         raise ValueError(f"the number of points must be from 1 to {MOST_POINTS:,}, not {points}")
+
+
+def unit_sample(points: int, seed: int) -> Array:
+    refuse_absurd(points)
     return np.random.default_rng(seed).random((points, 4))
 
 

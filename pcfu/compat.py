@@ -71,8 +71,7 @@ def _orders(v: float, x: complex) -> Any:
 def _with_derivative(function: str, v: ArrayLike, x: ArrayLike, out: Any) -> tuple[Any, Any]:
     results = []
     for derivative in (False, True):
-        call = Call(function, derivative, 0, DEFAULT_STRATEGY, None, DEFAULT_RTOL, 1)
-        call.whittaker_order = True
+        call = Call(function, derivative, 0, DEFAULT_STRATEGY, None, DEFAULT_RTOL, 1, whittaker_order=True)
         results.append(call.values(v, x))
     for i, target in enumerate(out if isinstance(out, tuple) else (out,)):
         if target is not None:

@@ -30,7 +30,15 @@ FORM_OF = {
 
 class Call:
     def __init__(
-        self, function: str, derivative: bool, scale: int, strategy: Any, methods: Any, rtol: float, workers: int
+        self,
+        function: str,
+        derivative: bool,
+        scale: int,
+        strategy: Any,
+        methods: Any,
+        rtol: float,
+        workers: int,
+        whittaker_order: bool = False,
     ) -> None:
         try:
             self.form = FORM_OF[function, derivative, scale]
@@ -44,7 +52,7 @@ class Call:
         if not SMALLEST_RTOL <= rtol < 1:
             raise ValueError(f"rtol must be at least {SMALLEST_RTOL:.3g}, the spacing of doubles, and below 1: {rtol}")
         self.function, self.rtol, self.threads = function, float(rtol), thread_count(workers)
-        self.whittaker_order = function == "D"  # the order given is v, where a = -v - 1/2
+        self.whittaker_order = whittaker_order or function == "D"  # the order given is v, where a = -v - 1/2
         self.strategy = registry().bind(strategy, methods)
 
     @np.errstate(all="ignore")  # plugins may overflow freely: their results are checked instead

@@ -4,7 +4,8 @@ import cmath
 import math
 import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -121,6 +122,15 @@ def _complain(kind: str, name: str, error: Exception) -> None:
     pass_on_interrupt(error)
     message = f"{kind} {name!r} failed and its points were declined: {type(error).__name__}: {error}"
     warnings.warn(message, PluginWarning, stacklevel=2)
+
+
+@contextmanager
+def collected_faults() -> Iterator[list[str]]:
+    """Silence all warnings. After the block, the list holds the distinct complaints about plugins."""
+    faults: list[str] = []
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        yield faults
+    faults += sorted({str(warning.message) for warning in caught if warning.category is PluginWarning})
 
 
 def _spread(array: Array, size: int, what: str) -> Array:

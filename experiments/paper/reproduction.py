@@ -19,7 +19,7 @@ from pcfu.strategies import RegionMap
 from .. import store
 from ..measuring import checkpoints_in, measure
 from ..runs import Run
-from ..sampling import FIRST_QUADRANT, PAPER_BOX, unit_sample
+from ..sampling import FIRST_QUADRANT, PAPER_BOX, refuse_absurd
 from ..style import save_figure
 from . import figures, quantities
 from .claims import Claim, analytic_claims, measured_claims
@@ -85,7 +85,7 @@ def reproduce(
     out: str | os.PathLike[str] | None = None, *, points: int = FULL_POINTS, seed: int = 0, **how: Any
 ) -> Reproduction:
     """Measure everything, with `workers` or `scheduler` as in `measure`. With `out`, save it and write the report."""
-    unit_sample(points, seed)  # refuses an absurd number before any work
+    refuse_absurd(points)  # now, since the first runs take only a tenth
     if out is None:
         return _measured(points, seed=seed, **how)
     with checkpoints_in(out, "reproduce") as checkpoints:

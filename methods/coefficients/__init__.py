@@ -1,6 +1,7 @@
 """Stored coefficients. `python -m pcfu.methods.coefficients` derives them again."""
 
 import json
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +11,14 @@ from numpy.typing import NDArray
 FOLDER = Path(__file__).parent
 
 
+@cache
+def _parsed(file: str) -> Any:
+    return json.loads((FOLDER / f"{file}.json").read_text(encoding="utf-8"))
+
+
 def stored(file: str, name: str) -> NDArray[Any]:
     """Return a table, its rows padded with zeros."""
-    rows = json.loads((FOLDER / f"{file}.json").read_text(encoding="utf-8"))[name]
+    rows = _parsed(file)[name]
     table = np.zeros((len(rows), max(map(len, rows))))
     for padded, row in zip(table, rows, strict=True):
         padded[: len(row)] = row

@@ -12,7 +12,7 @@ from ..result import Status
 PLAIN_CHARACTERS = str.maketrans(
     dict.fromkeys("\u2212\u2012\u2013\u2010\u2011\uff0d\udc96", "-") | dict.fromkeys("\u00a0\u2009\u202f\udca0", " ")
 )
-_REAL = r"(?:(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|inf(?:inity)?|nan)"
+_REAL = r"(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|inf(?:inity)?|nan)"
 _REWRITES = [
     (re.compile(r"(?<=[\d.])(?:d|\*\^)(?=[+-]?\d)"), "e"),  # Fortran's and Mathematica's exponents
     (re.compile(r"\s*([+-])\s*"), r"\1"),

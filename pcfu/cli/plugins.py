@@ -1,13 +1,12 @@
 """`pcfu plugins`, and the `--plugin` option of every command."""
 
-import warnings
 from typing import Any
 
 import click
 import numpy as np
 
-from ..contracts import PluginWarning
 from ..functions import evaluate
+from ..guard import collected_faults
 from ..registry import register, registry
 
 # Where strangers' plugins are tried: orders of both signs, and z from the origin to far out on three rays.
@@ -60,10 +59,9 @@ def _faults(kind: str, plugin: Any) -> list[str]:
     options: dict[str, Any] = {"methods": [plugin]}
     if kind == "strategy":
         options = {"strategy": plugin, "methods": getattr(plugin, "default_methods", ["exponential-recurrence"])}
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+    with collected_faults() as faults:
         try:
             evaluate(TRIAL_ORDERS, TRIAL_ARGUMENTS, **options)
         except (TypeError, ValueError) as error:
             return [f"{kind} {plugin.name!r}: {error}"]
-    return sorted({str(warning.message) for warning in caught if warning.category is PluginWarning})
+    return faults
