@@ -2,11 +2,11 @@
 
 from .comparison import compare, draw_comparison, table
 from .conformance import Check, check
-from .maps import draw_map
-from .measuring import measure
+from .figures.maps import draw_map
+from .measuring.measure import measure
+from .measuring.runs import Outcome, Run
+from .measuring.sampling import Box
 from .paper.reproduction import Reproduction, reproduce
-from .runs import Outcome, Run
-from .sampling import Box
 
 __all__ = [
     "Box",

@@ -18,8 +18,8 @@ import pcfu
 from pcfu.contracts import Array
 
 from .comparison import fastest
-from .reference import certified
-from .sampling import PAPER_BOX, Box
+from .measuring.reference import certified
+from .measuring.sampling import PAPER_BOX, Box
 
 REAL_BOX = Box(x=(-30, 30))
 NEURON_BOX = Box(a=-0.5, a_im=(0, 100), x=(-10, 10))

@@ -8,17 +8,17 @@ from typing import Any
 import click
 
 from pcfu.cli.evaluate import names_in
-from pcfu.evaluation import FUNCTIONS
+from pcfu.core.evaluation import FUNCTIONS
 from pcfu.functions import DEFAULT_RTOL
 
 from . import comparison, conformance
 from .benchmark import benchmark
-from .maps import KINDS, draw_map
-from .measuring import checkpoints_in, measure
+from .figures.maps import KINDS, draw_map
+from .figures.style import PLANES, save_figure
+from .measuring.measure import checkpoints_in, measure
+from .measuring.runs import Run
+from .measuring.sampling import MOST_POINTS, PAPER_BOX, Box
 from .paper import reproduction
-from .runs import Run
-from .sampling import MOST_POINTS, PAPER_BOX, Box
-from .style import PLANES, save_figure
 
 Decorator = Callable[[Any], Any]
 

@@ -10,13 +10,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .maps import LARGEST_SHOWN, SMALLEST_SHOWN
-from .measuring import CHUNK, measure
-from .reference import cached_reference
-from .runs import Outcome, Run
-from .sampling import PAPER_BOX, Box
-from .style import MARKERS, PALETTE, new_figure
-from .subjects import Subject
+from .figures.maps import LARGEST_SHOWN, SMALLEST_SHOWN
+from .figures.style import MARKERS, PALETTE, new_figure
+from .measuring.measure import CHUNK, measure
+from .measuring.reference import cached_reference
+from .measuring.runs import Outcome, Run
+from .measuring.sampling import PAPER_BOX, Box
+from .measuring.subjects import Subject
 
 RTOLS = (1e-3, 1e-6, 1e-9, 1e-12, 1e-13, 1e-14, 1e-15)
 TIMING_SECONDS = 0.1  # of repeats, of which the fastest counts

@@ -8,12 +8,12 @@ import numpy as np
 import pcfu
 from pcfu.arithmetic import EPSILON
 from pcfu.contracts import Array, Declarations
-from pcfu.guard import GuardedMethod, collected_faults
+from pcfu.core.guard import GuardedMethod, collected_faults
 
-from .reference import reference
-from .runs import eval_command
-from .sampling import FIRST_QUADRANT, PAPER_BOX, Box, unit_sample
-from .subjects import Subject
+from .measuring.reference import reference
+from .measuring.runs import eval_command
+from .measuring.sampling import FIRST_QUADRANT, PAPER_BOX, Box, unit_sample
+from .measuring.subjects import Subject
 
 USUAL_POINTS, FEWEST_POINTS = 1500, 50  # a method gets as many as its declared cost allows in a second
 CANDIDATES = 20  # times as many points go to the predicate as to the method, so that a small region is found

@@ -7,7 +7,7 @@ vanishes, and where the recurrence is unstable. Up to 17 digits may be lost.
 import pcfu
 from pcfu.arithmetic import DOUBLE_DOUBLE, EPSILON, Columns
 from pcfu.contracts import FORMS, Array
-from pcfu.lifting import take_logarithm
+from pcfu.core.lifting import take_logarithm
 
 from .exponential_recurrence import solve, within_range
 from .parts.saddle_expansion import goal_for

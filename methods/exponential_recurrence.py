@@ -11,7 +11,7 @@ import numpy as np
 import pcfu
 from pcfu.arithmetic import DOUBLE, Columns, Precision, imag, kernel, real
 from pcfu.contracts import Array
-from pcfu.reflection import combine, needs_two_terms, split
+from pcfu.identities.reflection import combine, needs_two_terms, split
 
 from .parts.descent import first_quadrant
 from .parts.saddle_expansion import Goal, goal_for

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .evaluation import Call
+from .core.evaluation import Call
 from .functions import DEFAULT_RTOL, DEFAULT_STRATEGY, D, U, V
 
 __all__ = ["pbdn_seq", "pbdv", "pbdv_seq", "pbvv", "pbvv_seq", "pcfd", "pcfu", "pcfv"]

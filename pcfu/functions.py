@@ -6,7 +6,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .contracts import Method, Strategy
-from .evaluation import Call
+from .core.evaluation import Call
 from .result import Result
 
 DEFAULT_STRATEGY = "adaptive"

@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 import pluggy
 
 from .contracts import FORMS, Declarations, Method, PluginWarning, Strategy
-from .guard import GuardedStrategy
+from .core.guard import GuardedStrategy
 
 hookspec = pluggy.HookspecMarker("pcfu")
 NAME = re.compile(r"[a-z0-9][a-z0-9-]*")

@@ -10,7 +10,7 @@ from hypothesis import settings
 
 import pcfu
 from pcfu.cli import main
-from pcfu.experiments.reference import reference
+from pcfu.experiments.measuring.reference import reference
 from pcfu.registry import registry
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)

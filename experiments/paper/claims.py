@@ -7,7 +7,7 @@ import numpy as np
 
 from pcfu.strategies import RegionMap
 
-from ..runs import Run
+from ..measuring.runs import Run
 from . import quantities
 
 GOAL, FINE_GOAL = 5e-13, 5e-14  # the accuracies that the paper maps

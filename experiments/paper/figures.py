@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 
 from pcfu.contracts import Array
 
-from ..maps import dots, worst_per_cell
-from ..runs import Run
-from ..style import BLUE, PURPLE, VERMILION, frame, legend_below, new_figure, plane_of
+from ..figures.maps import dots, worst_per_cell
+from ..figures.style import BLUE, PURPLE, VERMILION, frame, legend_below, new_figure, plane_of
+from ..measuring.runs import Run
 from .claims import FINE_GOAL, GOAL
 
 BACKGROUND = ListedColormap(colormaps["Blues"](np.linspace(0.05, 0.8, 128)))

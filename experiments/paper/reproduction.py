@@ -16,11 +16,11 @@ from pcfu.contracts import Array
 from pcfu.files import replacing
 from pcfu.strategies import RegionMap
 
-from .. import store
-from ..measuring import checkpoints_in, measure
-from ..runs import Run
-from ..sampling import FIRST_QUADRANT, PAPER_BOX, refuse_absurd
-from ..style import save_figure
+from ..figures.style import save_figure
+from ..measuring import store
+from ..measuring.measure import checkpoints_in, measure
+from ..measuring.runs import Run
+from ..measuring.sampling import FIRST_QUADRANT, PAPER_BOX, refuse_absurd
 from . import figures, quantities
 from .claims import Claim, analytic_claims, measured_claims
 

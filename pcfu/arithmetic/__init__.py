@@ -23,13 +23,13 @@ from .basic import (
     to_precision,
     where,
 )
-from .bridge import formula
 from .columns import Columns, indices_where, load, new_columns, store
-from .compilation import kernel, routine
+from .compiler.bridge import formula
+from .compiler.compilation import kernel, routine
+from .compiler.instructions import LANES
+from .compiler.lanes import lanes_from
 from .elementary import EXPONENT_RANGE, cispi, ln2, log, log_error, pi
 from .gamma import exp_i_pi, reciprocal_gamma, sin_pi
-from .instructions import LANES
-from .lanes import lanes_from
 from .scaled import BEYOND_RANGE, Scaled, exp, logarithm, normalized, product, times, total
 from .tower import Number, fused, high, squared_modulus, widened
 

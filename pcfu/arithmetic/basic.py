@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from .bridge import formula
-from .instructions import EXPONENT_BIAS, call
+from .compiler.bridge import formula
+from .compiler.instructions import EXPONENT_BIAS, call
 from .tower import Complex, DoubleDouble, Number, fused, high, is_extended, lift, squared_modulus, widened
 
 # A precision has an entry for each double of a number, the last being its unit roundoff. Tuples of different

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .basic import Precision, joined, low
-from .compilation import routine
+from .compiler.compilation import routine
 from .scaled import Scaled
 from .tower import high
 

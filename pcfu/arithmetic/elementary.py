@@ -10,7 +10,7 @@ from itertools import count, takewhile
 from typing import Any
 
 from .basic import DOUBLE, Precision, binade, nearest_whole, power_of_two, scaled_by, to_precision, where
-from .bridge import formula
+from .compiler.bridge import formula
 from .tower import Complex, DoubleDouble, Number, fused, high, is_extended, squared_modulus, widened
 
 EXPONENT_RANGE = 2.0**48  # up to here one pass of argument reduction finds the mantissa of an exponential

@@ -1,8 +1,8 @@
 """The gamma function and the trigonometric functions of πx, for a real or complex double-double x."""
 
 from .basic import Precision, any_lane, imag, larger, like, real, scaled_by, times_i, to_precision, where
-from .bridge import formula
-from .compilation import routine
+from .compiler.bridge import formula
+from .compiler.compilation import routine
 from .elementary import cispi, constant, exact, expm1, log, log_error, pi, power_series
 from .scaled import Scaled, exp, normalized, product, times
 from .tower import Complex, Number, high, is_extended, widened

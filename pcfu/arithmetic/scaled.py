@@ -7,7 +7,7 @@ error speaks of the phase.
 import math
 
 from .basic import DOUBLE_DOUBLE, Precision, binade, imag, larger, power_of_two, real, scaled_by, to_precision, where
-from .bridge import formula
+from .compiler.bridge import formula
 from .elementary import EXPONENT_RANGE, exp_parts, ln2, log, log_error
 from .tower import Complex, Number, high, widened
 

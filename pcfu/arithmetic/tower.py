@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from .instructions import Real, call
+from .compiler.instructions import Real, call
 
 Number = Any  # real or complex, double or double-double, one value or a vector of lanes
 

@@ -5,8 +5,8 @@ from typing import Any
 import click
 import numpy as np
 
+from ..core.guard import collected_faults
 from ..functions import evaluate
-from ..guard import collected_faults
 from ..registry import register, registry
 
 # Where strangers' plugins are tried: orders of both signs, and z from the origin to far out on three rays.

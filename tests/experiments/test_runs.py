@@ -7,7 +7,9 @@ import pytest
 from distributed import LocalCluster
 
 import pcfu
-from pcfu.experiments import Box, Outcome, Run, draw_map, measure, measuring, reference, store
+from pcfu.experiments import Box, Outcome, Run, draw_map, measure
+from pcfu.experiments.measuring import measure as measuring
+from pcfu.experiments.measuring import reference, store
 
 FAR = Box(radius=(20, 30))
 POINTS = measuring.CHUNK + 100

@@ -18,9 +18,9 @@ from tqdm.auto import tqdm
 
 import pcfu
 from pcfu.contracts import Array
-from pcfu.guard import GuardedStrategy, collected_faults
-from pcfu.judging import judged
-from pcfu.recurrence import residual
+from pcfu.core.guard import GuardedStrategy, collected_faults
+from pcfu.core.judging import judged
+from pcfu.identities.recurrence import residual
 
 from . import store
 from .reference import cached_reference

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from .arithmetic import kernel, larger, normalized
+from ..arithmetic import kernel, larger, normalized
+from ..contracts import NO_METHOD, Approximation, Array, Declarations, Method, PluginWarning, Points, Strategy
 from .chunks import pass_on_interrupt
-from .contracts import NO_METHOD, Approximation, Array, Declarations, Method, PluginWarning, Points, Strategy
 from .lifting import in_first_quadrant, lifted, terms_of
 
 SMALLEST_NORMAL = 2.0**-1022

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arithmetic import EXPONENT_RANGE, imag, kernel, nearest_whole, power_of_two, scaled_by
-from .contracts import NO_METHOD, Approximation, Array, Points
+from ..arithmetic import EXPONENT_RANGE, imag, kernel, nearest_whole, power_of_two, scaled_by
+from ..contracts import NO_METHOD, Approximation, Array, Points
+from ..result import Status
 from .guard import GuardedStrategy
-from .result import Status
 
 LARGEST_EXPONENT, SMALLEST_EXPONENT = 1024, -1021  # of a normal double whose mantissa is in [1/2, 1)
 BITS_PER_NAT = 1.45  # an error e hides a factor of at most exp(e)

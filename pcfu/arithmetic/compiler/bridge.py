@@ -16,8 +16,8 @@ from numba.core import cgutils
 from numba.core.typing import templates
 from numba.extending import lower_builtin, lower_getattr_generic, models, register_model
 
+from ..tower import Complex, DoubleDouble, is_extended, lift
 from .instructions import BIT_TYPE, BUILDER, DOUBLE_TYPE, Mask, Real, broadcast, is_vector, shaped
-from .tower import Complex, DoubleDouble, is_extended, lift
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

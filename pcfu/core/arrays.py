@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .contracts import Array
+from ..contracts import Array
 
 
 class Operands:

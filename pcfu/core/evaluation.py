@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from ..contracts import Array, Form, Points
+from ..registry import registry
+from ..result import Result, Status
 from .arrays import Operands
 from .chunks import for_each_chunk, thread_count
-from .contracts import Array, Form, Points
 from .guard import NAMES
 from .judging import Judged, judged
 from .misses import Misses, warning_for
-from .registry import registry
-from .result import Result, Status
 from .scalars import scalar_value
 
 FUNCTIONS = ("U", "D", "V", "log_U")

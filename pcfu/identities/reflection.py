@@ -18,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from .arithmetic import (
+from ..arithmetic import (
     DOUBLE_DOUBLE,
     LANES,
     Columns,
@@ -51,7 +51,7 @@ from .arithmetic import (
     where,
     widened,
 )
-from .contracts import Array
+from ..contracts import Array
 
 Terms = tuple[Array, Array, Array]  # a, a_low and z: a first term for every point, then the second terms
 

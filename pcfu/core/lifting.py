@@ -7,8 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from . import reflection
-from .arithmetic import (
+from ..arithmetic import (
     DOUBLE,
     EPSILON,
     LANES,
@@ -27,7 +26,8 @@ from .arithmetic import (
     where,
     widened,
 )
-from .contracts import NO_METHOD, Approximation, Array, Declarations, Points
+from ..contracts import NO_METHOD, Approximation, Array, Declarations, Points
+from ..identities import reflection
 
 Solver = Callable[[Points], Approximation]
 

@@ -41,7 +41,7 @@ class KernelCache(FunctionCache):  # type: ignore[misc]
 
 @cache
 def _toolkit_source() -> bytes:
-    return b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    return b"".join(path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
 
 
 def _fingerprint(function: Callable[..., Any]) -> str:

@@ -13,7 +13,7 @@ from pcfu.contracts import Array
 from pcfu.files import replacing
 from pcfu.strategies import RegionMap
 
-from .runs import Run
+from ..measuring.runs import Run
 
 # Okabe and Ito's palette.
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, YELLOW = (

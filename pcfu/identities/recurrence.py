@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .arithmetic import EPSILON
-from .contracts import Approximation, Array
+from ..arithmetic import EPSILON
+from ..contracts import Approximation, Array
 
 
 def residual(a: Array, z: Array, values: Sequence[Approximation]) -> tuple[Array, Array]:

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ..contracts import Form, Points, two_sum
 from .chunks import pass_on_interrupt
-from .contracts import Form, Points, two_sum
 from .guard import GuardedMethod, GuardedStrategy
 from .lifting import step_for
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .contracts import AccuracyWarning, Array
+from ..contracts import AccuracyWarning, Array
+from ..result import Status
 from .judging import Judged
-from .result import Status
 
 _BEYOND_DOUBLES = "Try pcfu.log_U, scale=±1, or the mantissa and exponent from pcfu.evaluate"
 ADVICE = {

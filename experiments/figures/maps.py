@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from pcfu.contracts import Array
 
-from .runs import Outcome, Run
+from ..measuring.runs import Outcome, Run
 from .style import (
     BLUE,
     MARKERS,

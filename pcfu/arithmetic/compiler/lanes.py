@@ -14,9 +14,9 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin
 
+from ..tower import Complex
 from .bridge import NumberType, declare, from_numba, hold_in_registers, to_numba, writing_to
 from .instructions import INTEGER_TYPE, LANES, Real, assemble, broadcast, disassemble, shaped
-from .tower import Complex
 
 
 class IndexType(types.Type):  # type: ignore[misc]

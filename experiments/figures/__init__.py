@@ -1,0 +1,1 @@
+"""Figures, which are made from runs alone."""

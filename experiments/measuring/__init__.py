@@ -1,0 +1,1 @@
+"""From a subject and a sample to a saved run."""

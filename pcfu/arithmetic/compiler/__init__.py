@@ -1,0 +1,1 @@
+"""The only place that knows Numba's insides and LLVM."""

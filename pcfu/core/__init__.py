@@ -1,0 +1,1 @@
+"""The way of one value. docs/architecture.md draws it."""

@@ -1,0 +1,1 @@
+"""Identities between values of U, for plugins to use."""
