@@ -12,6 +12,8 @@ from pcfu.arithmetic import (
     EPSILON,
     Number,
     Scaled,
+    constant,
+    exact,
     exp,
     formula,
     high,
@@ -22,7 +24,6 @@ from pcfu.arithmetic import (
     times,
     total,
 )
-from pcfu.arithmetic.elementary import constant, exact
 
 ASYMPTOTIC_FROM = 9.0  # |x| at which the series cancels by, and the expansion is good to, exp(4|x|^1.5/3) = 4e15
 MOST_TERMS = 60  # of either series; the Maclaurin series needs 42, and the expansion diverges after 36

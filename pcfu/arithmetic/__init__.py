@@ -8,8 +8,12 @@ from .basic import (
     any_lane,
     binade,
     conj,
+    every_lane,
+    fused,
+    high,
     imag,
     inverse,
+    is_complex,
     joined,
     larger,
     like,
@@ -17,21 +21,25 @@ from .basic import (
     nearest_whole,
     power_of_two,
     real,
+    roundoff,
     scaled_by,
     sqrt,
+    squared_modulus,
     times_i,
     to_precision,
     where,
+    widened,
 )
 from .columns import Columns, indices_where, load, new_columns, store
 from .compiler.bridge import formula
 from .compiler.compilation import kernel, routine
 from .compiler.instructions import LANES
 from .compiler.lanes import lanes_from
-from .elementary import EXPONENT_RANGE, cispi, ln2, log, log_error, pi
+from .compiler.memory import on_stack
+from .elementary import EXPONENT_RANGE, cispi, constant, exact, ln2, log, log_error, pi
 from .gamma import exp_i_pi, reciprocal_gamma, sin_pi
-from .scaled import BEYOND_RANGE, Scaled, exp, logarithm, normalized, product, times, total
-from .tower import Number, fused, high, squared_modulus, widened
+from .scaled import BEYOND_RANGE, Scaled, exp, is_zero, logarithm, normalized, product, times, total, weighted
+from .tower import Number
 
 __all__ = [
     "BEYOND_RANGE",
@@ -48,6 +56,9 @@ __all__ = [
     "binade",
     "cispi",
     "conj",
+    "constant",
+    "every_lane",
+    "exact",
     "exp",
     "exp_i_pi",
     "formula",
@@ -56,6 +67,8 @@ __all__ = [
     "imag",
     "indices_where",
     "inverse",
+    "is_complex",
+    "is_zero",
     "joined",
     "kernel",
     "lanes_from",
@@ -70,11 +83,13 @@ __all__ = [
     "nearest_whole",
     "new_columns",
     "normalized",
+    "on_stack",
     "pi",
     "power_of_two",
     "product",
     "real",
     "reciprocal_gamma",
+    "roundoff",
     "routine",
     "scaled_by",
     "sin_pi",
@@ -85,6 +100,7 @@ __all__ = [
     "times_i",
     "to_precision",
     "total",
+    "weighted",
     "where",
     "widened",
 ]

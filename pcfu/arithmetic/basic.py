@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 
+from . import tower
 from .compiler.bridge import formula
 from .compiler.instructions import EXPONENT_BIAS, call
-from .tower import Complex, DoubleDouble, Number, fused, high, is_extended, lift, squared_modulus, widened
+from .tower import Complex, DoubleDouble, Number, is_extended, lift
 
 # A precision has an entry for each double of a number, the last being its unit roundoff. Tuples of different
 # lengths are different types to Numba, so a kernel is compiled once for each.
@@ -13,8 +14,18 @@ EPSILON = 2.0**-53
 DOUBLE: Precision = (EPSILON,)
 DOUBLE_DOUBLE: Precision = (EPSILON, 2.0**-104)
 
-for _function in (fused, high, squared_modulus, widened):
-    formula(_function)
+fused, high = formula(tower.fused), formula(tower.high)
+squared_modulus, widened = formula(tower.squared_modulus), formula(tower.widened)
+
+
+def is_complex(x: Number) -> bool:
+    """Tell, inside a formula, which kind of number it is being compiled for."""
+    return isinstance(x, Complex)
+
+
+@formula
+def roundoff(precision: Precision) -> Number:
+    return precision[-1]
 
 
 def each_double(function: Callable[..., Number], *numbers: Number) -> Number:
@@ -74,13 +85,19 @@ def joined(leading: Number, trailing: Number, precision: Precision) -> Number:
 @formula
 def where(condition: Number, yes: Number, no: Number) -> Number:
     if isinstance(yes, tuple):
-        return tuple(where(condition, *pair) for pair in zip(yes, no, strict=True))
+        items = (where(condition, *pair) for pair in zip(yes, no, strict=True))
+        return getattr(yes, "_make", tuple)(items)
     return each_double(condition.select, yes, no)
 
 
 @formula
 def any_lane(condition: Number) -> Number:
     return condition.any()
+
+
+@formula
+def every_lane(condition: Number) -> Number:
+    return ~(~condition).any()
 
 
 @formula

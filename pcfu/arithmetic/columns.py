@@ -1,34 +1,41 @@
 """Arrays of scaled values, and lists of the points that a further pass must visit."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .basic import Precision, joined, low
+from .basic import Precision, high, joined, low
 from .compiler.compilation import routine
 from .scaled import Scaled
-from .tower import high
 
-# Mantissas, exponents, errors, and the second doubles of the mantissas, which only double-double touches.
-Columns = tuple[Any, Any, Any, Any]
+
+class Columns(NamedTuple):
+    mantissa: Any
+    exponent: Any
+    error: Any
+    low: Any  # the second doubles of the mantissas, which only double-double touches
 
 
 @routine
 def new_columns(size: int, precision: Precision) -> Columns:
     mantissa = np.empty(size, np.complex128)
-    return mantissa, np.empty(size), np.empty(size), np.empty(size, np.complex128) if len(precision) > 1 else mantissa
+    second = np.empty(size, np.complex128) if len(precision) > 1 else mantissa
+    return Columns(mantissa, np.empty(size), np.empty(size), second)
 
 
 @routine
 def load(columns: Columns, at: Any, precision: Precision) -> Scaled:
-    return joined(columns[0][at], columns[3][at], precision), columns[1][at], columns[2][at]
+    mantissas, exponents, errors, lows = columns
+    return joined(mantissas[at], lows[at], precision), exponents[at], errors[at]
 
 
 @routine
 def store(columns: Columns, at: Any, x: Scaled, precision: Precision) -> None:
-    columns[0][at], columns[1][at], columns[2][at] = high(x[0]), x[1], x[2]
+    mantissas, exponents, errors, lows = columns
+    mantissa, exponents[at], errors[at] = x
+    mantissas[at] = high(mantissa)
     if len(precision) > 1:
-        columns[3][at] = low(x[0])
+        lows[at] = low(mantissa)
 
 
 @routine

@@ -9,7 +9,7 @@ from functools import cache
 from itertools import count, takewhile
 from typing import Any
 
-from .basic import DOUBLE, Precision, binade, nearest_whole, power_of_two, scaled_by, to_precision, where
+from .basic import DOUBLE, Precision, binade, nearest_whole, power_of_two, roundoff, scaled_by, to_precision, where
 from .compiler.bridge import formula
 from .tower import Complex, DoubleDouble, Number, fused, high, is_extended, squared_modulus, widened
 
@@ -161,4 +161,4 @@ def log(x: Number, precision: Precision) -> Number:
 
 @formula
 def log_error(precision: Precision) -> Number:
-    return 2.0 ** (2 - EXPONENT_BITS) if len(precision) == len(DOUBLE) else 2.0 * precision[-1]
+    return 2.0 ** (2 - EXPONENT_BITS) if len(precision) == len(DOUBLE) else 2.0 * roundoff(precision)

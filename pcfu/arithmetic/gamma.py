@@ -1,11 +1,25 @@
 """The gamma function and the trigonometric functions of πx, for a real or complex double-double x."""
 
-from .basic import Precision, any_lane, imag, larger, like, real, scaled_by, times_i, to_precision, where
+from .basic import (
+    Precision,
+    any_lane,
+    high,
+    imag,
+    larger,
+    like,
+    real,
+    roundoff,
+    scaled_by,
+    times_i,
+    to_precision,
+    where,
+    widened,
+)
 from .compiler.bridge import formula
 from .compiler.compilation import routine
 from .elementary import cispi, constant, exact, expm1, log, log_error, pi, power_series
 from .scaled import Scaled, exp, normalized, product, times
-from .tower import Complex, Number, high, is_extended, widened
+from .tower import Complex, Number, is_extended
 
 STIRLING_FROM = (8.0, 20.0)  # |x| from which Stirling's series reaches double, and double-double, precision
 SUBNORMAL_SPACING = 2.0**-1072  # the absolute error of a sine so small that it is subnormal
@@ -16,21 +30,21 @@ def exp_i_pi(x: Number, precision: Precision) -> Scaled:
     """Return exp(iπx)."""
     phase = cispi(real(x), precision)
     if isinstance(x, Complex):
-        return times(exp(-pi() * x.imag, 0.0, precision), phase, 1.5 * precision[-1])
-    return phase, like(0.0, high(x)), like(1.5 * precision[-1], high(x))
+        return times(exp(-pi() * x.imag, 0.0, precision), phase, 1.5 * roundoff(precision))
+    return phase, like(0.0, high(x)), like(1.5 * roundoff(precision), high(x))
 
 
 @formula
 def sin_pi(x: Number, precision: Precision) -> Scaled:
     """Return sin(πx), with a small relative error next to its zeros too."""
     phase = cispi(real(x), precision)
-    value: Scaled = phase.imag, 0.0, 2.0 * precision[-1]
+    value: Scaled = phase.imag, 0.0, 2.0 * roundoff(precision)
     if isinstance(x, Complex):
         sign = where(high(x.imag) < 0.0, -1.0, 1.0)
         height = pi() * scaled_by(x.imag, sign)
         decay = expm1(scaled_by(height, -2.0), precision)
         bracket = phase.imag * (decay + 2.0) - times_i(scaled_by(phase.real * decay, sign))
-        value = times(exp(height, 0.0, precision), scaled_by(bracket, 0.5), 3.0 * precision[-1])
+        value = times(exp(height, 0.0, precision), scaled_by(bracket, 0.5), 3.0 * roundoff(precision))
     size = larger(abs(real(high(value[0]))), abs(imag(high(value[0]))))
     return normalized(times(value, 1.0, where(size > 0.0, SUBNORMAL_SPACING / size, 0.0)))
 
@@ -47,7 +61,7 @@ def stirling(x: Number, sign: Number, precision: Precision) -> Scaled:
     )
     leading = (x - 0.5) * log(x, precision)
     logarithm = leading - x + constant(exact().log(2 * exact().pi) / 2) + inverse * series
-    uncertainty = abs(high(x)) * log_error(precision) + 0.5 * precision[-1]
+    uncertainty = abs(high(x)) * log_error(precision) + 0.5 * roundoff(precision)
     return exp(scaled_by(logarithm, sign), uncertainty, precision)
 
 
@@ -62,8 +76,8 @@ def reciprocal_gamma(x: Number, precision: Precision) -> Scaled:
         rising, shifted = where(small, (rising * shifted, shifted + 1.0), (rising, shifted))
         small = abs(high(shifted)) < STIRLING_FROM[len(precision) - 1]
     sine = sin_pi(x, precision)
-    ratio = sine[0] / to_precision(pi() * rising, precision), sine[1], sine[2] + 1.5 * precision[-1]
-    factor = where(reflected, ratio, (to_precision(rising, precision), 0.0, precision[-1]))
+    ratio = sine[0] / to_precision(pi() * rising, precision), sine[1], sine[2] + 1.5 * roundoff(precision)
+    factor = where(reflected, ratio, (to_precision(rising, precision), 0.0, roundoff(precision)))
     # Each factor of the rising product adds a double-double rounding.
     value = times(stirling(shifted, where(reflected, 1.0, -1.0), precision), 1.0, 2.0**-100)
     return product(value, factor, precision)

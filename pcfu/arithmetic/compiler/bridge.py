@@ -5,10 +5,11 @@ kernel. One formula therefore serves real and complex numbers, both precisions, 
 """
 
 import operator
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
-from typing import Any, TypeVar
+from functools import cache, update_wrapper
+from typing import Any, TypeVar, cast
 
 from llvmlite import ir
 from numba import types
@@ -17,7 +18,7 @@ from numba.core.typing import templates
 from numba.extending import lower_builtin, lower_getattr_generic, models, register_model
 
 from ..tower import Complex, DoubleDouble, is_extended, lift
-from .instructions import BIT_TYPE, BUILDER, DOUBLE_TYPE, Mask, Real, broadcast, is_vector, shaped
+from .instructions import BIT_TYPE, BUILDER, DOUBLE_TYPE, Mask, Real, broadcast, current_builder, is_vector, shaped
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -55,9 +56,10 @@ def _doubles(x: Any) -> list[Any]:
 
 
 def from_numba(context: Any, kind: Any, value: Any) -> Any:
-    builder = BUILDER.get()
+    builder = current_builder()
     if isinstance(kind, types.BaseTuple):
-        return tuple(from_numba(context, item, builder.extract_value(value, i)) for i, item in enumerate(kind))
+        items = (from_numba(context, item, builder.extract_value(value, i)) for i, item in enumerate(kind))
+        return kind.instance_class(*items) if isinstance(kind, types.BaseNamedTuple) else tuple(items)
     if isinstance(kind, types.Boolean | MaskType):
         return Mask(value)
     if isinstance(kind, types.Integer | types.Float):
@@ -72,10 +74,10 @@ def from_numba(context: Any, kind: Any, value: Any) -> Any:
 
 def to_numba(context: Any, x: Any) -> tuple[Any, Any]:
     """Return the Numba type and the LLVM value of a formula's result."""
-    builder = BUILDER.get()
+    builder = current_builder()
     if isinstance(x, tuple):
         kinds, values = zip(*(to_numba(context, item) for item in x), strict=True)
-        kind = types.BaseTuple.from_types(kinds)
+        kind = types.BaseTuple.from_types(kinds, type(x))
         return kind, context.make_tuple(builder, kind, values)
     if isinstance(x, Mask):
         return MaskType() if is_vector(x.value) else types.boolean, x.value
@@ -116,7 +118,7 @@ def _result_type(function: Callable[..., Any], kinds: tuple[Any, ...]) -> Any:
     return _trace(function, context, ir.IRBuilder(scratch.append_basic_block()), kinds, scratch.args)[0]
 
 
-def declare(key: Any, result_type: Callable[..., Any]) -> None:
+def declare(key: Any, result_type: Callable[..., Any]) -> Any:
     """Tell Numba what calling `key` returns. `result_type` gives None for arguments that are not its business."""
 
     def generic(self: Any, arguments: Any, keywords: Any) -> Any:
@@ -125,7 +127,9 @@ def declare(key: Any, result_type: Callable[..., Any]) -> None:
         return None if result is None else templates.signature(result, *kinds)
 
     template = type("Template", (templates.AbstractTemplate,), {"key": key, "generic": generic})
-    templates.infer_global(key, types.Function(template))
+    kind = types.Function(template)
+    templates.infer_global(key, kind)
+    return kind
 
 
 def _implement(key: Any, function: Callable[..., Any], *pattern: Any) -> None:
@@ -134,11 +138,31 @@ def _implement(key: Any, function: Callable[..., Any], *pattern: Any) -> None:
     )
 
 
+def reduced(decorated: Any, function: Any) -> Any:
+    """Pickle by name what a worker can import. What a notebook defined is decorated again on arrival."""
+    module = None if function.__module__ == "__main__" else sys.modules.get(function.__module__)
+    if getattr(module, function.__name__, None) is decorated:
+        return function.__name__
+    return type(decorated), (function,)
+
+
+class Formula:
+    def __init__(self, function: Callable[..., Any]) -> None:
+        update_wrapper(self, function)
+        self.function = function
+        self._numba_type_ = declare(self, lambda *kinds: _result_type(function, kinds))
+        _implement(self, function, types.VarArg(types.Any))
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        return self.function(*arguments, **keywords)
+
+    def __reduce__(self) -> Any:
+        return reduced(self, self.function)
+
+
 def formula(function: Function) -> Function:
     """Make straight-line arithmetic on numbers and tuples of them callable, by position, from kernels."""
-    declare(function, lambda *kinds: _result_type(function, kinds))
-    _implement(function, function, types.VarArg(types.Any))
-    return function
+    return cast(Function, Formula(function))
 
 
 def _overload(key: Any, function: Callable[..., Any], ours: type, *patterns: tuple[Any, ...]) -> None:

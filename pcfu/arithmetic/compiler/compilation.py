@@ -1,81 +1,127 @@
-"""The decorators that compile kernels, and keep their disk cache true."""
+"""The decorators that compile kernels and their parts."""
 
-import hashlib
-from collections.abc import Callable
-from contextlib import suppress
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
-from pathlib import Path
-from types import FunctionType
 from typing import Any, cast
 
 import numba
-import numpy as np
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
+from numba.core.compiler import Compiler
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import CPUDispatcher
 
-from .bridge import Function
+from .bridge import Function, reduced
+from .cache import KernelCache
+from .fingerprint import fingerprint
 
-OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+PATIENCE = 1.0  # seconds of compiling, after which silence would look like a hang
 
 
-class KernelCache(FunctionCache):  # type: ignore[misc]
-    """Numba's disk cache, for which any trouble only means compiling again."""
+class Compiled(CPUDispatcher):  # type: ignore[misc]
+    """Made directly and not by `numba.njit`, since formulas cannot run as Python under NUMBA_DISABLE_JIT."""
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        with suppress(Exception):
-            # Numba would first import all that compiling needs, SciPy's BLAS included: a third of our start-up.
-            rtsys.initialize(context)
-            found = self._load_overload(signature, context)
-            # Two processes that compile different signatures at once can write to the same file.
-            if found.signature.args == tuple(signature):
-                return found
-        return None
+    is_fingerprinted = True
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(OSError):
+    def __reduce__(self) -> Any:
+        return reduced(self, self.py_func)
+
+    def compile(self, signature: Any) -> Any:
+        with global_compiler_lock, _jit_enabled(), _announced():
+            name, key = self.py_func.__qualname__, None
+            with suppress(Exception):
+                key = fingerprint(self)
+            if isinstance(self._cache, KernelCache):
+                self._cache.fingerprint = key
+            # Machine code from different processes meets in one namespace, where equal names must mean equal code.
+            self.py_func.__qualname__ = f"{name}_{key or id(self)}"
             try:
-                super().save_overload(signature, compiled)
-            except Exception:  # a damaged index, which this replaces
-                self.flush()
+                return super().compile(signature)
+            finally:
+                self.py_func.__qualname__ = name
+
+
+class Kernel(Compiled):
+    def __init__(self, function: Any) -> None:
+        super().__init__(function, targetoptions=dict(OPTIONS))
+        self._cache = KernelCache(function)
+
+
+class Routine(Compiled):
+    def __init__(self, function: Any) -> None:
+        options = OPTIONS | {"no_cpython_wrapper": True, "forceinline": True}
+        super().__init__(function, targetoptions=options, pipeline_class=PartCompiler)
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        raise TypeError(f"{self.__name__} is a @routine, which exists only in compiled code: call it from a @kernel")
+
+
+class PartCompiler(Compiler):  # type: ignore[misc]
+    """Leaves optimising and machine code to the kernel that inlines the routine, which halves the time to compile."""
+
+    def compile_extra(self, function: Any) -> Any:
+        library = self.state.library = self.state.targetctx.codegen().create_library(function.__qualname__)
+
+        def keep_for_linking() -> None:
+            library._shared_module = library._final_module.clone()
+            for shared, own in zip(library._shared_module.functions, library._final_module.functions, strict=True):
+                if not own.is_declaration and own.linkage.name in ("external", "linkonce_odr"):
+                    shared.linkage, own.linkage = "linkonce_odr", "available_externally"
+
+        if hasattr(library, "_shared_module") and hasattr(library, "_final_module"):
+            library._optimize_final_module = keep_for_linking
+        return super().compile_extra(function)
+
+
+@contextmanager
+def _jit_enabled() -> Iterator[None]:
+    numba.core.config.reload_config()  # now, or Numba would do it while it compiles
+    disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, 0
+    try:
+        yield
+    finally:
+        numba.config.DISABLE_JIT = disabled
+
+
+@contextmanager
+def _announced() -> Iterator[None]:
+    timer = threading.Timer(PATIENCE, _announce)
+    with suppress(AttributeError, ValueError):  # there may be no standard error
+        if sys.stderr.isatty():
+            timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
 
 
 @cache
-def _toolkit_source() -> bytes:
-    return b"".join(path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
-
-
-def _fingerprint(function: Callable[..., Any]) -> str:
-    """Digest what a function may compile in: this package, its file, and the kernels and constants it imports."""
-    digest = hashlib.sha1(_toolkit_source(), usedforsecurity=False)
-    files = {function.__code__.co_filename}
-    for name, value in function.__globals__.items():
-        if isinstance(value, np.ndarray):
-            digest.update(value.tobytes())
-        elif isinstance(value, int | float) and not name.startswith("_"):
-            digest.update(repr(value).encode())
-        elif isinstance(value, numba.core.dispatcher.Dispatcher):
-            digest.update(getattr(value, "fingerprint", "").encode())
-        elif isinstance(value, FunctionType) and not (value.__module__ or "").startswith("pcfu.arithmetic"):
-            files.add(value.__code__.co_filename)
-    for content in sorted(Path(file).read_bytes() for file in files if Path(file).is_file()):
-        digest.update(content)
-    return digest.hexdigest()[:12]
+def _announce() -> None:
+    sys.stderr.write("pcfu: compiling for this machine, once; `pcfu compile` does it ahead of time\n")
 
 
 def kernel(function: Function) -> Function:
     """Compile on first use, release the GIL, and cache on disk wherever a folder can be written."""
-    fingerprint = _fingerprint(function)
-    # Numba names its cache files after the function, and would not notice a change in another file.
-    function.__qualname__ += f"_{fingerprint}"
-    compiled = numba.njit(**OPTIONS)(function)
-    compiled.fingerprint = fingerprint
-    with suppress(RuntimeError):  # no such folder
-        compiled._cache = KernelCache(function)
-    return cast(Function, compiled)
+    return cast(Function, Kernel(function))
 
 
 def routine(function: Function) -> Function:
     """Compile a part of a kernel. Unlike a formula it may loop and branch; unlike a kernel, Python cannot call it."""
-    compiled = numba.njit(no_cpython_wrapper=True, forceinline=True, **OPTIONS)(function)
-    compiled.fingerprint = _fingerprint(function)
-    return cast(Function, compiled)
+    return cast(Function, Routine(function))
+
+
+def specialized(compiled: Any, *examples: Any) -> Any:
+    """Return the kernel for exactly the types of `examples`. It skips Numba's look-up, and so checks nothing."""
+    return compiled.compile(tuple(map(numba.typeof, examples)))
+
+
+def address_of(compiled: Any, *examples: Any) -> int:
+    """Return what `call_at` needs to call a kernel that returns nothing, with arguments like `examples`."""
+    kinds = tuple(map(numba.typeof, examples))
+    compiled.compile(kinds)
+    result = compiled.overloads[kinds]
+    if result.signature.return_type != numba.types.none:
+        raise TypeError(f"{compiled.__name__} must return nothing")
+    return int(result.library.get_pointer_to_function(result.fndesc.llvm_func_name))

@@ -20,6 +20,12 @@ DOUBLE_TYPE, INTEGER_TYPE, BIT_TYPE = ir.DoubleType(), ir.IntType(64), ir.IntTyp
 FRACTION_BITS, EXPONENT_BIAS = 52, 1023
 
 
+def current_builder() -> Any:
+    if (builder := BUILDER.get(None)) is None:
+        raise TypeError("this arithmetic exists only in compiled code: call the formula from a @kernel")
+    return builder
+
+
 def is_vector(value: Any) -> bool:
     return isinstance(value.type, ir.VectorType)
 
@@ -31,12 +37,12 @@ def shaped(element: Any, vector: bool) -> Any:
 def assemble(elements: Sequence[Any]) -> Any:
     vector = ir.Constant(shaped(elements[0].type, True), ir.Undefined)
     for lane, element in enumerate(elements):
-        vector = BUILDER.get().insert_element(vector, element, INTEGER_TYPE(lane))
+        vector = current_builder().insert_element(vector, element, INTEGER_TYPE(lane))
     return vector
 
 
 def disassemble(vector: Any) -> list[Any]:
-    return [BUILDER.get().extract_element(vector, INTEGER_TYPE(lane)) for lane in range(LANES)]
+    return [current_builder().extract_element(vector, INTEGER_TYPE(lane)) for lane in range(LANES)]
 
 
 def broadcast(value: Any) -> Any:
@@ -45,7 +51,7 @@ def broadcast(value: Any) -> Any:
     if isinstance(value, ir.Constant):
         return ir.Constant(shaped(value.type, True), [value] * LANES)
     first = assemble([value])
-    return BUILDER.get().shuffle_vector(first, first, ir.Constant(shaped(ir.IntType(32), True), None))
+    return current_builder().shuffle_vector(first, first, ir.Constant(shaped(ir.IntType(32), True), None))
 
 
 def operands(*items: Any) -> list[Any]:
@@ -58,7 +64,7 @@ def call(intrinsic: str, *items: Any) -> Real:
     values = operands(*items)
     signature = ir.FunctionType(values[0].type, [value.type for value in values])
     name = f"llvm.{intrinsic}.v{LANES}f64" if is_vector(values[0]) else f"llvm.{intrinsic}.f64"
-    builder = BUILDER.get()
+    builder = current_builder()
     return Real(builder.call(cgutils.get_or_insert_function(builder.module, signature, name), values))
 
 
@@ -66,13 +72,13 @@ def _arithmetic(instruction: str, swapped: bool = False) -> Callable[[Any, Any],
     def operator(x: Any, y: Any) -> Any:
         if not isinstance(y, Real | int | float):
             return NotImplemented
-        return Real(getattr(BUILDER.get(), instruction)(*(operands(y, x) if swapped else operands(x, y))))
+        return Real(getattr(current_builder(), instruction)(*(operands(y, x) if swapped else operands(x, y))))
 
     return operator
 
 
 def _comparison(symbol: str) -> Callable[[Any, Any], Any]:
-    return lambda x, y: Mask(BUILDER.get().fcmp_ordered(symbol, *operands(x, y)))
+    return lambda x, y: Mask(current_builder().fcmp_ordered(symbol, *operands(x, y)))
 
 
 class Mask:
@@ -80,23 +86,23 @@ class Mask:
         self.value = value
 
     def __and__(self, other: Mask) -> Mask:
-        return Mask(BUILDER.get().and_(*operands(self, other)))
+        return Mask(current_builder().and_(*operands(self, other)))
 
     def __or__(self, other: Mask) -> Mask:
-        return Mask(BUILDER.get().or_(*operands(self, other)))
+        return Mask(current_builder().or_(*operands(self, other)))
 
     def __invert__(self) -> Mask:
-        return Mask(BUILDER.get().not_(self.value))
+        return Mask(current_builder().not_(self.value))
 
     def __bool__(self) -> bool:
         raise TypeError("a formula cannot branch on a computed value: use where()")
 
     def any(self) -> Mask:
-        builder, bits = BUILDER.get(), ir.IntType(LANES)
+        builder, bits = current_builder(), ir.IntType(LANES)
         return Mask(builder.icmp_unsigned("!=", builder.bitcast(broadcast(self.value), bits), bits(0)))
 
     def select(self, yes: Any, no: Any) -> Real:
-        return Real(BUILDER.get().select(*operands(self, yes, no)))
+        return Real(current_builder().select(*operands(self, yes, no)))
 
 
 class Real:
@@ -111,7 +117,7 @@ class Real:
     __eq__ = _comparison("==")
 
     def __neg__(self) -> Real:
-        return Real(BUILDER.get().fneg(self.value))
+        return Real(current_builder().fneg(self.value))
 
     def __abs__(self) -> Real:
         return call("fabs", self)
@@ -119,19 +125,19 @@ class Real:
     def binade(self) -> Real:
         """Return floor(log2 |x|), or -1023 for zero and subnormal numbers."""
         # Planted in the last bits of 2**52, the exponent field reads as a number without a conversion.
-        field = BUILDER.get().lshr(abs(self)._bits(), self._integer(FRACTION_BITS))
-        planted = BUILDER.get().or_(field, self._integer((EXPONENT_BIAS + FRACTION_BITS) << FRACTION_BITS))
-        return Real(BUILDER.get().bitcast(planted, self.value.type)) - (2.0**FRACTION_BITS + EXPONENT_BIAS)  # type: ignore[no-any-return]
+        field = current_builder().lshr(abs(self)._bits(), self._integer(FRACTION_BITS))
+        planted = current_builder().or_(field, self._integer((EXPONENT_BIAS + FRACTION_BITS) << FRACTION_BITS))
+        return Real(current_builder().bitcast(planted, self.value.type)) - (2.0**FRACTION_BITS + EXPONENT_BIAS)  # type: ignore[no-any-return]
 
     def power_of_two(self) -> Real:
         """Return 2**x for a whole x in [-1022, 1023], and zero for -1023."""
         planted = self + (2.0**FRACTION_BITS + EXPONENT_BIAS)
-        bits = BUILDER.get().shl(planted._bits(), self._integer(FRACTION_BITS))
-        return Real(BUILDER.get().bitcast(bits, self.value.type))
+        bits = current_builder().shl(planted._bits(), self._integer(FRACTION_BITS))
+        return Real(current_builder().bitcast(bits, self.value.type))
 
     def look_up(self, name: str, table: Sequence[float]) -> Real:
         """Return table[x] for a whole x. An x outside the table, NaN included, reads the first entry."""
-        builder = BUILDER.get()
+        builder = current_builder()
         constant = ir.Constant(ir.ArrayType(DOUBLE_TYPE, len(table)), list(table))
         stored = builder.module.globals.get(name) or cgutils.global_constant(builder.module, name, constant)
         safe = ((self >= 0) & (self < len(table))).select(self, 0).value
@@ -141,7 +147,7 @@ class Real:
         return Real(assemble(entries) if is_vector(index) else entries[0])
 
     def _bits(self) -> Any:
-        return BUILDER.get().bitcast(self.value, shaped(INTEGER_TYPE, is_vector(self.value)))
+        return current_builder().bitcast(self.value, shaped(INTEGER_TYPE, is_vector(self.value)))
 
     def _integer(self, number: int) -> Any:
         return broadcast(INTEGER_TYPE(number)) if is_vector(self.value) else INTEGER_TYPE(number)
