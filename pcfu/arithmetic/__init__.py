@@ -30,7 +30,7 @@ from .basic import (
     where,
     widened,
 )
-from .columns import Columns, indices_where, load, new_columns, store
+from .columns import Columns, columns_on_stack, indices_where, load, new_columns, store
 from .compiler.bridge import formula
 from .compiler.compilation import kernel, routine
 from .compiler.instructions import LANES
@@ -55,6 +55,7 @@ __all__ = [
     "any_lane",
     "binade",
     "cispi",
+    "columns_on_stack",
     "conj",
     "constant",
     "every_lane",

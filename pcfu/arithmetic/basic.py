@@ -132,7 +132,9 @@ def power_of_two(n: Number) -> Number:
 @formula
 def scaled_by(x: Number, factor: Number) -> Number:
     """Multiply by a real factor that leaves nothing to round, such as a power of two or a sign."""
-    return each_double(lambda double: double * factor, x)
+    if isinstance(x, Complex):
+        return Complex(scaled_by(x.real, factor), scaled_by(x.imag, factor))
+    return x.exactly(lambda double: double * factor) if is_extended(x) else lift(x) * factor
 
 
 @formula

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .basic import Precision, high, joined, low
-from .compiler.compilation import routine
+from .compiler.compilation import inlined, routine
+from .compiler.memory import on_stack
 from .scaled import Scaled
 
 
@@ -21,6 +22,12 @@ def new_columns(size: int, precision: Precision) -> Columns:
     mantissa = np.empty(size, np.complex128)
     second = np.empty(size, np.complex128) if len(precision) > 1 else mantissa
     return Columns(mantissa, np.empty(size), np.empty(size), second)
+
+
+@inlined
+def columns_on_stack(size: int) -> Columns:
+    mantissa, second = on_stack(size, np.complex128), on_stack(size, np.complex128)
+    return Columns(mantissa, on_stack(size, np.float64), on_stack(size, np.float64), second)
 
 
 @routine

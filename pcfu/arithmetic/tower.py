@@ -6,6 +6,10 @@ its result, which is what the error estimates assume.
 
 from __future__ import annotations
 
+import copy
+import operator
+from collections.abc import Callable
+from functools import reduce
 from typing import Any
 
 from .compiler.instructions import Real, call
@@ -36,38 +40,68 @@ class Field:
 
 
 class DoubleDouble(Field):
-    """The unevaluated sum high + low, of about 106 bits."""
+    """The unevaluated sum high + low, of about 106 bits.
 
-    def __init__(self, high: Number, low: Number = 0.0) -> None:
-        self.high, self.low = lift(high), lift(low)
+    A result stays as the two doubles `large` and `small` until its high part is asked for, or until it is a sum that
+    enters a product. That spares about a third of the instructions, and shortens the chain that each must wait for.
+    """
+
+    def __init__(self, high: Number, low: Number = None) -> None:
+        self.large, self.small = lift(high), None if low is None else lift(low)  # None is a zero that costs nothing
+        self.is_normalized, self.may_have_cancelled = True, False
 
     @classmethod
-    def normalized(cls, large: Number, small: Number) -> DoubleDouble:
-        total = large + small
-        return cls(total, small - (total - large))
+    def unnormalized(cls, large: Number, small: Number, may_have_cancelled: bool) -> DoubleDouble:
+        number = cls(large, small)
+        number.is_normalized, number.may_have_cancelled = False, may_have_cancelled
+        return number
+
+    def normalized(self) -> DoubleDouble:
+        if not self.is_normalized:
+            total = self.large + self.small
+            self.large, self.small = total, self.small - (total - self.large)
+            self.is_normalized, self.may_have_cancelled = True, False
+        return self
+
+    @property
+    def high(self) -> Real:
+        return self.normalized().large  # type: ignore[no-any-return]
+
+    @property
+    def low(self) -> Real:
+        return lift(0.0) if self.small is None else self.normalized().small  # type: ignore[no-any-return]
 
     def __neg__(self) -> DoubleDouble:
-        return DoubleDouble(-self.high, -self.low)
+        return self.exactly(operator.neg)
+
+    def exactly(self, function: Callable[[Real], Real]) -> DoubleDouble:
+        """Apply a linear function that leaves nothing to round."""
+        image = copy.copy(self)
+        image.large, image.small = function(self.large), None if self.small is None else function(self.small)
+        return image
 
     def __add__(self, other: Number) -> Number:
         if isinstance(other, Complex | complex):
             return lift(other) + self
-        x, y = self.high, high(other)
-        total = x + y
-        y_rounded = total - x
-        lost = (x - (total - y_rounded)) + (y - y_rounded)
-        lows = self.low + other.low if isinstance(other, DoubleDouble) else self.low
-        return self.normalized(total, lost + lows)
+        x, y = self, widened(other)
+        total = x.large + y.large
+        y_rounded = total - x.large
+        lost = (x.large - (total - y_rounded)) + (y.large - y_rounded)
+        if smalls := [part for part in (x.small, y.small) if part is not None]:
+            return self.unnormalized(total, lost + reduce(operator.add, smalls), may_have_cancelled=True)
+        return DoubleDouble(total, lost)
 
     def __mul__(self, other: Number) -> Number:
         if isinstance(other, Complex | complex):
             return lift(other) * self
-        x, y = self.high, high(other)
-        product = x * y
-        lost = call("fma", self.low, y, call("fma", x, y, -product))
-        if isinstance(other, DoubleDouble):
-            lost = call("fma", x, other.low, lost)
-        return self.normalized(product, lost)
+        x, y = (each.normalized() if each.may_have_cancelled else each for each in (self, widened(other)))
+        product = x.large * y.large
+        lost = call("fma", x.large, y.large, -product)
+        if x.small is None and y.small is None:
+            return DoubleDouble(product, lost)
+        for small, large in ((x.small, y.large), (y.small, x.large)):
+            lost = lost if small is None else call("fma", small, large, lost)
+        return self.unnormalized(product, lost, may_have_cancelled=False)
 
 
 class Complex(Field):

@@ -18,7 +18,7 @@ from numba.core.typing import templates
 from numba.extending import lower_builtin, lower_getattr_generic, models, register_model
 
 from ..tower import Complex, DoubleDouble, is_extended, lift
-from .instructions import BIT_TYPE, BUILDER, DOUBLE_TYPE, Mask, Real, broadcast, current_builder, is_vector, shaped
+from .instructions import BIT_TYPE, BUILDER, DOUBLE_TYPE, Mask, Real, broadcast, current_builder, shaped, width_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,15 +26,16 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 class NumberType(types.Type):  # type: ignore[misc]
     """Every member of the tower that Numba has no type for."""
 
-    def __init__(self, vector: bool, extended: bool, is_complex: bool) -> None:
-        self.vector, self.extended, self.is_complex = vector, extended, is_complex
+    def __init__(self, width: int, extended: bool, is_complex: bool) -> None:
+        self.width, self.extended, self.is_complex = width, extended, is_complex
         self.size = (1 + extended) * (1 + is_complex)
-        super().__init__(name=f"{'complex' if is_complex else 'real'}{'_dd' * extended}{'_lanes' * vector}")
+        super().__init__(name=f"{'complex' if is_complex else 'real'}{'_dd' * extended}_x{width}")
 
 
 class MaskType(types.Type):  # type: ignore[misc]
-    def __init__(self) -> None:
-        super().__init__(name="mask_lanes")
+    def __init__(self, width: int) -> None:
+        self.width = width
+        super().__init__(name=f"mask_x{width}")
 
 
 def hold_in_registers(numba_type: type, llvm_type: Callable[[Any], Any]) -> None:
@@ -42,11 +43,11 @@ def hold_in_registers(numba_type: type, llvm_type: Callable[[Any], Any]) -> None
 
 
 def _llvm_type(kind: NumberType) -> Any:
-    return ir.ArrayType(shaped(DOUBLE_TYPE, kind.vector), kind.size)
+    return ir.ArrayType(shaped(DOUBLE_TYPE, kind.width), kind.size)
 
 
 hold_in_registers(NumberType, _llvm_type)
-hold_in_registers(MaskType, lambda _: shaped(BIT_TYPE, True))
+hold_in_registers(MaskType, lambda kind: shaped(BIT_TYPE, kind.width))
 
 
 def _doubles(x: Any) -> list[Any]:
@@ -65,7 +66,7 @@ def from_numba(context: Any, kind: Any, value: Any) -> Any:
     if isinstance(kind, types.Integer | types.Float):
         return Real(context.cast(builder, value, kind, types.float64))
     if kind == types.complex128:
-        kind = NumberType(vector=False, extended=False, is_complex=True)
+        kind = NumberType(width=0, extended=False, is_complex=True)
     parts: list[Any] = [Real(builder.extract_value(value, i)) for i in range(kind.size)]
     if kind.extended:
         parts = [DoubleDouble(*parts[i : i + 2]) for i in range(0, kind.size, 2)]
@@ -80,16 +81,16 @@ def to_numba(context: Any, x: Any) -> tuple[Any, Any]:
         kind = types.BaseTuple.from_types(kinds, type(x))
         return kind, context.make_tuple(builder, kind, values)
     if isinstance(x, Mask):
-        return MaskType() if is_vector(x.value) else types.boolean, x.value
+        return MaskType(width_of(x.value)) if width_of(x.value) else types.boolean, x.value
     x = lift(x)
     doubles = _doubles(x)
-    if any(map(is_vector, doubles)):
-        doubles = [broadcast(double) for double in doubles]
+    if width := width_of(*doubles):
+        doubles = [broadcast(double, width) for double in doubles]
     elif isinstance(x, Real):
         return types.float64, x.value
     elif not is_extended(x):
         return types.complex128, cgutils.make_anonymous_struct(builder, doubles)
-    kind = NumberType(is_vector(doubles[0]), is_extended(x), isinstance(x, Complex))
+    kind = NumberType(width, is_extended(x), isinstance(x, Complex))
     return kind, cgutils.pack_array(builder, doubles)
 
 

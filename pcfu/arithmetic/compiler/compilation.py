@@ -1,7 +1,9 @@
 """The decorators that compile kernels and their parts."""
 
+import gc
 import sys
 import threading
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -14,7 +16,7 @@ from numba.core.registry import CPUDispatcher
 
 from .bridge import Function, reduced
 from .cache import KernelCache
-from .fingerprint import fingerprint
+from .fingerprint import fingerprint, recorded_fingerprint
 
 OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 PATIENCE = 1.0  # seconds of compiling, after which silence would look like a hang
@@ -29,24 +31,29 @@ class Compiled(CPUDispatcher):  # type: ignore[misc]
         return reduced(self, self.py_func)
 
     def compile(self, signature: Any) -> Any:
-        with global_compiler_lock, _jit_enabled(), _announced():
-            name, key = self.py_func.__qualname__, None
-            with suppress(Exception):
-                key = fingerprint(self)
-            if isinstance(self._cache, KernelCache):
-                self._cache.fingerprint = key
+        with global_compiler_lock, _compiling():
+            name = self.py_func.__qualname__
             # Machine code from different processes meets in one namespace, where equal names must mean equal code.
-            self.py_func.__qualname__ = f"{name}_{key or id(self)}"
+            self.py_func.__qualname__ = f"{name}_{self.key() or uuid.uuid4().hex}"
             try:
                 return super().compile(signature)
             finally:
                 self.py_func.__qualname__ = name
 
+    def key(self) -> str | None:
+        return recorded_fingerprint(self)
+
 
 class Kernel(Compiled):
     def __init__(self, function: Any) -> None:
         super().__init__(function, targetoptions=dict(OPTIONS))
-        self._cache = KernelCache(function)
+        self._cache = self.disk = KernelCache(function)
+
+    def key(self) -> str | None:
+        self.disk.fingerprint = None
+        with suppress(Exception):
+            self.disk.fingerprint = fingerprint(self)
+        return self.disk.fingerprint
 
 
 class Routine(Compiled):
@@ -75,26 +82,29 @@ class PartCompiler(Compiler):  # type: ignore[misc]
         return super().compile_extra(function)
 
 
+_busy = threading.Lock()  # held by the outermost compilation
+
+
 @contextmanager
-def _jit_enabled() -> Iterator[None]:
+def _compiling() -> Iterator[None]:
+    if not _busy.acquire(blocking=False):
+        yield
+        return
+    timer, collects = threading.Timer(PATIENCE, _announce), gc.isenabled()
     numba.core.config.reload_config()  # now, or Numba would do it while it compiles
     disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, 0
     try:
-        yield
-    finally:
-        numba.config.DISABLE_JIT = disabled
-
-
-@contextmanager
-def _announced() -> Iterator[None]:
-    timer = threading.Timer(PATIENCE, _announce)
-    with suppress(AttributeError, ValueError):  # there may be no standard error
-        if sys.stderr.isatty():
-            timer.start()
-    try:
+        gc.disable()  # it would take a fifth of the time, to find next to nothing
+        with suppress(AttributeError, ValueError):  # there may be no standard error
+            if sys.stderr.isatty():
+                timer.start()
         yield
     finally:
         timer.cancel()
+        numba.config.DISABLE_JIT = disabled
+        if collects:
+            gc.enable()
+        _busy.release()
 
 
 @cache
@@ -110,6 +120,13 @@ def kernel(function: Function) -> Function:
 def routine(function: Function) -> Function:
     """Compile a part of a kernel. Unlike a formula it may loop and branch; unlike a kernel, Python cannot call it."""
     return cast(Function, Routine(function))
+
+
+def inlined(function: Function) -> Function:
+    """Make a routine that Numba pastes into its caller, so that what it puts on the stack is the caller's."""
+    pasted = Routine(function)
+    pasted.targetoptions["inline"] = "always"
+    return cast(Function, pasted)
 
 
 def specialized(compiled: Any, *examples: Any) -> Any:

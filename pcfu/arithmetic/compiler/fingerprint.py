@@ -38,6 +38,11 @@ def fingerprint(compiled: Dispatcher) -> str:
     return hashlib.sha256(_machinery() + Walk().digest(compiled)).hexdigest()[:16]
 
 
+def recorded_fingerprint(compiled: Dispatcher) -> str | None:
+    """Return what the fingerprint of a kernel that calls `compiled` has found for it."""
+    return _compiled_as[compiled].hex()[:16] if compiled in _compiled_as else None
+
+
 @cache
 def _machinery() -> bytes:
     folder = Path(__file__).parent

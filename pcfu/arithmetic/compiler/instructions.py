@@ -1,6 +1,6 @@
 """Doubles and truth values whose operators write LLVM instructions.
 
-They exist only while a kernel compiles. Each is one value or a vector of LANES values; a mixed operation
+They exist only while a kernel compiles. Each is one value or a vector of lanes; a mixed operation
 broadcasts. No instruction carries a fast-math flag: reassociation would destroy double-double arithmetic.
 """
 
@@ -26,44 +26,48 @@ def current_builder() -> Any:
     return builder
 
 
-def is_vector(value: Any) -> bool:
-    return isinstance(value.type, ir.VectorType)
+def width_of(*values: Any) -> int:
+    """Return the lanes of the vectors among `values`, or zero if there is none."""
+    return max(value.type.count if isinstance(value.type, ir.VectorType) else 0 for value in values)
 
 
-def shaped(element: Any, vector: bool) -> Any:
-    return ir.VectorType(element, LANES) if vector else element
+def shaped(element: Any, width: int) -> Any:
+    return ir.VectorType(element, width) if width else element
 
 
 def assemble(elements: Sequence[Any]) -> Any:
-    vector = ir.Constant(shaped(elements[0].type, True), ir.Undefined)
+    vector = ir.Constant(shaped(elements[0].type, len(elements)), ir.Undefined)
     for lane, element in enumerate(elements):
         vector = current_builder().insert_element(vector, element, INTEGER_TYPE(lane))
     return vector
 
 
 def disassemble(vector: Any) -> list[Any]:
-    return [current_builder().extract_element(vector, INTEGER_TYPE(lane)) for lane in range(LANES)]
+    return [current_builder().extract_element(vector, INTEGER_TYPE(lane)) for lane in range(width_of(vector))]
 
 
-def broadcast(value: Any) -> Any:
-    if is_vector(value):
+def broadcast(value: Any, width: int) -> Any:
+    if width_of(value) == width:
         return value
+    if width_of(value):
+        raise TypeError("vectors with different numbers of lanes cannot meet")
     if isinstance(value, ir.Constant):
-        return ir.Constant(shaped(value.type, True), [value] * LANES)
+        return ir.Constant(shaped(value.type, width), [value] * width)
     first = assemble([value])
-    return current_builder().shuffle_vector(first, first, ir.Constant(shaped(ir.IntType(32), True), None))
+    return current_builder().shuffle_vector(first, first, ir.Constant(shaped(ir.IntType(32), width), None))
 
 
 def operands(*items: Any) -> list[Any]:
     """Return the LLVM values of Reals, Masks and Python numbers, all of one width."""
     values = [item.value if isinstance(item, Real | Mask) else DOUBLE_TYPE(float(item)) for item in items]
-    return [broadcast(value) for value in values] if any(map(is_vector, values)) else values
+    width = width_of(*values)
+    return [broadcast(value, width) for value in values] if width else values
 
 
 def call(intrinsic: str, *items: Any) -> Real:
     values = operands(*items)
-    signature = ir.FunctionType(values[0].type, [value.type for value in values])
-    name = f"llvm.{intrinsic}.v{LANES}f64" if is_vector(values[0]) else f"llvm.{intrinsic}.f64"
+    signature, width = ir.FunctionType(values[0].type, [value.type for value in values]), width_of(values[0])
+    name = f"llvm.{intrinsic}.v{width}f64" if width else f"llvm.{intrinsic}.f64"
     builder = current_builder()
     return Real(builder.call(cgutils.get_or_insert_function(builder.module, signature, name), values))
 
@@ -98,8 +102,8 @@ class Mask:
         raise TypeError("a formula cannot branch on a computed value: use where()")
 
     def any(self) -> Mask:
-        builder, bits = current_builder(), ir.IntType(LANES)
-        return Mask(builder.icmp_unsigned("!=", builder.bitcast(broadcast(self.value), bits), bits(0)))
+        builder, bits = current_builder(), ir.IntType(width_of(self.value) or 1)
+        return Mask(builder.icmp_unsigned("!=", builder.bitcast(self.value, bits), bits(0)))
 
     def select(self, yes: Any, no: Any) -> Real:
         return Real(current_builder().select(*operands(self, yes, no)))
@@ -141,13 +145,13 @@ class Real:
         constant = ir.Constant(ir.ArrayType(DOUBLE_TYPE, len(table)), list(table))
         stored = builder.module.globals.get(name) or cgutils.global_constant(builder.module, name, constant)
         safe = ((self >= 0) & (self < len(table))).select(self, 0).value
-        index = builder.fptosi(safe, shaped(ir.IntType(32), is_vector(safe)))
-        indices = disassemble(index) if is_vector(index) else [index]
+        index = builder.fptosi(safe, shaped(ir.IntType(32), width_of(safe)))
+        indices = disassemble(index) if width_of(index) else [index]
         entries = [builder.load(builder.gep(stored, [INTEGER_TYPE(0), i])) for i in indices]
-        return Real(assemble(entries) if is_vector(index) else entries[0])
+        return Real(assemble(entries) if width_of(index) else entries[0])
 
     def _bits(self) -> Any:
-        return current_builder().bitcast(self.value, shaped(INTEGER_TYPE, is_vector(self.value)))
+        return current_builder().bitcast(self.value, shaped(INTEGER_TYPE, width_of(self.value)))
 
     def _integer(self, number: int) -> Any:
-        return broadcast(INTEGER_TYPE(number)) if is_vector(self.value) else INTEGER_TYPE(number)
+        return broadcast(INTEGER_TYPE(number), width_of(self.value))

@@ -20,16 +20,21 @@ from .instructions import INTEGER_TYPE, LANES, Real, assemble, broadcast, disass
 
 
 class IndexType(types.Type):  # type: ignore[misc]
-    def __init__(self) -> None:
-        super().__init__(name="index_lanes")
+    def __init__(self, width: int) -> None:
+        self.width = width
+        super().__init__(name=f"index_x{width}")
 
 
-hold_in_registers(IndexType, lambda _: shaped(INTEGER_TYPE, True))
+hold_in_registers(IndexType, lambda kind: shaped(INTEGER_TYPE, kind.width))
 
 
-def lanes_from(start: int, stop: int) -> Any:
-    """Return the LANES indices from `start`, none beyond `stop - 1`."""
+def lanes_from(start: int, stop: int, precision: tuple[float, ...] = ()) -> Any:
+    """Return the LANES indices from `start`, none beyond `stop - 1`. Given a precision, `LANES // len(precision)`."""
     raise TypeError("lanes exist only inside kernels")
+
+
+def _index_type(start: Any, stop: Any, precision: Any = None) -> Any:
+    return IndexType(LANES // (len(precision) if precision else 1)) if start == stop == types.int64 else None
 
 
 def _element_type(array: Any, index: Any) -> Any:
@@ -37,7 +42,7 @@ def _element_type(array: Any, index: Any) -> Any:
         return None
     if array.dtype == types.int64:
         return index
-    return NumberType(True, False, array.dtype == types.complex128)
+    return NumberType(index.width, False, array.dtype == types.complex128)
 
 
 def _addresses(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> list[Any]:
@@ -46,9 +51,9 @@ def _addresses(context: Any, builder: Any, kind: Any, array: Any, index: Any) ->
 
 
 def _count_up(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    start, stop = values
+    start, stop, *_ = values
     last = builder.sub(stop, INTEGER_TYPE(1))
-    indices = [builder.add(start, INTEGER_TYPE(lane)) for lane in range(LANES)]
+    indices = [builder.add(start, INTEGER_TYPE(lane)) for lane in range(signature.return_type.width)]
     with writing_to(builder):
         return assemble([builder.select(builder.icmp_signed("<", i, last), i, last) for i in indices])
 
@@ -67,11 +72,11 @@ def _gather(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 
 def _scatter(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    array, _, kind = signature.args
+    array, index, kind = signature.args
     with writing_to(builder):
         x = from_numba(context, kind, values[2])
         parts = [x.real, x.imag] if isinstance(x, Complex) else [x]
-        by_lane = zip(*(disassemble(broadcast(part.value)) for part in parts), strict=True)
+        by_lane = zip(*(disassemble(broadcast(part.value, index.width)) for part in parts), strict=True)
         for address, doubles in zip(_addresses(context, builder, array, *values[:2]), by_lane, strict=True):
             element = Complex(*map(Real, doubles)) if len(doubles) == 2 else Real(doubles[0])
             element_kind, item = to_numba(context, element)
@@ -79,9 +84,16 @@ def _scatter(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return context.get_dummy_value()
 
 
-declare(lanes_from, lambda start, stop: IndexType() if start == stop == types.int64 else None)
+def _offset(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    with writing_to(builder):
+        return builder.add(values[0], broadcast(values[1], signature.return_type.width))
+
+
+declare(operator.add, lambda index, step: index if isinstance(index, IndexType) and step == types.int64 else None)
+lower_builtin(operator.add, IndexType, types.Integer)(_offset)
+declare(lanes_from, _index_type)
 declare(operator.getitem, _element_type)
 declare(operator.setitem, lambda array, index, _: types.none if _element_type(array, index) else None)
-lower_builtin(lanes_from, types.Integer, types.Integer)(_count_up)
+lower_builtin(lanes_from, types.VarArg(types.Any))(_count_up)
 lower_builtin(operator.getitem, types.Array, IndexType)(_gather)
 lower_builtin(operator.setitem, types.Array, IndexType, types.Any)(_scatter)
