@@ -6,16 +6,22 @@ from pkgutil import extend_path
 __path__ = extend_path(__path__, __name__)
 __version__ = "0.1.0"
 
-from .contracts import AccuracyWarning, Approximation, Method, PluginWarning, Points, Strategy, hookimpl
-from .functions import D, U, V, evaluate, log_U
-from .registry import register, unregister
+from .compiled import Batch, CompiledMethod, Entry, Wanted
+from .contracts import AccuracyWarning, Approximation, Method, PluginError, PluginWarning, Points, Strategy, hookimpl
+from .functions import D, H, U, V, W, evaluate, log_U
+from .registry import label, register, unregister
 from .result import Result, Status
 
 __all__ = [
     "AccuracyWarning",
     "Approximation",
+    "Batch",
+    "CompiledMethod",
     "D",
+    "Entry",
+    "H",
     "Method",
+    "PluginError",
     "PluginWarning",
     "Points",
     "Result",
@@ -23,8 +29,11 @@ __all__ = [
     "Strategy",
     "U",
     "V",
+    "W",
+    "Wanted",
     "evaluate",
     "hookimpl",
+    "label",
     "log_U",
     "register",
     "unregister",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
@@ -9,6 +10,8 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 import pluggy
 from numpy.typing import ArrayLike, NDArray
+
+from .arithmetic import Columns
 
 Array = NDArray[Any]
 
@@ -24,11 +27,19 @@ class PluginWarning(UserWarning):
     """A plugin failed to load, or broke the contract."""
 
 
+class PluginError(RuntimeError):
+    """A plugin hung, or ended the process that ran it."""
+
+
 class Form(NamedTuple):
-    """What is wanted at each point: `function`, differentiated, times exp(scale z²/4), and then its logarithm."""
+    """What is wanted at each point: `function`, differentiated, times exp(scale z²/4), and then its logarithm.
+
+    D comes as U, and the degree of H as a, where v = -a - ½. `derivative` is True for d/dz, "order" for d/da and
+    "degree" for d/dv.
+    """
 
     function: str = "U"
-    derivative: bool = False
+    derivative: bool | str = False
     scale: int = 0
     log: bool = False
 
@@ -84,32 +95,45 @@ class Approximation:
     """The numbers `value * 2**exponent`, with estimates of their relative errors.
 
     A method leaves `method` out. There the core notes, as codes, who computed each value.
+    One that declares `gives_low` has more digits than a double holds: its numbers are `value + low`.
     """
 
     value: Any
     error: Any
     exponent: Any = 0
     method: Any = None
+    low: Any = None
 
     @classmethod
-    def declined(cls, size: int) -> Approximation:
+    def declined(cls, size: int, with_low: bool = False) -> Approximation:
         """Return no values yet: NaN, with infinite errors."""
-        nowhere = np.full(size, complex(np.nan, np.nan))
-        return cls(nowhere, np.full(size, np.inf), np.zeros(size), np.full(size, NO_METHOD, np.uint16))
+        value, error = np.empty(size, np.complex128), np.empty(size)
+        value[:], error[:] = complex(np.nan, np.nan), np.inf
+        low = np.zeros(size, np.complex128) if with_low else None
+        return cls(value, error, np.zeros(size), np.zeros(size, np.uint16), low)
 
     def __getitem__(self, index: Any) -> Approximation:
-        return Approximation(self.value[index], self.error[index], self.exponent[index], self.method[index])
+        low = None if self.low is None else self.low[index]
+        return Approximation(self.value[index], self.error[index], self.exponent[index], self.method[index], low)
 
     def __setitem__(self, index: Any, other: Approximation) -> None:
         self.value[index], self.error[index] = other.value, other.error
         self.exponent[index], self.method[index] = other.exponent, other.method
+        if self.low is not None:
+            self.low[index] = other.low
+
+    def columns(self) -> Columns:
+        """Return the same arrays as kernels take them."""
+        return Columns(self.value, self.exponent, self.error, self.value if self.low is None else self.low)
 
     def improve(self, index: Any, other: Approximation) -> None:
         """Take `other`, which was computed for `self[index]`, wherever it is better."""
-        where = np.arange(len(self.value))[index]
-        first_value = np.isnan(self.value[where]) & (other.method != NO_METHOD)
-        better = (other.error < self.error[where]) | first_value
-        self[where[better]] = other[better]
+        first_value = np.isnan(self.value[index]) & (other.method != NO_METHOD)
+        better = (other.error < self.error[index]) | first_value
+        if better.all():
+            self[index] = other
+        else:
+            self[np.arange(len(self.value))[index][better]] = other[better]
 
     def distance(self, other: Approximation) -> Array:
         """Return |self - other| / |other|, infinite where either has no value."""
@@ -130,7 +154,7 @@ class Method(Protocol):
 
 
 class Strategy(Protocol):
-    """A way to choose among methods. It may declare `default_methods`, `whole_plane`, `forms`, `cheapest_first`."""
+    """A way to choose among methods. docs/plugins.md lists what it may declare."""
 
     @property
     def name(self) -> str: ...
@@ -144,10 +168,12 @@ class Declarations(NamedTuple):
     complex_order: bool = False  # takes a complex `points.a`
     whole_plane: bool = False  # takes z outside the first quadrant
     exact_order: bool = False  # reads `points.a_low`
-    forms: frozenset[str] = frozenset()  # which of FORMS it reads from `points.form`
+    whole_orders_only: bool = False  # takes only a = -n - 1/2, the orders of D_n
+    forms: frozenset[str] = frozenset()  # which of ALL_FORMS it reads from `points.form`
     cost: float = 10.0  # rough microseconds a point
     family: str = ""  # shared by methods that would share a mistake; empty for one that stands alone
     last_resort: bool = False  # used only where it is asked for by name
+    gives_low: bool = False  # returns `Approximation.low`
 
     @classmethod
     def of(cls, plugin: object) -> Declarations:
@@ -155,3 +181,13 @@ class Declarations(NamedTuple):
 
 
 FORMS = frozenset({"derivative", "scale", "V", "log"})
+ALL_FORMS = FORMS | {"order", "W", "H"}
+
+
+def require(plugin: Any, name: str, least: float, most: float, step: int | None = None) -> None:
+    """Refuse a parameter outside its range, or, given a `step`, one that is no whole multiple of it."""
+    value = getattr(plugin, name)
+    is_number = isinstance(value, numbers.Integral if step else numbers.Real) and not isinstance(value, bool)
+    if not (is_number and least <= value <= most and not (step and value % step)):
+        kind = {None: "a number", 1: "a whole number"}.get(step, f"a multiple of {step}")
+        raise ValueError(f"{plugin.name}'s parameter {name} must be {kind} from {least:g} to {most:g}, not {value!r}")

@@ -1,4 +1,4 @@
-"""Writing a file so that it is either whole or as it was."""
+"""Where things are cached, and writing a file so that it is either whole or as it was."""
 
 import os
 import shutil
@@ -7,6 +7,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
+
+import platformdirs
+
+
+def cache_folder() -> Path:
+    return Path(os.environ.get("PCFU_CACHE") or platformdirs.user_cache_dir("pcfu"))
 
 
 @contextmanager

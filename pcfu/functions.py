@@ -6,7 +6,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .contracts import Method, Strategy
-from .core.evaluation import Call
+from .core.call import prepared
 from .result import Result
 
 DEFAULT_STRATEGY = "adaptive"
@@ -18,8 +18,9 @@ def U(
     a: ArrayLike,
     z: ArrayLike,
     *,
-    derivative: bool = False,
+    derivative: bool | str = False,
     scale: int = 0,
+    log: bool = False,
     strategy: str | Strategy = DEFAULT_STRATEGY,
     methods: Methods = None,
     rtol: float = DEFAULT_RTOL,
@@ -30,62 +31,97 @@ def U(
     Args:
         a: The order.
         z: The argument.
-        derivative: Return d/dz instead.
+        derivative: True returns d/dz instead, and "order" the derivative in the order.
         scale: 1 or -1 multiplies the result by exp(scale * z**2 / 4), without overflow.
-        strategy: A name or an object that chooses among the methods.
-        methods: Names or objects for the strategy to choose from. One entry runs that method alone.
+        log: Return the principal logarithm of the result. For real input it is complex only if it has to be.
+        strategy: A name, a spec or an object that chooses among the methods.
+        methods: Names, specs or objects for the strategy to choose from. One entry runs that method alone.
         rtol: The relative error to meet. One AccuracyWarning tells of all points that miss it.
         workers: The number of threads, -1 for all cores. It never changes a result.
 
     Returns:
         float64 for real input, complex128 otherwise.
     """
-    return Call("U", derivative, scale, strategy, methods, rtol, workers).values(a, z)
+    return prepared("U", derivative, scale, log, strategy, methods, rtol, workers).values(a, z)[0]
 
 
 def D(
     v: ArrayLike,
     z: ArrayLike,
     *,
-    derivative: bool = False,
+    derivative: bool | str = False,
     scale: int = 0,
+    log: bool = False,
     strategy: str | Strategy = DEFAULT_STRATEGY,
     methods: Methods = None,
     rtol: float = DEFAULT_RTOL,
     workers: int = 1,
 ) -> Any:
     """Return D_v(z) = U(-v - 1/2, z), with the order carried exactly. The keywords are those of `U`."""
-    return Call("D", derivative, scale, strategy, methods, rtol, workers).values(v, z)
+    return prepared("D", derivative, scale, log, strategy, methods, rtol, workers).values(v, z)[0]
 
 
 def V(
     a: ArrayLike,
     z: ArrayLike,
     *,
-    derivative: bool = False,
+    derivative: bool | str = False,
     scale: int = 0,
+    log: bool = False,
     strategy: str | Strategy = DEFAULT_STRATEGY,
     methods: Methods = None,
     rtol: float = DEFAULT_RTOL,
     workers: int = 1,
 ) -> Any:
     """Return the second solution V(a, z) of DLMF 12.2. The keywords are those of `U`."""
-    return Call("V", derivative, scale, strategy, methods, rtol, workers).values(a, z)
+    return prepared("V", derivative, scale, log, strategy, methods, rtol, workers).values(a, z)[0]
+
+
+def W(
+    a: ArrayLike,
+    x: ArrayLike,
+    *,
+    derivative: bool | str = False,
+    scale: int = 0,
+    log: bool = False,
+    strategy: str | Strategy = DEFAULT_STRATEGY,
+    methods: Methods = None,
+    rtol: float = DEFAULT_RTOL,
+    workers: int = 1,
+) -> Any:
+    """Return Weber's W(a, x) of DLMF 12.14, for real a and x. The keywords are those of `U`."""
+    return prepared("W", derivative, scale, log, strategy, methods, rtol, workers).values(a, x)[0]
+
+
+def H(
+    v: ArrayLike,
+    z: ArrayLike,
+    *,
+    derivative: bool | str = False,
+    scale: int = 0,
+    log: bool = False,
+    strategy: str | Strategy = DEFAULT_STRATEGY,
+    methods: Methods = None,
+    rtol: float = DEFAULT_RTOL,
+    workers: int = 1,
+) -> Any:
+    """Return the Hermite function H_v(z) = 2^(v/2) exp(z²/2) D_v(√2 z). The keywords are those of `U`."""
+    return prepared("H", derivative, scale, log, strategy, methods, rtol, workers).values(v, z)[0]
 
 
 def log_U(
     a: ArrayLike,
     z: ArrayLike,
     *,
-    derivative: bool = False,
+    derivative: bool | str = False,
     scale: int = 0,
     strategy: str | Strategy = DEFAULT_STRATEGY,
     methods: Methods = None,
     rtol: float = DEFAULT_RTOL,
     workers: int = 1,
 ) -> Any:
-    """Return the principal logarithm of what `U` returns. For real input it is complex only if it has to be."""
-    return Call("log_U", derivative, scale, strategy, methods, rtol, workers).values(a, z)
+    """Return `U(a, z, log=True)`."""
+    return prepared("log_U", derivative, scale, True, strategy, methods, rtol, workers).values(a, z)[0]
 
 
 def evaluate(
@@ -93,12 +129,13 @@ def evaluate(
     z: ArrayLike,
     *,
     function: str = "U",
-    derivative: bool = False,
+    derivative: bool | str = False,
     scale: int = 0,
+    log: bool = False,
     strategy: str | Strategy = DEFAULT_STRATEGY,
     methods: Methods = None,
     rtol: float = DEFAULT_RTOL,
     workers: int = 1,
 ) -> Result:
-    """Return "U", "D", "V" or "log_U" with the error, method and status of each point, in place of a warning."""
-    return Call(function, derivative, scale, strategy, methods, rtol, workers).result(a, z)
+    """Return any of these functions with the error, method and status of each point, in place of a warning."""
+    return prepared(function, derivative, scale, log, strategy, methods, rtol, workers).result(a, z)

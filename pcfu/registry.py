@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import hashlib
-import importlib.util
 import inspect
 import os
 import re
-import sys
 import warnings
 from collections.abc import Iterable
 from functools import cache
@@ -18,12 +15,17 @@ from typing import Any, NamedTuple
 
 import pluggy
 
-from .contracts import FORMS, Declarations, Method, PluginWarning, Strategy
-from .core.guard import GuardedStrategy
+from .contracts import ALL_FORMS, Declarations, Method, PluginWarning, Strategy
+from .core.faults import described
+from .core.guard import GuardedMethod, GuardedStrategy, Unrestricted
+from .parameters import differences, varied
+from .plugin_files import import_file, module_name
+from .specs import Spec, parse
 
 hookspec = pluggy.HookspecMarker("pcfu")
 NAME = re.compile(r"[a-z0-9][a-z0-9-]*")
 HOOKS = {"method": "pcfu_methods", "strategy": "pcfu_strategies"}
+CALLS: dict[Any, Any] = {}  # prepared calls by their options, which hold only while the plugins stay as they are
 
 
 class Hooks:
@@ -49,7 +51,6 @@ class Registry:
         self.entries: dict[str, dict[str, Entry]] = {kind: {} for kind in HOOKS}
         self.problems: list[tuple[str, str]] = []  # origin and cause
         self.files: dict[Path, ModuleType] = {}
-        self._bound: dict[str, GuardedStrategy] = {}
 
     def load_installed(self) -> None:
         """Load entry points one by one, ours first, so that no stranger can take a built-in name or stop the rest."""
@@ -59,16 +60,15 @@ class Registry:
             try:
                 self.add(point.load(), origin)
             except (Exception, SystemExit) as error:
-                self.problems.append((origin, f"failed to import: {type(error).__name__}: {error}"))
+                self.problems.append((origin, f"failed to import: {described(error, None)}"))
 
     def load_file(self, path: Path) -> None:
         if path in self.files:  # it may have been edited
             self.remove(self.files[path])
-        name = f"pcfu_plugin_{hashlib.sha1(os.fsencode(path), usedforsecurity=False).hexdigest()[:12]}"
         try:
-            module = import_file(name, path)
+            module = import_file(module_name(path), path, path.read_bytes())
         except (Exception, SystemExit) as error:
-            self.problems.append((str(path), f"failed to import: {type(error).__name__}: {error}"))
+            self.problems.append((str(path), f"failed to import: {described(error, str(path))}"))
         else:
             self.add(module, str(path))
             self.files[path] = module
@@ -77,8 +77,8 @@ class Registry:
         self.remove(source)  # to register it again is no clash
         try:
             offers = _offers(source)
-        except Exception as error:
-            self.problems.append((origin, f"{type(error).__name__}: {error}"))
+        except (Exception, SystemExit) as error:
+            self.problems.append((origin, described(error, None)))
             return
         for kind, plugin in offers:
             try:
@@ -90,49 +90,81 @@ class Registry:
                 self.problems.append((origin, str(error)))
 
     def remove(self, source: object) -> None:
-        self._bound.clear()
+        CALLS.clear()
         self.files = {path: module for path, module in self.files.items() if module is not source}
         for kind, entries in self.entries.items():
             self.entries[kind] = {name: entry for name, entry in entries.items() if entry.source is not source}
 
     def find(self, kind: str, choice: Any) -> Any:
-        """Return the method or strategy that is named, or given as an object."""
-        if not isinstance(choice, str):
+        """Return the method or strategy that a name or a spec stands for, or that is given as an object."""
+        if not isinstance(choice, str | Spec):
             return checked(kind, choice)
-        if choice not in self.entries[kind]:
-            raise ValueError(f"unknown {kind} {choice!r}; choose from {', '.join(sorted(self.entries[kind]))}")
-        return self.entries[kind][choice].plugin
+        name, settings = parse(choice) if isinstance(choice, str) else choice
+        if name not in self.entries[kind]:
+            raise ValueError(f"unknown {kind} {name!r}; choose from {', '.join(sorted(self.entries[kind]))}")
+        plugin = self.entries[kind][name].plugin
+        return varied(plugin, settings, self._inner, self._is_plugin) if settings else plugin
+
+    def kind_of(self, choice: Any) -> str:
+        if not isinstance(choice, str | Spec):
+            return "method" if hasattr(choice, "is_valid") else "strategy"
+        name = (parse(choice) if isinstance(choice, str) else choice).name
+        if kinds := [kind for kind, entries in self.entries.items() if name in entries]:
+            return kinds[-1]
+        names = sorted(name for entries in self.entries.values() for name in entries)
+        raise ValueError(f"unknown method or strategy {name!r}; choose from {', '.join(names)}")
+
+    def _inner(self, spec: Spec) -> Any:
+        return self.find("method", spec)
+
+    def _is_plugin(self, value: Any) -> bool:
+        if isinstance(value, list | tuple):
+            return any(map(self._is_plugin, value))
+        if isinstance(value, str):
+            return value.partition("(")[0].strip() in self.entries["method"]
+        return hasattr(value, "is_valid")
+
+    def spec_of(self, choice: Any) -> Spec:
+        """Return the shortest spec: what the registered plugin of that name has anyway is left out."""
+        if isinstance(choice, str):
+            try:
+                choice = self.find("method" if self._is_plugin(choice) else "strategy", choice)
+            except ValueError:  # a parameter that is just a word
+                return Spec(choice, {})
+        plugin = choice.restricted if isinstance(choice, Unrestricted) else choice
+        entry = self.entries[self.kind_of(plugin)].get(plugin.name)
+        usual = entry.plugin if entry and type(entry.plugin) is type(plugin) else None
+        return Spec(plugin.name, {} if plugin is usual else differences(plugin, usual, self.spec_of))
 
     def methods_for(self, strategy: Strategy, methods: Any) -> list[Method]:
         if methods is None:
-            methods = getattr(strategy, "default_methods", None)
-        if methods is None:
-            every = (entry.plugin for _, entry in sorted(self.entries["method"].items()))
-            return [method for method in every if not Declarations.of(method).last_resort]
+            methods = "default"
         chosen = [methods] if isinstance(methods, str) or not isinstance(methods, Iterable) else list(methods)
         if not chosen:
             raise ValueError("methods is empty; leave it out to let the strategy choose")
-        return [self.find("method", method) for method in chosen]
+        found: dict[Any, Method] = {}
+        for choice in chosen:
+            for each in self._own_methods(strategy) if isinstance(choice, str) and choice == "default" else [choice]:
+                method = self.find("method", each)
+                found.setdefault(str(self.spec_of(method)) if isinstance(each, str) else id(method), method)
+        return list(found.values())
+
+    def _own_methods(self, strategy: Strategy) -> list[Any]:
+        own = getattr(strategy, "default_methods", None)
+        if own is None:
+            every = sorted(self.entries["method"].items())
+            return [name for name, entry in every if not Declarations.of(entry.plugin).last_resort]
+        if not (own := [own] if isinstance(own, str) or not isinstance(own, Iterable) else list(own)):
+            raise ValueError(f"the strategy {strategy.name!r} has no methods")
+        return own
+
+    def guarded(self, method: Method) -> GuardedMethod:
+        return GuardedMethod(method, str(self.spec_of(method)))
 
     def bind(self, strategy: Any, methods: Any) -> GuardedStrategy:
-        reusable = methods is None and isinstance(strategy, str)
-        if reusable and strategy in self._bound:
-            return self._bound[strategy]
         found = self.find("strategy", strategy)
-        bound = GuardedStrategy(found, self.methods_for(found, methods))
-        if reusable:
-            self._bound[strategy] = bound
-        return bound
-
-
-def import_file(name: str, path: Path) -> ModuleType:
-    spec = importlib.util.spec_from_file_location(name, path)
-    if spec is None:
-        raise ImportError("not a .py file")
-    sys.modules[name] = module = importlib.util.module_from_spec(spec)
-    # From the text itself: cached bytecode would miss an edit made within the same second.
-    exec(compile(path.read_bytes(), path, "exec", dont_inherit=True), vars(module))
-    return module
+        guarded = [self.guarded(method) for method in self.methods_for(found, methods)]
+        return GuardedStrategy(found, str(self.spec_of(found)), guarded)
 
 
 def _offers(source: object) -> list[tuple[str, Any]]:
@@ -159,8 +191,8 @@ def checked(kind: str, plugin: Any) -> Any:
     name = getattr(plugin, "name", None)
     if not (isinstance(name, str) and NAME.fullmatch(name)):
         raise ValueError(f"a {kind}'s name must be lower-case letters, digits and hyphens, not {name!r}")
-    if not Declarations.of(plugin).forms <= FORMS:
-        raise ValueError(f"the forms of {name!r} must be a set drawn from {sorted(FORMS)}")
+    if not Declarations.of(plugin).forms <= ALL_FORMS:
+        raise ValueError(f"the forms of {name!r} must be a set drawn from {sorted(ALL_FORMS)}")
     return plugin
 
 
@@ -189,6 +221,12 @@ def register(plugin: Any) -> None:
     else:
         known.add(plugin, getattr(plugin, "__name__", None) or type(plugin).__qualname__)
     _warn(known.problems[before:])
+
+
+def label(plugin: Any) -> str:
+    """Return the spec by which results name a method or a strategy, given as an object or as a spec."""
+    known = registry()
+    return str(known.spec_of(known.find(known.kind_of(plugin), plugin)))
 
 
 def unregister(plugin: Any) -> None:

@@ -13,7 +13,7 @@ import numpy as np
 from tqdm import tqdm
 
 from ..contracts import Array
-from ..core.evaluation import FUNCTIONS
+from ..core.family import FUNCTIONS
 from ..files import replacing
 from ..functions import DEFAULT_RTOL, DEFAULT_STRATEGY, evaluate
 from ..result import Result, Status

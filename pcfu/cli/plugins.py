@@ -5,7 +5,7 @@ from typing import Any
 import click
 import numpy as np
 
-from ..core.guard import collected_faults
+from ..core.faults import collected_faults
 from ..functions import evaluate
 from ..registry import register, registry
 

@@ -5,7 +5,7 @@ import os
 import threading
 from collections.abc import Callable
 
-CHUNK = 16384  # points: few enough to stay in cache and to answer Ctrl-C, enough to hide Python's share
+CHUNK = 8192  # points: few enough to stay in cache and to answer Ctrl-C, enough to hide Python's share
 
 
 def thread_count(workers: int) -> int:
@@ -23,6 +23,13 @@ def thread_count(workers: int) -> int:
 
 def for_each_chunk(task: Callable[[slice], None], size: int, threads: int) -> None:
     """Call `task` for each chunk. No thread outlives its chunk, so nothing is left to break after a fork."""
+    if 0 < size <= CHUNK:
+        try:
+            task(slice(0, size))
+        except SystemError as error:
+            pass_on_interrupt(error)
+            raise
+        return
     starts = iter(range(0, size, CHUNK))
     failures: list[BaseException] = []
     taking = threading.Lock()

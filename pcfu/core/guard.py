@@ -1,44 +1,81 @@
 """Stands between the core and a plugin: gives it only what it declares, and trusts nothing that it returns."""
 
-import cmath
-import math
+import copy
 import threading
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from ..arithmetic import kernel, larger, normalized
-from ..contracts import NO_METHOD, Approximation, Array, Declarations, Method, PluginWarning, Points, Strategy
+from ..arithmetic import EPSILON
+from ..compiled import CompiledMethod, Entry, padded
+from ..contracts import NO_METHOD, Approximation, Array, Declarations, Form, Method, PluginWarning, Points, Strategy
 from .chunks import pass_on_interrupt
-from .lifting import in_first_quadrant, lifted, terms_of
+from .faults import complain
+from .judging import tidy
+from .lifting import in_first_quadrant, lifted, step_for, terms_of
 
-SMALLEST_NORMAL = 2.0**-1022
-
-NAMES = [""]  # of the methods met so far, by code
+NAMES = [""]  # the labels of the methods met so far, by code
+_codes = {"": NO_METHOD}
 _naming = threading.Lock()
 
 
-def code_of(name: str) -> int:
-    if name not in NAMES:
+def code_of(label: str) -> int:
+    if label not in _codes:
         with _naming:
-            if name not in NAMES:
-                NAMES.append(name)
-    return NAMES.index(name)
+            if label not in _codes:
+                NAMES.append(label)
+                _codes[label] = len(NAMES) - 1
+    return _codes[label]
+
+
+class Unrestricted:
+    """A method without its predicate."""
+
+    def __init__(self, method: Method) -> None:
+        self.restricted = method
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("__") or name == "restricted":  # as pickle asks, before there is a method
+            raise AttributeError(name)
+        return getattr(self.restricted, name)
+
+    def is_valid(self, points: Points) -> Array:
+        return np.ones(len(points), bool)
 
 
 class GuardedMethod:
     """A method as strategies see it: it takes any points and any form, and declines what it cannot compute."""
 
-    def __init__(self, method: Method) -> None:
-        self.method, self.name, self.declared = method, method.name, Declarations.of(method)
+    def __init__(self, method: Method, label: str) -> None:
+        self.method, self.name, self.label, self.declared = method, method.name, label, Declarations.of(method)
         self.cost, self.last_resort = self.declared.cost, self.declared.last_resort
-        self.family, self.code = self.declared.family or self.name, code_of(self.name)
+        self.family, self.code = self.declared.family or self.name, code_of(label)
 
     def __repr__(self) -> str:
-        return f"<method {self.name}>"
+        return f"<method {self.label}>"
+
+    def beyond_predicate(self) -> "GuardedMethod":
+        unrestricted = copy.copy(self)
+        unrestricted.method = Unrestricted(self.method)
+        return unrestricted
+
+    def entry_for(self, forms: Sequence[Form], rtol: float) -> Entry | None:
+        """Return the compiled entry, if it computes these forms but for their logarithm."""
+        method: Any = self.method
+        if not (isinstance(method, CompiledMethod) and _has_last_word(method, "entry", "is_valid", "evaluate")):
+            return None
+        for form in forms:
+            needs_step = step_for(self.declared, Points([], [], form=form._replace(log=False)))
+            if needs_step or form.function not in "UV" or isinstance(form.derivative, str):
+                return None
+        try:
+            entry = Entry(*method.entry(rtol))
+            padded(entry.parameters)
+        except Exception as error:  # `evaluate` will meet it again, and report it
+            pass_on_interrupt(error)
+            return None
+        return entry
 
     def is_valid(self, points: Points) -> Array:
         if points.a.dtype.kind == "c" and not self.declared.complex_order:
@@ -51,45 +88,55 @@ class GuardedMethod:
         return valid[: len(points)]
 
     def evaluate(self, points: Points, rtol: float) -> Approximation:
-        return lifted(lambda simple: self._evaluate(simple, rtol), self.declared, points)
+        result = lifted(lambda simple: self._evaluate(simple, rtol), self.declared, points)
+        if result.low is not None:
+            result.error, result.low = result.error + EPSILON * (result.value != 0), None
+        return result
 
     def _is_valid(self, points: Points) -> Array:
         try:
             valid = np.asarray(self.method.is_valid(points) if len(points.z) else False)
             if valid.dtype.kind != "b":
                 raise TypeError(f"is_valid returned {valid.dtype}, not booleans")
-            return valid if valid.shape == points.z.shape else _spread(valid, len(points), "is_valid's answer")
-        except Exception as error:
-            _complain("method", self.name, error)
+            return _column(valid, bool, len(points.z), "is_valid's answer")
+        except (Exception, SystemExit) as error:
+            complain("method", self.label, self.method, error)
             return np.zeros(len(points), bool)
 
     def _evaluate(self, points: Points, rtol: float) -> Approximation:
-        valid, size = self._is_valid(points), len(points.z)
+        valid, size, with_low = self._is_valid(points), len(points.z), self.declared.gives_low
         count = int(np.count_nonzero(valid))
         if count == 0:
-            return Approximation.declined(size)
+            return Approximation.declined(size, with_low)
         try:
             answer = self.method.evaluate(points if count == size else points[valid], rtol)
-            inside = _checked(answer, count, self.code)
-        except Exception as error:
-            _complain("method", self.name, error)
-            return Approximation.declined(size)
+            inside = _checked(answer, count, self.code, with_low)
+        except (Exception, SystemExit) as error:
+            complain("method", self.label, self.method, error)
+            return Approximation.declined(size, with_low)
         if count == size:
             return inside
-        result = Approximation.declined(size)
+        result = Approximation.declined(size, with_low)
         result[valid] = inside
         return result
 
 
 class GuardedStrategy:
-    """A strategy bound to its methods."""
+    """A strategy bound to its methods. `first_choices` are those whose answer it takes, in turn, if it meets rtol."""
 
-    def __init__(self, strategy: Strategy, methods: Sequence[Method]) -> None:
-        self.strategy, self.methods = strategy, tuple(map(GuardedMethod, methods))
+    def __init__(self, strategy: Strategy, label: str, methods: Sequence[GuardedMethod]) -> None:
+        self.strategy, self.label, self.methods = strategy, label, tuple(methods)
         # Order is no concern of a strategy: its methods see to that.
-        self.declared = Declarations.of(strategy)._replace(complex_order=True, exact_order=True)
-        cheapest = min(self.methods, key=lambda method: (method.last_resort, method.cost))
-        self.first_choice = cheapest if getattr(strategy, "cheapest_first", False) else None
+        self.declared = Declarations.of(strategy)._replace(complex_order=True, exact_order=True, gives_low=False)
+        self.first_choices: list[GuardedMethod] = []
+        for promise, count in (("cheapest_first", 1), ("escalates", len(methods))):
+            if getattr(strategy, promise, False) and _has_last_word(strategy, promise, "evaluate"):
+                self.first_choices = sorted(methods, key=lambda method: (method.last_resort, method.cost))[:count]
+
+    def without_first(self, count: int) -> "GuardedStrategy":
+        rest = copy.copy(self)
+        rest.methods = tuple(self.first_choices[count:])
+        return rest
 
     def evaluate(self, points: Points, rtol: float) -> Approximation:
         def solve(simple: Points) -> Approximation:
@@ -97,84 +144,58 @@ class GuardedStrategy:
 
         result = lifted(solve, self.declared, points)
         if self.declared.whole_plane and np.count_nonzero(result.method) < len(points.z):
-            # No one method took both terms of the connection formula; two different ones may.
-            declined = np.flatnonzero(
-                (result.method == NO_METHOD) & ((points.z.real < 0) | (points.form.function == "V"))
-            )
-            by_terms = self.declared._replace(whole_plane=False, forms=self.declared.forms - {"V"})
+            # No one method took all the terms of a formula; different ones may.
+            has_terms = (points.z.real < 0) | (points.form.function != "U") | isinstance(points.form.derivative, str)
+            declined = np.flatnonzero((result.method == NO_METHOD) & has_terms)
+            by_terms = self.declared._replace(whole_plane=False, forms=self.declared.forms - {"V", "W", "H", "order"})
             if len(declined):
                 result[declined] = lifted(solve, by_terms, points[declined])
         return result
 
     def _evaluate(self, points: Points, rtol: float) -> Approximation:
+        if not len(points.z):
+            return Approximation.declined(0)
         try:
             answer = self.strategy.evaluate(points, self.methods, rtol)
             unsigned = getattr(answer, "method", None) is None
-            return _checked(answer, len(points.z), code_of(self.strategy.name) if unsigned else answer.method)
+            return _checked(answer, len(points.z), code_of(self.label) if unsigned else answer.method, False)
         except PluginWarning:  # a method's, which the user's filter has turned into an error
             raise
-        except Exception as error:
-            _complain("strategy", self.strategy.name, error)
+        except (Exception, SystemExit) as error:
+            complain("strategy", self.label, self.strategy, error)
             return Approximation.declined(len(points))
 
 
-def _complain(kind: str, name: str, error: Exception) -> None:
-    pass_on_interrupt(error)
-    message = f"{kind} {name!r} failed and its points were declined: {type(error).__name__}: {error}"
-    warnings.warn(message, PluginWarning, stacklevel=2)
+def _has_last_word(plugin: object, promise: str, *behaviour: str) -> bool:
+    """Tell whether a promise still holds, which it may not if a subclass has since changed the behaviour."""
+    for namespace in (getattr(plugin, "__dict__", {}), *map(vars, type(plugin).__mro__)):
+        if promise in namespace or any(name in namespace for name in behaviour):
+            return promise in namespace
+    return False
 
 
-@contextmanager
-def collected_faults() -> Iterator[list[str]]:
-    """Silence all warnings. After the block, the list holds the distinct complaints about plugins."""
-    faults: list[str] = []
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        yield faults
-    faults += sorted({str(warning.message) for warning in caught if warning.category is PluginWarning})
-
-
-def _spread(array: Array, size: int, what: str) -> Array:
-    if array.ndim:
+def _column(given: Any, dtype: Any, size: int, what: str) -> Array:
+    """Return our own copy, of the type that kernels take. One number stands for all."""
+    array = np.array(given, dtype)
+    if array.shape == (size,):
+        return array
+    if array.ndim or what == "value":
         raise ValueError(f"{what} has shape {array.shape}, not ({size},)")
-    column = np.empty(size, array.dtype)
-    column.fill(array)
-    return column
+    return array.repeat(size)
 
 
-def _checked(answer: Any, size: int, method: Any) -> Approximation:
-    """Return our own copy of a plugin's answer, as arrays of the types that kernels take."""
+def _checked(answer: Any, size: int, method: Any, with_low: bool) -> Approximation:
     if not isinstance(answer, Approximation):
         raise TypeError(f"evaluate returned {type(answer).__name__}, not an Approximation")
-    value, error = np.array(answer.value, np.complex128), np.array(answer.error, np.float64)
-    exponent, method, shape = np.array(answer.exponent, np.float64), np.array(method, np.uint16), (size,)
-    if value.shape != shape:
-        raise ValueError(f"value has shape {value.shape}, not {shape}")
-    error = error if error.shape == shape else _spread(error, size, "error")
-    exponent = exponent if exponent.shape == shape else _spread(exponent, size, "exponent")
-    method = method if method.shape == shape else _spread(method, size, "method")
-    if not tidy(value, exponent, error, method, len(NAMES)):
+    if with_low and answer.low is None:
+        raise TypeError("it declares gives_low, and returned no low part")
+    checked = Approximation(
+        _column(answer.value, np.complex128, size, "value"),
+        _column(answer.error, np.float64, size, "error"),
+        _column(answer.exponent, np.float64, size, "exponent"),
+        _column(method, np.uint16, size, "method"),
+        _column(answer.low, np.complex128, size, "low") if with_low else None,
+    )
+    if not tidy(checked.columns(), with_low, checked.method, len(NAMES)):
         raise ValueError("an error estimate is negative, an exponent is not whole, or a method code is unknown")
-    return Approximation(value, error, exponent, method)
-
-
-@kernel
-def tidy(value: Array, exponent: Array, error: Array, method: Array, codes: int) -> bool:
-    """Normalize, distrust what has left the range of doubles, and tell whether the rest keeps the contract."""
-    lawful = True
-    for i in range(len(value)):
-        size = larger(abs(value[i].real), abs(value[i].imag))
-        lawful &= not (error[i] < 0 or abs(exponent[i] - np.rint(exponent[i])) > 0 or method[i] >= codes)
-        is_finite = cmath.isfinite(value[i]) and math.isfinite(exponent[i])
-        if is_finite and SMALLEST_NORMAL <= size < 1 / SMALLEST_NORMAL:
-            value[i], exponent[i], _ = normalized((value[i], exponent[i], 0.0))
-        elif is_finite and size > 1:
-            value[i], exponent[i], _ = normalized((value[i] * 0.125, exponent[i] + 3, 0.0))
-        elif is_finite and size == 0 and error[i] == 0:  # an exact zero, as opposed to an underflow
-            exponent[i] = 0.0
-        elif is_finite:
-            error[i] = math.inf
-        else:
-            value[i], exponent[i], error[i] = complex(math.nan, math.nan), 0.0, math.inf
-        if math.isnan(error[i]) or method[i] == NO_METHOD:
-            error[i] = math.inf
-    return lawful
+    return checked

@@ -1,102 +1,131 @@
-"""Turns a strategy's approximation of one chunk into doubles and statuses."""
+"""The rules by which an answer is believed, rounded to a double, and given a status."""
 
 import cmath
 import math
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from ..arithmetic import EXPONENT_RANGE, imag, kernel, nearest_whole, power_of_two, scaled_by
-from ..contracts import NO_METHOD, Approximation, Array, Points
+from ..arithmetic import (
+    EXPONENT_RANGE,
+    Columns,
+    Scaled,
+    is_zero,
+    kernel,
+    larger,
+    nearest_whole,
+    normalized,
+    power_of_two,
+    routine,
+    scaled_by,
+)
+from ..contracts import NO_METHOD, Array
 from ..result import Status
-from .guard import GuardedStrategy
 
+SMALLEST_NORMAL = 2.0**-1022
 LARGEST_EXPONENT, SMALLEST_EXPONENT = 1024, -1021  # of a normal double whose mantissa is in [1/2, 1)
+EXPONENT_CAP = 2.0**62  # `Result.exponent` stops here
 BITS_PER_NAT = 1.45  # an error e hides a factor of at most exp(e)
-# Real z = ±inf is evaluated here, where every order below the second number has long overflowed or underflowed.
-STAND_IN_FOR_INFINITY, ORDER_WITH_LIMIT = 1e70, 1e100
+
+POINT = np.dtype([("order", "c16"), ("z", "c16")], align=True)  # as the caller gave it
+OUTCOME = np.dtype(
+    [("value", "c16"), ("mantissa", "c16"), ("exponent", "f8"), ("error", "f8"), ("method", "u2"), ("status", "u1")],
+    align=True,
+)
+PENDING = len(Status)  # the status of a point that is not yet judged
 
 
-class Judged(NamedTuple):
-    value: Array
-    status: Array
-    approximation: Approximation
-    misses: int  # statuses other than OK and INVALID
+@routine
+def is_lawful(exponent: float, error: float) -> bool:
+    return not (error < 0 or abs(exponent - nearest_whole(exponent)) > 0)
 
 
-def judged(strategy: GuardedStrategy, points: Points, rtol: float) -> Judged:
-    if is_uniform(points.a, points.z, points.a.dtype.kind == "c"):
-        found, invalid = strategy.evaluate(points, rtol), None
-    else:
-        found, invalid = _by_kind(strategy, points, rtol)
-    value, status = np.empty(len(points.z), np.complex128), np.empty(len(points.z), np.uint8)
-    real_on_axis = not points.form.log
-    misses = judge(
-        points.a, points.z, real_on_axis, rtol, found.value, found.exponent, found.error, found.method, value, status
-    )
-    if invalid is not None:
-        status[invalid] = Status.INVALID
-        misses -= int(np.count_nonzero(invalid))
-    return Judged(value, status, found, misses)
+@routine
+def is_believable(mantissa: complex, exponent: float, error: float) -> bool:
+    """Tell whether a value has stayed within the normal doubles, or is an exact zero as opposed to an underflow."""
+    size = larger(abs(mantissa.real), abs(mantissa.imag))
+    return cmath.isfinite(mantissa) and math.isfinite(exponent) and (size >= SMALLEST_NORMAL or size == error == 0)
 
 
-def _by_kind(strategy: GuardedStrategy, points: Points, rtol: float) -> tuple[Approximation, Array]:
-    """Evaluate real and complex orders apart, so that no value depends on the company that it keeps."""
-    a, z, form = points.a, points.z, points.form
-    if not (form.scale or form.log):
-        has_limit = np.isinf(z.real) & (z.imag == 0) & (abs(a) < ORDER_WITH_LIMIT)
-        z = np.where(has_limit, np.copysign(STAND_IN_FOR_INFINITY, z.real), z)
-    finite = np.isfinite(a) & np.isfinite(z)
-    found = Approximation.declined(len(points))
-    for part, order in ((finite & (a.imag == 0), a.real), (finite & (a.imag != 0), a)):
-        if part.any():
-            found[part] = strategy.evaluate(Points(order[part], z[part], points.a_low[part], form), rtol)
-    return found, ~finite
+@routine
+def in_standard_form(x: Scaled) -> Scaled:
+    mantissa, exponent, error = normalized(x)
+    if 0.5 <= larger(abs(mantissa.real), abs(mantissa.imag)) < 1:
+        return mantissa, exponent, error
+    if is_zero(mantissa) or cmath.isnan(mantissa):
+        return mantissa, 0.0, error
+    return normalized((mantissa, exponent, error))  # it was at an end of the range of doubles
 
 
 @kernel
-def is_uniform(a: Array, z: Array, is_complex: bool) -> bool:
-    """Tell whether all points are finite, and no real order hides in a complex array."""
-    uniform = True
-    for i in range(len(z)):
-        uniform &= cmath.isfinite(a[i]) & cmath.isfinite(z[i]) & ((imag(a[i]) != 0.0) == is_complex)
-    return uniform
-
-
-@kernel
-def judge(
-    a: Array,
-    z: Array,
-    real_on_axis: bool,
-    rtol: float,
-    mantissa: Array,
-    exponent: Array,
-    error: Array,
-    method: Array,
-    value: Array,
-    status: Array,
-) -> int:
-    misses = 0
-    for i in range(len(z)):
-        if real_on_axis and imag(a[i]) == 0.0 and z[i].imag == 0.0 and method[i] != NO_METHOD:
-            mantissa[i] = mantissa[i].real
-        size = max(abs(mantissa[i].real), abs(mantissa[i].imag))
-        if not 0.5 <= size < 1:  # a sum or a product has been formed since the plugin's answer was normalized
-            shift = math.frexp(size)[1] if 0 < size < math.inf else 0
-            mantissa[i], exponent[i] = scaled_by(mantissa[i], power_of_two(-shift)), exponent[i] + shift
-        half = nearest_whole(0.5 * exponent[i])
-        value[i] = scaled_by(scaled_by(mantissa[i], power_of_two(half)), power_of_two(exponent[i] - half))
-        if method[i] == NO_METHOD:
-            status[i] = Status.NO_METHOD.value
-        elif size > 0 and exponent[i] + BITS_PER_NAT * error[i] < SMALLEST_EXPONENT:
-            status[i] = Status.UNDERFLOW.value
-        elif size > 0 and exponent[i] > LARGEST_EXPONENT and error[i] < 1:
-            status[i] = Status.OVERFLOW.value
+def tidy(answer: Columns, has_low: bool, method: Array, codes: int) -> bool:
+    """Normalize a plugin's answer, distrust what is not believable, and tell whether the rest keeps the contract."""
+    lawful = True
+    for i in range(len(method)):
+        mantissa, exponent, error = answer.mantissa[i], answer.exponent[i], answer.error[i]
+        lawful &= is_lawful(exponent, error) and method[i] < codes
+        if math.isnan(error) or method[i] == NO_METHOD or not is_believable(mantissa, exponent, error):
+            error = math.inf
+        if cmath.isfinite(mantissa) and math.isfinite(exponent):
+            answer.mantissa[i], answer.exponent[i], answer.error[i] = in_standard_form((mantissa, exponent, error))
+            if has_low:
+                answer.low[i] = scaled_by(answer.low[i], power_of_two(exponent - answer.exponent[i]))
         else:
-            status[i] = Status.OK.value if error[i] <= rtol else Status.INACCURATE.value
-        if abs(exponent[i]) >= EXPONENT_RANGE:  # the exponent is rounded, and the estimate was of the phase alone
-            error[i] = math.inf
-        elif not error[i] <= rtol:  # estimates are relative to the computed value; the true one may be smaller
-            error[i] = error[i] / (1 - error[i]) if error[i] < 1 else math.inf
-        misses += status[i] != Status.OK.value
-    return misses
+            answer.mantissa[i], answer.exponent[i], answer.error[i] = complex(math.nan, math.nan), 0.0, math.inf
+    return lawful
+
+
+@routine
+def status_and_error(x: Scaled, method: int, rtol: float) -> tuple[int, float]:
+    mantissa, exponent, error = x
+    has_size = not (is_zero(mantissa) or math.isnan(mantissa.real))
+    if method == NO_METHOD:
+        status = Status.NO_METHOD.value
+    elif has_size and exponent + BITS_PER_NAT * error < SMALLEST_EXPONENT:
+        status = Status.UNDERFLOW.value
+    elif has_size and exponent > LARGEST_EXPONENT and error < 1:
+        status = Status.OVERFLOW.value
+    else:
+        status = Status.OK.value if error <= rtol else Status.INACCURATE.value
+    if abs(exponent) >= EXPONENT_RANGE:  # the exponent is rounded, and the estimate was of the phase alone
+        return status, math.inf
+    if error <= rtol:
+        return status, error
+    return status, error / (1 - error) if error < 1 else math.inf  # the true value may be smaller than the computed one
+
+
+@routine
+def judge(point: Any, x: Scaled, method: int, is_log: bool, rtol: float, outcome: Any) -> int:
+    """Fill in an OUTCOME, and return its status as a bit."""
+    mantissa, exponent, error = x
+    if point.order.imag == 0.0 and point.z.imag == 0.0 and not is_log and method != NO_METHOD:
+        mantissa = complex(mantissa.real, 0.0)
+    value = scaled_by(mantissa, power_of_two(exponent))
+    size = abs(value.real) + abs(value.imag)
+    if error <= rtol and abs(exponent) < -SMALLEST_EXPONENT and 2 * SMALLEST_NORMAL < size < math.inf:
+        status, outcome.value = Status.OK.value, value
+    else:
+        mantissa, exponent, error = in_standard_form((mantissa, exponent, error))
+        status, error = status_and_error((mantissa, exponent, error), method, rtol)
+        half = nearest_whole(0.5 * exponent)
+        outcome.value = scaled_by(scaled_by(mantissa, power_of_two(half)), power_of_two(exponent - half))
+    outcome.mantissa, outcome.exponent, outcome.error = mantissa, exponent, error
+    outcome.method, outcome.status = method, status
+    return 1 << status
+
+
+@kernel
+def judge_all(
+    points: Array, listed: Array, found: Columns, method: Array, is_log: bool, rtol: float, outcomes: Array
+) -> None:
+    for k in range(len(listed)):
+        x = found.mantissa[k], found.exponent[k], found.error[k]
+        judge(points[listed[k]], x, method[k], is_log, rtol, outcomes[listed[k]])
+
+
+@kernel
+def standardize(outcomes: Array) -> None:
+    """Bring the mantissas into [1/2, 1), which `judge` leaves undone since most callers want only the values."""
+    for outcome in outcomes:
+        outcome.mantissa, exponent, _ = in_standard_form((outcome.mantissa, outcome.exponent, 0.0))
+        outcome.exponent = min(max(exponent, -EXPONENT_CAP), EXPONENT_CAP)

@@ -1,20 +1,23 @@
 """The one warning that speaks for all the points of a call that missed `rtol`."""
 
+import sys
+import warnings
 from typing import NamedTuple
 
 import numpy as np
 
 from ..contracts import AccuracyWarning, Array
 from ..result import Status
-from .judging import Judged
 
-_BEYOND_DOUBLES = "Try pcfu.log_U, scale=±1, or the mantissa and exponent from pcfu.evaluate"
+_BEYOND_DOUBLES = "Try log=True or pcfu.log_U, scale=±1, or the mantissa and exponent from pcfu.evaluate"
 ADVICE = {
     Status.INACCURATE: "Try a looser rtol, or another strategy or other methods",
     Status.NO_METHOD: "Try other methods, or the default strategy and methods",
     Status.OVERFLOW: _BEYOND_DOUBLES,
     Status.UNDERFLOW: _BEYOND_DOUBLES,
 }
+# A warning blames the first line outside these: our own, and the libraries that call us back on a user's behalf.
+PASSED_OVER = "pcfu.core.", "pcfu.compat.", "pcfu.functions", "pandas.", "xarray."
 
 
 class Misses(NamedTuple):
@@ -22,24 +25,43 @@ class Misses(NamedTuple):
 
     counts: Array
     position: int
-    a: complex
+    order: complex
     z: complex
     error: float
     status: Status
 
     @classmethod
-    def of(cls, chunk: Judged, a: Array, z: Array, start: int) -> "Misses":
-        errors = np.where(np.isin(chunk.status, list(ADVICE)), chunk.approximation.error, -1.0)
-        counts, i = np.bincount(chunk.status, minlength=len(Status)), int(np.argmax(errors))
-        return cls(counts, start + i, a[i].item(), z[i].item(), errors[i], Status(chunk.status[i]))
+    def of(cls, outcomes: Array, points: Array, start: int, warned: list[Status]) -> "Misses":
+        errors = np.where(np.isin(outcomes["status"], warned), outcomes["error"], -1.0)
+        every, rows = np.arange(len(points)), errors.argmax(axis=0)  # a point counts once, by its worse form
+        errors, statuses = errors[rows, every], outcomes["status"][rows, every]
+        counts, i = np.bincount(statuses[errors >= 0], minlength=len(Status)), int(np.argmax(errors))
+        return cls(counts, start + i, *points[i].item(), errors[i], Status(statuses[i]))
 
 
-def warning_for(chunks: list[Misses], function: str, size: int, rtol: float) -> AccuracyWarning:
+def warn_of(chunks: list[Misses], function: str, size: int, rtol: float) -> None:
     counts = np.sum([chunk.counts for chunk in chunks], axis=0)
-    kinds = ", ".join(f"{counts[status]} {status.name}" for status in ADVICE if counts[status])
+    kinds = [status for status in ADVICE if counts[status]]
     worst = max(chunks, key=lambda chunk: (chunk.error, -chunk.position))
-    return AccuracyWarning(
-        f"{counts[list(ADVICE)].sum()} of {size} points missed rtol={rtol:g} ({kinds}). "
-        f"The worst is {function}({worst.a}, {worst.z}): {worst.status.name}, estimated error {worst.error:.1e}. "
-        f"{ADVICE[worst.status]}."
+    order, z = (number if number.imag else number.real for number in (worst.order, worst.z))
+    tally = ", ".join(f"{counts[status]} {status.name}" for status in kinds)
+    text = (
+        f"{counts.sum()} of {size} points missed rtol={rtol:g} ({tally}). The worst is {function}({order}, {z}): "
+        f"{worst.status.name}, estimated error {worst.error:.1e}. {ADVICE[worst.status]}."
     )
+    warn_once_a_kind(text, [f"{function} {status.name}" for status in kinds])
+
+
+def warn_once_a_kind(text: str, kinds: list[str]) -> None:
+    """Python's default filter shows each text once a line, and in a loop ours all differ. Let it go by the kinds."""
+    frame = sys._getframe()
+    while frame.f_back and str(frame.f_globals.get("__name__")).startswith(PASSED_OVER):
+        frame = frame.f_back
+    shown, line = frame.f_globals.setdefault("__warningregistry__", {}), frame.f_lineno
+    key, *kind_keys = ((each, AccuracyWarning, line) for each in (text, *kinds))
+    if all(map(shown.get, kind_keys)):
+        shown[key] = True
+    module = str(frame.f_globals.get("__name__", "<string>"))
+    warnings.warn_explicit(text, AccuracyWarning, frame.f_code.co_filename, line, module, shown)
+    if shown.pop(key, False):  # the filter is one that remembers
+        shown.update(dict.fromkeys(kind_keys, True))

@@ -14,31 +14,27 @@ order, so they vanish exactly where they should.
 """
 
 import math
-from typing import Any
-
-import numpy as np
 
 from ..arithmetic import (
-    DOUBLE_DOUBLE,
     LANES,
     Columns,
     Number,
     Precision,
     Scaled,
+    any_lane,
     conj,
     exp_i_pi,
     formula,
-    high,
     imag,
-    indices_where,
-    kernel,
+    is_zero,
     lanes_from,
+    like,
     load,
     normalized,
     pi,
     product,
-    real,
     reciprocal_gamma,
+    roundoff,
     routine,
     scaled_by,
     sin_pi,
@@ -48,12 +44,12 @@ from ..arithmetic import (
     times_i,
     to_precision,
     total,
+    weighted,
     where,
     widened,
 )
+from ..compiled import Wanted
 from ..contracts import Array
-
-Terms = tuple[Array, Array, Array]  # a, a_low and z: a first term for every point, then the second terms
 
 
 @formula
@@ -68,72 +64,80 @@ def conj_where(condition: Number, x: Number) -> Number:
 
 
 @formula
-def first_order(a: Number, z: Number) -> Number:
-    return conj_where(z.real < 0.0, conj_where(is_below(a, z), a))
+def first_term(a: Number, z: Number) -> tuple[Number, Number]:
+    """Return the order and the first-quadrant argument of the term with c₁."""
+    return conj_where(z.real < 0.0, conj_where(is_below(a, z), a)), times_i(abs(z.imag)) + abs(z.real)
 
 
-@kernel
-def needs_two_terms(z: Array, is_v: bool) -> Array:
-    flags = np.empty(len(z))
-    for i in range(len(z)):
-        flags[i] = is_v | (z[i].real < 0.0)
-    return indices_where(flags)  # type: ignore[no-any-return]
-
-
-@kernel
-def split(a: Array, a_low: Array, z: Array, paired: Array) -> Terms:
-    """Return the first-quadrant terms. The points listed in `paired` have a second one."""
-    n, size = len(z), len(z) + len(paired)
-    term_a, term_low, term_z = np.empty(size, a.dtype), np.empty(size), np.empty(size, np.complex128)
-    for i in range(n):
-        term_a[i], term_low[i], term_z[i] = first_order(a[i], z[i]), a_low[i], complex(abs(z[i].real), abs(z[i].imag))
-    for k in range(len(paired)):
-        i = paired[k]
-        term_a[n + k], term_low[n + k], term_z[n + k] = -conj(term_a[i]), -a_low[i], times_i(conj(term_z[i]))
-    return term_a, term_low, term_z
+@formula
+def second_term(a: Number, z: Number) -> tuple[Number, Number]:
+    """Return those of the term with c₂, given those of the first. Its `a_low` and its scale change sign."""
+    return -conj(a), times_i(conj(z))
 
 
 @routine
-def coefficients(a: Number, left: Number, is_v: bool, precision: Precision) -> tuple[Scaled, Scaled]:
-    root_two_pi = sqrt(scaled_by(pi(), 2.0))
-    gamma = reciprocal_gamma(scaled_by(a, -1.0 if is_v else 1.0) + 0.5, precision)
+def coefficients(a: Number, gamma: Scaled, left: Number, is_v: bool, precision: Precision) -> tuple[Scaled, Scaled]:
+    """Return c₁ and c₂, where `gamma` is 1/Γ(½-a) for V and 1/Γ(½+a) for U."""
+    root_two_pi, rounding = sqrt(scaled_by(pi(), 2.0)), roundoff(precision)
     turn = exp_i_pi(scaled_by(0.25 - scaled_by(a, 0.5), where(left, 1.0, -1.0)), precision)
     half_turn = exp_i_pi(-a, precision)
     if is_v:
         first = product(gamma, where(left, half_turn, (1j, 0.0, 0.0)), precision)
         second = product(turn, where(left, sin_pi(a, precision), (1.0, 0.0, 0.0)), precision)
-        return first, times(second, to_precision(2.0 / root_two_pi, precision), precision[-1])
-    second = times(product(turn, gamma, precision), to_precision(root_two_pi, precision), precision[-1])
-    return (-times_i(half_turn[0]), half_turn[1], half_turn[2]), second
+        return first, times(second, to_precision(2.0 / root_two_pi, precision), rounding)
+    phase, exponent, error = half_turn
+    second = times(product(turn, gamma, precision), to_precision(root_two_pi, precision), rounding)
+    return (-times_i(phase), exponent, error), second
 
 
 @formula
-def weighted(coefficient: Scaled, term: Scaled, precision: Precision) -> Scaled:
-    """Multiply. A coefficient of zero removes its term, even one that could not be computed."""
-    vanishes = abs(high(coefficient[0])) == 0.0
-    return where(vanishes, (0.0, 0.0, 0.0), product(coefficient, term, precision))  # type: ignore[no-any-return]
+def is_absent(term: Scaled) -> Number:
+    mantissa, _, error = term
+    return is_zero(mantissa) & (error == 0.0)
 
 
-@kernel
+@formula
+def share(coefficient: Scaled, term: Scaled, conjugate: Number, precision: Precision) -> Scaled:
+    mantissa, exponent, error = term
+    part = weighted(coefficient, (conj_where(conjugate, mantissa), exponent, error), precision)
+    return normalized(where(is_absent(term), (0.0, 0.0, 0.0), part))
+
+
+@routine
 def combine(
-    a: Array, a_low: Array, z: Array, paired: Array, is_v: bool, derivative: bool, terms: Columns, precision: Any
+    a: Array, a_low: Array, z: Array, paired: Array, is_v: bool, terms: Columns, wanted: Wanted, precision: Precision
 ) -> None:
-    """Overwrite each first term with the point's value, and each second term's exponent with its lead in bits."""
-    n = len(z)
-    for start in range(0, len(paired), LANES):
-        at, second_at = paired[lanes_from(start, len(paired))], lanes_from(n + start, n + len(paired))
+    """Overwrite each first term with the point's value, and each second term's exponent with its lead in bits.
+
+    `terms` has an equal stretch for each of `wanted`: the first terms, then the second terms of `paired`.
+    A term that is zero with no error is left out.
+    """
+    n, stretch = len(z), len(terms.error) // (wanted.values + wanted.slopes)
+    zeros = like(0.0, a_low[lanes_from(0, n, precision)])
+    known_order = like(math.nan, widened(a[0] + zeros))
+    gamma = like(1.0, to_precision(known_order, precision)), zeros, zeros
+    for start in range(0, len(paired), LANES // len(precision)):
+        listed = lanes_from(start, len(paired), precision)
+        at = paired[listed]
         order, left = widened(conj_where(is_below(a[at], z[at]), a[at])) + a_low[at], z[at].real < 0.0
-        first_coefficient, second_coefficient = coefficients(order, left, is_v, precision)
-        u, v = load(terms, at, precision), load(terms, second_at, precision)
-        first, second = conj_where(left, u[0]), conj_where(~left, v[0])
-        if derivative:
-            first, second = where(left, -first, first), -times_i(second)
-        u = normalized(weighted(first_coefficient, (first, u[1], u[2]), precision))
-        v = normalized(weighted(second_coefficient, (second, v[1], v[2]), precision))
-        store(terms, at, total(u, v, precision), precision)
-        terms[1][second_at] = where(abs(high(v[0])) == 0.0, -math.inf, v[1] - u[1])
-    for i in range(n):
-        sign = where(is_below(a[i], z[i]), -1.0, 1.0)
-        terms[0][i] = complex(real(terms[0][i]), sign * terms[0][i].imag)
-        if len(precision) == len(DOUBLE_DOUBLE):
-            terms[3][i] = complex(real(terms[3][i]), sign * terms[3][i].imag)
+        needed = is_v
+        for offset in range(0, len(terms.error), stretch):
+            needed |= any_lane(~is_absent(load(terms, listed + (offset + n), precision)))
+        if needed and any_lane(~is_zero(order - known_order)):  # a call often has one order for all its points
+            gamma, known_order = reciprocal_gamma(scaled_by(order, -1.0 if is_v else 1.0) + 0.5, precision), order
+        first_coefficient, second_coefficient = coefficients(order, gamma, left, is_v, precision)
+        for offset in range(0, len(terms.error), stretch):
+            first_at, second_at = at + offset, listed + (offset + n)
+            u, u_exponent, u_error = share(first_coefficient, load(terms, first_at, precision), left, precision)
+            v, v_exponent, v_error = share(second_coefficient, load(terms, second_at, precision), ~left, precision)
+            if offset > 0 or not wanted.values:  # the chain rule
+                u, v = where(left, -u, u), -times_i(v)
+            store(terms, first_at, total((u, u_exponent, u_error), (v, v_exponent, v_error), precision), precision)
+            lead = where(is_zero(u), math.inf, v_exponent - u_exponent)
+            terms.exponent[second_at] = where(is_zero(v), -math.inf, lead)
+    for offset in range(0, len(terms.error), stretch):
+        for i in range(n):
+            sign, k = where(is_below(a[i], z[i]), -1.0, 1.0), offset + i
+            terms.mantissa[k] = complex(terms.mantissa[k].real, sign * terms.mantissa[k].imag)
+            if len(precision) > 1:
+                terms.low[k] = complex(terms.low[k].real, sign * terms.low[k].imag)
