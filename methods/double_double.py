@@ -5,43 +5,34 @@ vanishes, and where the recurrence is unstable. Up to 17 digits may be lost.
 """
 
 import pcfu
-from pcfu.arithmetic import DOUBLE_DOUBLE, EPSILON, Columns
-from pcfu.contracts import FORMS, Array
-from pcfu.core.lifting import take_logarithm
+from pcfu.arithmetic import DOUBLE_DOUBLE, kernel
+from pcfu.contracts import Array
 
-from .exponential_recurrence import solve, within_range
-from .parts.saddle_expansion import goal_for
+from .exponential_recurrence import is_within_range, solve
+from .parts.saddle_expansion import MOST_TERMS, goal_for
 
-GOAL = goal_for(3e-30)  # some tens of roundoffs, which the recurrence loses anyway
+GOAL = goal_for(3e-30, MOST_TERMS)  # some tens of roundoffs, which the recurrence loses anyway
 
 
-class DoubleDouble:
+class DoubleDouble(pcfu.CompiledMethod):
     """The exponential expansion and recurrence in double-double arithmetic."""
 
     name = "double-double"
     family = "exponential"
-    complex_order = whole_plane = exact_order = True
-    forms = FORMS
-    cost = 4.0
+    complex_order = whole_plane = exact_order = gives_low = True
+    forms = frozenset({"derivative", "scale", "V"})
+    cost = 2.0
 
     def is_valid(self, points: pcfu.Points) -> Array:
-        return within_range(points.a, points.z)
+        return is_within_range(points.a + 0j, points.z)  # type: ignore[no-any-return]
 
-    def evaluate(self, points: pcfu.Points, rtol: float) -> pcfu.Approximation:
-        values = unrounded(points)
-        if points.form.log:
-            take_logarithm(points.a, points.z, values, DOUBLE_DOUBLE)
-        return rounded(values)
+    def entry(self, rtol: float) -> pcfu.Entry:
+        return pcfu.Entry(in_double_doubles, GOAL)
 
 
-def unrounded(points: pcfu.Points) -> Columns:
-    function, derivative, scale, _ = points.form
-    return solve(points.a, points.a_low, points.z, function == "V", derivative, scale, GOAL, DOUBLE_DOUBLE)
-
-
-def rounded(values: Columns) -> pcfu.Approximation:
-    mantissa, exponent, error, _ = values
-    return pcfu.Approximation(mantissa, error + EPSILON, exponent)
+@kernel
+def in_double_doubles(batch: pcfu.Batch) -> None:
+    solve(batch, DOUBLE_DOUBLE)
 
 
 @pcfu.hookimpl

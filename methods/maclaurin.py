@@ -9,6 +9,7 @@ last term plus the roundings of all terms, carried through that cancellation.
 """
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -26,6 +27,7 @@ from pcfu.arithmetic import (
     ln2,
     product,
     reciprocal_gamma,
+    roundoff,
     routine,
     scaled_by,
     sqrt,
@@ -33,49 +35,64 @@ from pcfu.arithmetic import (
     total,
     widened,
 )
-from pcfu.contracts import Array
+from pcfu.contracts import Array, require
 
-MOST_TERMS = 150  # twice what the predicate needs
+TERMS, MOST_TERMS = 150, 5000  # twice what the predicate needs, and a limit far past any use
+REACH = 1e-14  # of the last term, through the cancellation, where fewer terms count as valid
 MOST_CANCELLATION = 30.0  # nats, of the 72 that double-double has
 LARGEST_ORDER = 1e3  # beyond it the gamma functions are too coarse to cancel that much
 
 
+@dataclass(frozen=True)
 class Maclaurin:
-    """The power series about z = 0."""
+    """The power series about z = 0, up to `terms` terms in each."""
+
+    terms: int = TERMS
 
     name = "maclaurin"
     complex_order = whole_plane = True
     cost = 7.0
 
+    def __post_init__(self) -> None:
+        require(self, "terms", 2, MOST_TERMS, step=1)
+
     def is_valid(self, points: pcfu.Points) -> Array:
         a, z = abs(points.a), abs(points.z)
-        return (z * z / 2 + 2 * z * np.sqrt(a) <= MOST_CANCELLATION) & (a < LARGEST_ORDER)  # type: ignore[no-any-return]
+        cancellation = z * z / 2 + 2 * z * np.sqrt(a)
+        valid: Array = (cancellation <= MOST_CANCELLATION) & (a < LARGEST_ORDER)
+        if self.terms < TERMS:
+            j = 2 * np.arange(self.terms - 1)
+            last = np.prod((a[:, None] + j + 0.5) * z[:, None] ** 2 / ((j + 1) * (j + 2)), axis=1)
+            valid &= last * np.exp(cancellation / 2) < REACH
+        return valid
 
     def evaluate(self, points: pcfu.Points, rtol: float) -> pcfu.Approximation:
-        return pcfu.Approximation(*solve(points.a, points.z))
+        return pcfu.Approximation(*solve(points.a, points.z, int(self.terms)))
 
 
 @routine
-def sum_until_converged(a: complex, square: Number, sigma: float, parity: int) -> tuple[Number, float]:
+def sum_until_converged(a: complex, square: Number, sigma: float, parity: int, terms: int) -> tuple[Number, float]:
     """Return S₀ or S₁, and its relative error."""
     term = value = like(1.0, square)
-    rounding = DOUBLE_DOUBLE[-1]
-    for j in range(parity, 2 * MOST_TERMS, 2):
+    rounding, error = roundoff(DOUBLE_DOUBLE), math.inf
+    for j in range(parity, 2 * terms - 2, 2):
         term = term * square * (widened(a) + sigma * (j + 0.5)) * (widened(1.0) / ((j + 1) * (j + 2)))
         value, last = value + term, abs(high(term))
-        rounding += DOUBLE_DOUBLE[-1] * ((j + 2) * last + abs(high(value)))
+        rounding += roundoff(DOUBLE_DOUBLE) * ((j + 2) * last + abs(high(value)))
         later_terms_halve = 2 * (abs(a) + j + 3) * abs(high(square)) < (j + 3) * (j + 4)
-        if later_terms_halve and last < rounding:
-            return value, (last + rounding) / abs(high(value))
-    return value, math.inf
+        if later_terms_halve:
+            error = last + rounding
+            if last < rounding:
+                break
+    return value, error / abs(high(value))
 
 
 @routine
-def maclaurin(a: complex, z: complex) -> Scaled:
+def maclaurin(a: complex, z: complex, terms: int) -> Scaled:
     square, half = widened(z) * z, scaled_by(widened(a), 0.5)
     sigma = 1.0 if abs(z.real) >= abs(z.imag) else -1.0
-    even_sum, even_error = sum_until_converged(a, square, sigma, 0)
-    odd_sum, odd_error = sum_until_converged(a, square, sigma, 1)
+    even_sum, even_error = sum_until_converged(a, square, sigma, 0, terms)
+    odd_sum, odd_error = sum_until_converged(a, square, sigma, 1, terms)
     even = times(reciprocal_gamma(half + 0.75, DOUBLE_DOUBLE), even_sum, even_error)
     odd = times(reciprocal_gamma(half + 0.25, DOUBLE_DOUBLE), odd_sum * z * -sqrt(widened(2.0)), odd_error)
     bracket, exponent, error = total(even, odd, DOUBLE_DOUBLE)
@@ -84,10 +101,10 @@ def maclaurin(a: complex, z: complex) -> Scaled:
 
 
 @kernel
-def solve(a: Array, z: Array) -> tuple[Array, Array, Array]:
+def solve(a: Array, z: Array, terms: int) -> tuple[Array, Array, Array]:
     value, error, exponent = np.empty(len(z), np.complex128), np.empty(len(z)), np.empty(len(z))
     for i in range(len(z)):
-        value[i], exponent[i], error[i] = maclaurin(a[i], z[i])
+        value[i], exponent[i], error[i] = maclaurin(a[i], z[i], terms)
     return value, error, exponent
 
 

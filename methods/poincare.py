@@ -2,12 +2,13 @@
 
     U(a, z) ~ z^(-a-½) exp(-z²/4) Σ (-1)^s (a+½)_{2s} / (s! (2z²)^s)
 
-It is summed until a term is negligible, or to its smallest term among the first 50. The error estimate is the
+It is summed until a term is negligible, or to its smallest term among the first `terms`. The error estimate is the
 first term left out, times the factor that DLMF 13.7(ii) gives for the imaginary axis, plus the roundings of
 the terms.
 """
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -26,28 +27,41 @@ from pcfu.arithmetic import (
     times,
     widened,
 )
-from pcfu.contracts import Array
+from pcfu.contracts import Array, require
 
-MOST_TERMS = 50  # the paper's
+TERMS, MOST_TERMS = 50, 1000  # the paper's, and a limit far past any use
+REACH = 1e-14  # of the first term left out, where fewer terms than the paper's count as valid
 RADIUS, SLOPE = 10.0, 0.2  # beyond |z| = RADIUS + SLOPE |a|, 50 terms reach about 1e-13
 LARGEST_RATIO = 2.0  # |a/z|: the terms cancel by exp(|a/z|²)
 LARGEST_ARGUMENT = 1e7  # beyond it double-double no longer holds z²/4 to 1e-16
 MARGIN = 1e-3  # of the last term under rtol
 
 
+@dataclass(frozen=True)
 class Poincare:
-    """The asymptotic series in 1/z², up to 50 terms."""
+    """The asymptotic series in 1/z², up to `terms` terms."""
+
+    terms: int = TERMS
 
     name = "poincare"
     complex_order = True
     cost = 0.5
 
+    def __post_init__(self) -> None:
+        require(self, "terms", 1, MOST_TERMS, step=1)
+
     def is_valid(self, points: pcfu.Points) -> Array:
         a, z = abs(points.a), abs(points.z)
-        return (z > RADIUS + SLOPE * a) & (a < LARGEST_RATIO * z) & (z < LARGEST_ARGUMENT)
+        valid: Array = (z > RADIUS + SLOPE * a) & (a < LARGEST_RATIO * z) & (z < LARGEST_ARGUMENT)
+        if self.terms < TERMS:
+            s, alpha = np.arange(self.terms), points.a[:, None] + 0.5
+            valid &= (
+                np.prod(abs((alpha + 2 * s) * (alpha + 2 * s + 1)) / (2 * (s + 1) * z[:, None] ** 2), axis=1) < REACH
+            )
+        return valid
 
     def evaluate(self, points: pcfu.Points, rtol: float) -> pcfu.Approximation:
-        return pcfu.Approximation(*solve(points.a, points.z, rtol * MARGIN))
+        return pcfu.Approximation(*solve(points.a, points.z, int(self.terms), rtol * MARGIN))
 
 
 @routine
@@ -57,11 +71,11 @@ def prefactor(a: complex, z: complex) -> Scaled:
 
 
 @routine
-def series(a: complex, z: complex, tolerance: float) -> tuple[complex, float]:
+def series(a: complex, z: complex, terms: int, tolerance: float) -> tuple[complex, float]:
     """Return the sum and its relative error."""
     step, term, total, rounding = -0.5 * inverse(z * z), 1 + 0j, 0j, 0.0
     best, best_error = 1 + 0j, math.inf
-    for s in range(MOST_TERMS):
+    for s in range(terms):
         total += term
         rounding += EPSILON * (3 * s * abs(term) + abs(total) / 2)
         term *= (a + (2 * s + 0.5)) * (a + (2 * s + 1.5)) * step / (s + 1)
@@ -74,10 +88,10 @@ def series(a: complex, z: complex, tolerance: float) -> tuple[complex, float]:
 
 
 @kernel
-def solve(a: Array, z: Array, tolerance: float) -> tuple[Array, Array, Array]:
+def solve(a: Array, z: Array, terms: int, tolerance: float) -> tuple[Array, Array, Array]:
     value, error, exponent = np.empty(len(z), np.complex128), np.empty(len(z)), np.empty(len(z))
     for i in range(len(z)):
-        total, total_error = series(a[i], z[i], tolerance)
+        total, total_error = series(a[i], z[i], terms, tolerance)
         value[i], exponent[i], error[i] = times(prefactor(a[i], z[i]), total, total_error + EPSILON)
     return value, error, exponent
 

@@ -10,6 +10,8 @@ integrand at the ends, and the roundings of the exponent weighted by the integra
 """
 
 import math
+from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -27,6 +29,7 @@ from pcfu.arithmetic import (
     like,
     log,
     log_error,
+    on_stack,
     power_of_two,
     routine,
     scaled_by,
@@ -35,36 +38,53 @@ from pcfu.arithmetic import (
     times_i,
     widened,
 )
-from pcfu.contracts import Array
+from pcfu.contracts import Array, require
 
 SHIFT, HALF_WIDTH = 1.0, 15.0  # the paper's δ, and its range of s
-FIRST_NODES = 128  # a step of 0.23, fine enough that two successive sums cannot alias alike
+MOST_SHIFT, MOST_HALF_WIDTH = 10.0, 60.0  # a larger shift cancels every digit, and a wider range adds only zeros
+FIRST_NODES = 128  # a step of 0.23 on the paper's range, fine enough that two successive sums cannot alias alike
 HALVINGS = 5  # the predicate needs 3
-LARGEST_ORDER = 22.0  # beyond it the second saddle nears the end of the range, or the integrand cancels
+LARGEST_ORDER = 22.0  # beyond it the integrand cancels
+TAIL = 5.6  # of s, that must lie beyond the second saddle, which is up to 2√|a| from the first
+CLEARANCE = 0.5  # of the path from the branch point, for which HALVINGS suffice
 LARGEST_ARGUMENT = 1e7  # beyond it double-double no longer holds z²/4 to 1e-16
 MARGIN = 1e-2  # of the last difference under rtol
 
-# In order of use: the first rule's nodes, then the midpoints that each halving adds.
-NODES = HALF_WIDTH * np.concatenate(
-    [np.arange(-FIRST_NODES, FIRST_NODES, 2) / FIRST_NODES]
-    + [np.arange(1 - count, count, 2) / count for count in FIRST_NODES * 2 ** np.arange(HALVINGS)]
-)
 
-
+@dataclass(frozen=True)
 class SaddleTrapezoid:
-    """The trapezoidal rule on a vertical path by the saddle point."""
+    """The trapezoidal rule on a vertical path `shift` right of the saddle point, for |s| ≤ `half_width`."""
+
+    shift: float = SHIFT
+    half_width: float = HALF_WIDTH
 
     name = "saddle-trapezoid"
     complex_order = True
     cost = 8.0
 
+    def __post_init__(self) -> None:
+        require(self, "shift", 0, MOST_SHIFT)
+        require(self, "half_width", 1, MOST_HALF_WIDTH)
+
     def is_valid(self, points: pcfu.Points) -> Array:
         a, z = points.a, points.z
+        valid: Array = (abs(a) <= LARGEST_ORDER) & (2 * np.sqrt(abs(a)) + TAIL <= self.half_width)
+        if self.shift < CLEARANCE:
+            valid &= (z + np.sqrt(z * z + 4 * a + 2)).real / 2 + self.shift >= CLEARANCE
         # With a complex order on the other side, the vertical path climbs far above the saddle.
-        return (abs(a) <= LARGEST_ORDER) & (abs(z) < LARGEST_ARGUMENT) & ((z * z + 4 * a).imag >= 0)  # type: ignore[no-any-return]
+        return valid & (abs(z) < LARGEST_ARGUMENT) & ((z * z + 4 * a).imag >= 0)  # type: ignore[no-any-return]
 
     def evaluate(self, points: pcfu.Points, rtol: float) -> pcfu.Approximation:
-        return pcfu.Approximation(*solve(points.a, points.z, rtol * MARGIN))
+        nodes = nested_nodes(float(self.half_width))
+        return pcfu.Approximation(*solve(points.a, points.z, float(self.shift), nodes, rtol * MARGIN))
+
+
+@lru_cache(maxsize=16)
+def nested_nodes(half_width: float) -> Array:
+    """Return the first rule's nodes, then the midpoints that each halving adds."""
+    first = FIRST_NODES * math.ceil(half_width / HALF_WIDTH)
+    midpoints = [np.arange(1 - count, count, 2) / count for count in first * 2 ** np.arange(HALVINGS)]
+    return half_width * np.concatenate([np.arange(-first, first, 2) / first, *midpoints])
 
 
 @formula
@@ -76,18 +96,13 @@ def integrand(s: Number, alpha: Number, m: Number, c: Number) -> tuple[Number, N
     return value, abs(value) * (2.0 + abs(s) * (0.5 * abs(s) + abs(m)) + abs(alpha) * (0.5 + abs(logarithm)))
 
 
-@formula
-def path_centre(a: Number, z: Number) -> Number:
-    return 0.5 * (z + sqrt(z * z + 4.0 * (a + 0.5))) + SHIFT
-
-
 @routine
-def sum_over(first: int, stop: int, alpha: complex, m: complex, c: complex, lanes: Array) -> tuple[complex, float]:
-    """Sum the integrand and its errors over NODES[first:stop]. `lanes` is room for one vector."""
-    at = lanes_from(0, LANES)
-    values, errors = like(0j, NODES[at]), like(0.0, NODES[at])
-    for start in range(first, stop, LANES):
-        value, error = integrand(NODES[lanes_from(start, stop)], alpha, m, c)
+def sum_over(nodes: Array, alpha: complex, m: complex, c: complex) -> tuple[complex, float]:
+    """Sum the integrand and its errors over nodes that fill whole vectors."""
+    at, lanes = lanes_from(0, LANES), on_stack(LANES, np.complex128)
+    values, errors = like(0j, nodes[at]), like(0.0, nodes[at])
+    for start in range(0, len(nodes), LANES):
+        value, error = integrand(nodes[lanes_from(start, len(nodes))], alpha, m, c)
         values, errors = values + value, errors + error
     lanes[at] = errors
     rounding = lanes.sum().real
@@ -97,37 +112,38 @@ def sum_over(first: int, stop: int, alpha: complex, m: complex, c: complex, lane
 
 @routine
 def recursive_trapezoid(
-    alpha: complex, m: complex, c: complex, tolerance: float, lanes: Array
+    alpha: complex, m: complex, c: complex, nodes: Array, tolerance: float
 ) -> tuple[complex, float]:
-    """Return the integral and its relative error."""
+    """Return the integral and its absolute error."""
     count, total, rounding, change = 0, 0j, 0.0, math.inf
-    for _ in range(HALVINGS + 1):
-        added, added_rounding = sum_over(count, max(2 * count, FIRST_NODES), alpha, m, c, lanes)
+    while count < len(nodes) and not change < max(tolerance * abs(total), rounding):
+        stop = max(2 * count, len(nodes) >> HALVINGS)
+        added, added_rounding = sum_over(nodes[count:stop], alpha, m, c)
         change = abs(added - total) if count else math.inf
-        count, total, rounding = max(2 * count, FIRST_NODES), total + added, rounding + added_rounding * EPSILON
-        if change < max(tolerance * abs(total), rounding):
-            break
-    step = 2 * HALF_WIDTH / count
-    tails = abs(integrand(-HALF_WIDTH, alpha, m, c)[0]) + abs(integrand(HALF_WIDTH, alpha, m, c)[0])
-    return total * step, (change + rounding + tails / step) / abs(total)
+        count, total, rounding = stop, total + added, rounding + added_rounding * EPSILON
+    step = -2 * nodes[0] / count
+    return total * step, (change + rounding) * step
 
 
 @routine
-def integral(a: complex, z: complex, tolerance: float, lanes: Array) -> Scaled:
-    c = path_centre(a, z)
+def integral(a: complex, z: complex, shift: float, nodes: Array, tolerance: float) -> Scaled:
+    alpha, half_width = a + 0.5, -nodes[0]
+    r = sqrt(z * z + 4.0 * alpha)
+    c = 0.5 * (z + r) + shift
     m = widened(c) - z
     exponent = scaled_by(m * m, 0.5) - scaled_by(widened(z) * z, 0.25) - (widened(a) + 0.5) * log(widened(c), DOUBLE)
-    value, error = recursive_trapezoid(a + 0.5, c - z, c, tolerance, lanes)
+    value, error = recursive_trapezoid(alpha, c - z, c, nodes, tolerance)
+    for s in (-half_width, half_width, min(-r.imag, -half_width)):  # the ends, and a second saddle beyond them
+        error += abs(integrand(s, alpha, c - z, c)[0])
     prefactor = exp(exponent, (abs(a) + 1) * log_error(DOUBLE), DOUBLE)
-    return times(prefactor, value / math.sqrt(2 * math.pi), error + 4 * EPSILON)
+    return times(prefactor, value / math.sqrt(2 * math.pi), error / abs(value) + 4 * EPSILON)
 
 
 @kernel
-def solve(a: Array, z: Array, tolerance: float) -> tuple[Array, Array, Array]:
+def solve(a: Array, z: Array, shift: float, nodes: Array, tolerance: float) -> tuple[Array, Array, Array]:
     value, error, exponent = np.empty(len(z), np.complex128), np.empty(len(z)), np.empty(len(z))
-    lanes = np.empty(LANES, np.complex128)
     for i in range(len(z)):
-        value[i], exponent[i], error[i] = integral(a[i], z[i], tolerance, lanes)
+        value[i], exponent[i], error[i] = integral(a[i], z[i], shift, nodes, tolerance)
     return value, error, exponent
 
 

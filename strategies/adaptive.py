@@ -4,11 +4,9 @@ from collections.abc import Sequence
 from operator import attrgetter
 from typing import Any
 
-import numpy as np
-
 import pcfu
-from pcfu.arithmetic import EXPONENT_RANGE, kernel
-from pcfu.contracts import FORMS, Array
+from pcfu.arithmetic import EXPONENT_RANGE
+from pcfu.contracts import ALL_FORMS, Array
 
 
 class Adaptive:
@@ -17,31 +15,27 @@ class Adaptive:
     name = "adaptive"
     # It must see the error of the final value, and be able to hand on the original point.
     whole_plane = True
-    forms = FORMS
-    cheapest_first = True
+    forms = ALL_FORMS
+    cheapest_first = escalates = True
     # Named, so that installing a plugin changes no result.
-    default_methods = ("exponential-recurrence", "double-double", "taylor-march", "mpmath")
+    default_methods = ("hermite", "exponential-recurrence", "origin-march", "double-double", "taylor-march", "arb")
 
     def evaluate(self, points: pcfu.Points, methods: Sequence[Any], rtol: float) -> pcfu.Approximation:
         cheapest, *dearer = sorted(methods, key=attrgetter("last_resort", "cost"))
         best: pcfu.Approximation = cheapest.evaluate(points, rtol)
         for method in dearer:
-            todo = unsettled(best.error, best.exponent, rtol)
+            todo = unsettled(best, rtol)
             if not len(todo):
                 break
             best.improve(todo, method.evaluate(points[todo], rtol))
         return best
 
 
-@kernel
-def unsettled(error: Array, exponent: Array, rtol: float) -> Array:
-    todo, count = np.empty(len(error), np.int64), 0
-    for i in range(len(error)):
-        # No double can tell the phase of a number that small.
-        surely_zero = exponent[i] + 2 * error[i] < -EXPONENT_RANGE
-        todo[count] = i
-        count += not (error[i] <= rtol or surely_zero)
-    return todo[:count]
+def unsettled(best: pcfu.Approximation, rtol: float) -> Array:
+    surely_zero = (
+        best.exponent + 2 * best.error < -EXPONENT_RANGE
+    )  # no double can tell the phase of a number that small
+    return ((best.error > rtol) & ~surely_zero).nonzero()[0]
 
 
 @pcfu.hookimpl

@@ -14,7 +14,7 @@ import numpy as np
 import pcfu
 from pcfu.arithmetic import EPSILON
 from pcfu.contracts import Array
-from pcfu.identities.recurrence import residual
+from pcfu.identities import residual
 
 LARGEST_CREDIBLE_ERROR = 0.1  # a value that claims less than one digit has no voice
 STENCILS = (0, 1, -1)  # centres of the three orders tested, from a; the last two serve at a predicate's border

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import pcfu
-from pcfu.contracts import FORMS
+from pcfu.contracts import ALL_FORMS
 
 
 class MinError:
@@ -13,7 +13,7 @@ class MinError:
     name = "min-error"
     # So that methods are compared by the error of the final value.
     whole_plane = True
-    forms = FORMS
+    forms = ALL_FORMS
 
     def evaluate(self, points: pcfu.Points, methods: Sequence[Any], rtol: float) -> pcfu.Approximation:
         best = pcfu.Approximation.declined(len(points))

@@ -18,6 +18,7 @@ from pcfu.arithmetic import (
     formula,
     high,
     like,
+    roundoff,
     routine,
     scaled_by,
     sqrt,
@@ -46,9 +47,9 @@ def maclaurin(x: Number) -> tuple[complex, complex, float]:
         even, odd = even * x * (like(1.0, x.real) / k), odd * x * (like(1.0, x.real) / (k + 1))
         value, last = value + (even + odd), abs(high(even)) + abs(high(odd))
         size += last
-        if last * k < size * DOUBLE_DOUBLE[-1] * abs(high(x)):
+        if last * k < size * roundoff(DOUBLE_DOUBLE) * abs(high(x)):
             break
-    return high(value), high(slope), 2 * size * DOUBLE_DOUBLE[-1]
+    return high(value), high(slope), 2 * size * roundoff(DOUBLE_DOUBLE)
 
 
 @routine

@@ -26,6 +26,7 @@ from pcfu.arithmetic import (
     log,
     product,
     reciprocal_gamma,
+    roundoff,
     scaled_by,
     sqrt,
     times,
@@ -34,9 +35,11 @@ from pcfu.arithmetic import (
 )
 from pcfu.contracts import Array
 
+from ..coefficients import NODES, TERMS, airy_contour
 from .airy import airy_sum
 
 SMALLEST_ORDER = 10.0  # the paper's: there the expansions are good to 1e-15
+REACH = 1e-13  # of the last term, by which fewer terms need a larger order
 LARGEST_ORDER, LARGEST_ARGUMENT = 1e14, 1e7  # beyond them double-double no longer holds uξ to 1e-16
 AT_TURNING_POINT = 1e-9  # |z̃-1| below which ξ has cancelled, and ζ is its first two terms
 # Of exp(-πu/2), the share of the other turning point, which no term shows: 0.04 at z̃ = 0, where it is largest.
@@ -57,8 +60,10 @@ class Variables(NamedTuple):
     x_low: Array
 
 
-def in_range(points: pcfu.Points) -> Array:
-    return (abs(points.a) >= SMALLEST_ORDER) & (abs(points.a) < LARGEST_ORDER) & (abs(points.z) < LARGEST_ARGUMENT)
+def in_range(points: pcfu.Points, terms: int) -> Array:
+    s = min(terms, TERMS)
+    smallest = max(SMALLEST_ORDER, (airy_contour(s, NODES).largest[s] / REACH) ** (0.5 / s) / 2)
+    return (abs(points.a) >= smallest) & (abs(points.a) < LARGEST_ORDER) & (abs(points.z) < LARGEST_ARGUMENT)
 
 
 def distance_to_turning_point(points: pcfu.Points) -> Array:
@@ -120,7 +125,7 @@ def assemble(a: Array, x: Array, x_low: Array, functions: Array, errors: Array) 
         if a[i] > 0:
             argument, q = argument * omega, high(omega * q)
         unseen = BEYOND_ALL_ORDERS * math.exp(-math.pi * u / 2) * abs(p)
-        uncertainty = XI_ROUNDINGS * DOUBLE_DOUBLE[-1] * (u + abs(x[i]) ** 1.5)
+        uncertainty = XI_ROUNDINGS * roundoff(DOUBLE_DOUBLE) * (u + abs(x[i]) ** 1.5)
         bracket = airy_sum(argument, p, q, errors[0, i] + unseen, errors[1, i] + unseen / np.cbrt(u), uncertainty)
         mantissa, exponent[i], error[i] = product(prefactor(a[i]), bracket, DOUBLE)
         value[i] = conj(mantissa) if a[i] > 0 else mantissa

@@ -3,35 +3,34 @@
     U(a-2, z) = z U(a-1, z) + (a-½) U(a, z)        DLMF 12.8.1
 
 N is the smallest multiple of BLOCK at which one saddle suffices. It is zero wherever the expansion holds at a
-itself; if U oscillates there, the second saddle is added.
+itself; if U oscillates there, the second saddle is added. On the real axis a real order is raised until the saddle
+is real, and then the same formulas run in real arithmetic.
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+import pcfu
 from pcfu.arithmetic import (
-    DOUBLE,
     LANES,
     Columns,
     Number,
     Precision,
     any_lane,
-    conj,
     formula,
     fused,
     high,
-    indices_where,
-    kernel,
+    is_complex,
     lanes_from,
     larger,
     like,
     load,
-    log,
     nearest_whole,
-    new_columns,
+    on_stack,
     real,
+    roundoff,
     routine,
     scaled_by,
     sqrt,
@@ -44,13 +43,28 @@ from pcfu.arithmetic import (
 )
 from pcfu.contracts import Array
 
-from .noise import Noise, relative_error, rescaled, variance
-from .saddle_expansion import Goal, contribution, failing_radius, holds, lowering_ratio, saddle_point
+from .noise import Noise, relative_error, rescaled, step_down, variance
+from .saddle_expansion import Goal, contribution, failing_radius, holds, lead, lowering_ratio
 
 BLOCK = 8  # steps between rescalings: few enough that no variance overflows
 MOST_BLOCKS = 2048  # bounds the work, and reaches the turning points of orders up to about 1e9
+MOST_REAL_BLOCKS = 24  # beyond them two complex saddles are cheaper
 LARGEST_STEPPED_ORDER = 2.0**50  # beyond it, a + N is not exact
 RATIO_VARIANCE = 2.0  # of the starting ratio, in roundoffs²
+
+# Terms are sorted by their class, so that the lanes of a vector do the same work. The last two add the blocks.
+LEFT_OUT, TOO_FAR, REAL = 0, 1, 2
+COMPLEX = REAL + MOST_REAL_BLOCKS + 1
+
+
+class Terms(NamedTuple):
+    """Points in the first quadrant. The arrays have as much room again, for second saddles."""
+
+    a: Array
+    a_low: Array
+    z: Array
+    scale: Array
+    sign: Array  # of r; zero for a term that is not needed
 
 
 @formula
@@ -65,52 +79,59 @@ def one_saddle_suffices(a: Number, r2: Number) -> Number:
     return (r2.real >= 0.0) | ((r2.imag >= 0.0) & short_of_stokes_line)
 
 
-@routine
-def plan(a: Array, a_low: Array, z: Array, depth: float) -> tuple[Array, Array]:
-    """Return each point's number of blocks, -1 for too many, and flags for those that may need two saddles."""
-    blocks, two_saddles = np.empty(len(z)), np.empty(len(z))
-    for start in range(0, len(z), LANES):
-        at = lanes_from(start, len(z))
-        r2 = high(r_squared(widened(a[at]) + a_low[at], z[at]))
-        short = ~holds(r2, z[at], depth)
-        two_saddles[at] = where(short | one_saddle_suffices(a[at], r2), 0.0, 1.0)
-        # Each step adds 4 to Re r², and must take it out of the disc in which the expansion fails.
-        edge = sqrt(larger(squared_modulus(failing_radius(z[at], depth)) - r2.imag * r2.imag, 0.0))
-        count = nearest_whole((edge - r2.real) * (0.25 / BLOCK) + 0.5)
-        within_reach = (count <= MOST_BLOCKS) & (abs(real(a[at])) < LARGEST_STEPPED_ORDER)
-        blocks[at] = where(short, where(within_reach, count, -1.0), 0.0)
-    return blocks, two_saddles
+@formula
+def has_real_type(a: Number) -> Number:
+    return like(float(is_complex(a)), 0.0) == 0.0
 
 
 @routine
-def sorted_by(blocks: Array) -> Array:
-    """Return the points in order of their blocks, by counting, so that the lanes of a vector finish together."""
+def plan(terms: Terms, count: int, depth: float, classes: Array, leads: Array) -> None:
+    """Find each term's class, and the logarithm of its second saddle's size over the first's, or -inf."""
+    for start in range(0, count, LANES):
+        at = lanes_from(start, count)
+        a, z, needed = terms.a[at], terms.z[at], terms.sign[at] > 0.0
+        r2 = fused(z, z, 4.0 * a)
+        short, on_axis = ~holds(r2, z, depth), (z.imag == 0.0) & has_real_type(a)
+        steps_wanted, blocks = short | (on_axis & (r2.real < 0.0)), like(0.0, z.real)
+        if any_lane(steps_wanted):
+            # Each step adds 4 to Re r², and must take it out of the disc in which the expansion fails.
+            edge = sqrt(larger(squared_modulus(failing_radius(z, depth)) - r2.imag * r2.imag, 0.0))
+            blocks = where(steps_wanted, larger(nearest_whole((edge - r2.real) * (0.25 / BLOCK) + 0.5), 0.0), 0.0)
+        within_reach = (blocks == 0.0) | ((blocks <= MOST_BLOCKS) & (abs(real(a)) < LARGEST_STEPPED_ORDER))
+        is_real = on_axis & within_reach & (blocks <= MOST_REAL_BLOCKS)
+        if_complex = where(short, where(within_reach, COMPLEX + blocks, TOO_FAR), COMPLEX)
+        classes[at] = where(needed, where(is_real, REAL + blocks, if_complex), LEFT_OUT)
+        two_saddles, second = needed & ~(is_real | short | one_saddle_suffices(a, r2)), like(-math.inf, blocks)
+        if any_lane(two_saddles):
+            second = where(two_saddles, lead(a, z, sqrt(r2)), second)
+        leads[at] = second
+
+
+@routine
+def sort(classes: Array, count: int, order: Array) -> tuple[int, int]:
+    """Fill `order` by counting, and return where the real terms begin and where the complex ones do."""
     most = 0
-    for count in blocks:
-        most = max(most, int(count))
-    starts = np.zeros(most + 3, np.int64)
-    for count in blocks:
-        starts[int(count) + 2] += 1
-    for k in range(1, len(starts)):
-        starts[k] += starts[k - 1]
-    order = np.empty(len(blocks), np.int64)
-    for i in range(len(blocks)):
-        slot = int(blocks[i]) + 1
-        order[starts[slot]] = i
-        starts[slot] += 1
-    return order
+    for i in range(count):
+        most = max(most, classes[i])
+    starts, first_real, first_complex = on_stack(most + 2, np.int64), 0, 0
+    for k in range(most + 2):
+        starts[k] = 0
+    for i in range(count):
+        starts[classes[i] + 1] += 1
+        first_real, first_complex = first_real + (classes[i] < REAL), first_complex + (classes[i] < COMPLEX)
+    for k in range(most):
+        starts[k + 1] += starts[k]
+    for i in range(count):
+        order[starts[classes[i]]] = i
+        starts[classes[i]] += 1
+    return first_real, first_complex
 
 
 @formula
-def step_down(u: Number, w: Number, noise: Noise, z: Number, whole: Number, rest: Number) -> tuple[Any, ...]:
-    """Go from (U(c), U(c-1)) to (U(c-1), U(c-2)), where c - ½ = whole + rest.
-
-    Rounding that sum would bias every step the same way, so its parts multiply one after the other.
-    """
-    lower = fused(z, w, fused(u, whole, u * rest))
-    factor = high(rest) + whole
-    with_rounding = noise[0] + squared_modulus(high(u)), noise[1] + squared_modulus(high(w)), noise[2]
-    return w, lower, (noise[1], variance(with_rounding, factor, z), fused(z, noise[1], factor * conj(noise[2])))
+def block_down(u: Number, w: Number, noise: Noise, exponent: Number, z: Number, whole: Number, rest: Number) -> Any:
+    for k in range(BLOCK):
+        u, w, noise = step_down(u, w, noise, z, whole - k, rest)
+    return rescaled(u, w, noise, exponent)
 
 
 @routine
@@ -120,72 +141,71 @@ def recur_down(a: Number, z: Number, ratio: Number, noise: Noise, blocks: Number
     rest = to_precision(a - (whole + 0.5), precision)
     u, w, exponent = like(1.0, ratio), ratio, like(0.0, blocks)
     while any_lane(blocks > 0.0):
-        next_u, next_w, next_noise = u, w, noise
-        for k in range(BLOCK):
-            next_u, next_w, next_noise = step_down(next_u, next_w, next_noise, z, whole + (BLOCK * blocks - k), rest)
-        stepped = rescaled(next_u, next_w, next_noise, exponent)
+        stepped = block_down(u, w, noise, exponent, z, whole + BLOCK * blocks, rest)
         u, w, noise, exponent = where(blocks > 0.0, stepped, (u, w, noise, exponent))
         blocks = blocks - 1.0
     return u, w, noise, exponent
 
 
-@kernel
+@routine
 def descend(
-    a: Array, a_low: Array, z: Array, blocks: Array, order: Array, sign: float, form: Any, goal: Goal, precision: Any
-) -> Columns:
-    """Compute the points listed in `order`, from the saddle r = sign √(z²+4a)."""
-    derivative, scales = form
-    values = new_columns(len(z), precision)
-    for start in range(0, len(order), LANES):
-        at = order[lanes_from(start, len(order))]
-        x, count, exact_a = z[at], blocks[at], widened(a[at]) + a_low[at]
-        raised = exact_a + BLOCK * count
-        r = scaled_by(sqrt(to_precision(r_squared(raised, x), precision)), sign)
-        (mantissa, exponent, error), t = contribution(raised, x, r, scales[at], goal, precision)
-        if derivative or any_lane(count > 0.0):
-            ratio, truncation = lowering_ratio(x, r, t, goal[2], precision)
-            ratio_variance = RATIO_VARIANCE * squared_modulus(high(ratio)) + squared_modulus(truncation / precision[-1])
-            noise = like(0.0, count), ratio_variance, like(0.0, x)
-            u, w, noise, shift = recur_down(exact_a, x, ratio, noise, count, precision)
-            spread = noise[0]
-            if derivative:  # U'(a) = z/2 U(a) - U(a-1), DLMF 12.8.3
-                half = scaled_by(x, 0.5)
-                spread = variance(noise, half, -1.0) + squared_modulus(half * high(u))
-                u = u * half - w
-            added = relative_error(spread, high(u), precision[-1]) + precision[-1]
-            error = error + where(derivative | (count > 0.0), added, 0.0)
-            mantissa, exponent = mantissa * u, exponent + shift
-        store(values, at, where(count < 0.0, (math.nan, 0.0, math.inf), (mantissa, exponent, error)), precision)
-    return values
+    terms: Terms, listed: Array, blocks: Array, wanted: pcfu.Wanted, goal: Goal, out: Columns, precision: Precision
+) -> None:
+    """Compute the listed terms from the saddle r = sign √(z²+4a)."""
+    rounding = roundoff(precision)
+    for start in range(0, len(listed), LANES // len(precision)):
+        at = listed[lanes_from(start, len(listed), precision)]
+        z, count, a = terms.z[at], blocks[at], widened(terms.a[at]) + terms.a_low[at]
+        raised = a + BLOCK * count
+        r = scaled_by(sqrt(to_precision(r_squared(raised, z), precision)), terms.sign[at])
+        (mantissa, exponent, error), t = contribution(raised, z, r, terms.scale[at], goal, precision)
+        u, w, noise = like(1.0, r), r, Noise(like(0.0, count), like(0.0, count), like(0.0, z))
+        if wanted.slopes or any_lane(count > 0.0):
+            ratio, truncation = lowering_ratio(z, r, t, precision)
+            ratio_variance = RATIO_VARIANCE * squared_modulus(high(ratio)) + squared_modulus(truncation / rounding)
+            u, w, noise, shift = recur_down(
+                a, z, ratio, Noise(noise.u, ratio_variance, noise.covariance), count, precision
+            )
+            exponent = exponent + shift
+        if wanted.values:
+            added = where(count > 0.0, relative_error(noise.u, high(u), rounding) + rounding, 0.0)
+            store(out, at, (mantissa * u, exponent, error + added), precision)
+        if wanted.slopes:  # U'(a) = z/2 U(a) - U(a-1), DLMF 12.8.3
+            half = scaled_by(z, 0.5)
+            slope, spread = u * half - w, variance(noise, half, -1.0) + squared_modulus(half * high(u))
+            added = relative_error(spread, high(slope), rounding) + rounding
+            store(out, at + wanted.values * len(blocks), (mantissa * slope, exponent, error + added), precision)
 
 
 @routine
-def second_saddle_leads(a: Array, z: Array, listed: Array) -> Array:
-    """Return the logarithm of the second saddle's size over the first's for the listed points, else -inf."""
-    lead = np.empty(len(z))
-    for i in range(len(z)):
-        lead[i] = -math.inf
-    for start in range(0, len(listed), LANES):
-        at = listed[lanes_from(start, len(listed))]
-        r = sqrt(high(r_squared(widened(a[at]), z[at])))
-        t, m = saddle_point(a[at], z[at], r)
-        lead[at] = real(0.5 * z[at] * r + a[at] * (log(high(t), DOUBLE) - log(-high(m), DOUBLE)))
-    return lead
-
-
-@routine
-def first_quadrant(a: Array, a_low: Array, z: Array, form: Any, goal: Goal, precision: Precision) -> Columns:
-    """Return U, or U', times exp(scale z²/4), where `form` is (derivative, array of scales)."""
-    blocks, flags = plan(a, a_low, z, goal[1])
-    values = descend(a, a_low, z, blocks, sorted_by(blocks), 1.0, form, goal, precision)
-    lead, negligible = second_saddle_leads(a, z, indices_where(flags)), math.log(goal[0] / 4)
-    for i in range(len(z)):
-        flags[i] = lead[i] > negligible
-    listed = indices_where(flags)
-    if len(listed):
-        seconds = descend(a, a_low, z, blocks, listed, -1.0, form, goal, precision)
-        for start in range(0, len(listed), LANES):
-            at = listed[lanes_from(start, len(listed))]
-            first, second = load(values, at, precision), load(seconds, at, precision)
-            store(values, at, where(lead[at] > -negligible, second, total(first, second, precision)), precision)
-    return values
+def first_quadrant(
+    terms: Terms, count: int, wanted: pcfu.Wanted, goal: Goal, out: Columns, precision: Precision
+) -> None:
+    """Compute exp(scale z²/4) times U, U' or both. `out` has a stretch as long as `terms` for each."""
+    room = len(terms.z)
+    classes, order, doubled = on_stack(room, np.int64), on_stack(room, np.int64), on_stack(count, np.int64)
+    leads, blocks = on_stack(count, np.float64), on_stack(room, np.float64)
+    plan(terms, count, goal.depth, classes, leads)
+    size = count
+    for i in range(count):
+        blocks[i] = classes[i] - (COMPLEX if classes[i] >= COMPLEX else REAL)
+        if leads[i] > goal.decisive:
+            terms.sign[i] = -1.0
+        elif leads[i] > -goal.decisive:
+            terms.a[size], terms.a_low[size], terms.z[size] = terms.a[i], terms.a_low[i], terms.z[i]
+            terms.scale[size], terms.sign[size], classes[size], blocks[size] = terms.scale[i], -1.0, COMPLEX, 0.0
+            doubled[size - count], size = i, size + 1
+    first_real, first_complex = sort(classes, size, order)
+    if has_real_type(terms.a[0]):
+        on_axis = Terms(terms.a.real, terms.a_low, terms.z.real, terms.scale, terms.sign)
+        descend(on_axis, order[first_real:first_complex], blocks, wanted, goal, out, precision)
+    descend(terms, order[first_complex:size], blocks, wanted, goal, out, precision)
+    for offset in range(0, len(out.error), room):
+        for i in order[:first_real]:
+            nothing = (0j, 0.0, 0.0) if classes[i] == LEFT_OUT else (complex(math.nan, 0), 0.0, math.inf)
+            store(out, offset + i, nothing, precision)
+        for start in range(0, size - count, LANES // len(precision)):
+            listed = lanes_from(start, size - count, precision)
+            at = doubled[listed] + offset
+            both = total(load(out, at, precision), load(out, listed + (offset + count), precision), precision)
+            store(out, at, both, precision)

@@ -1,0 +1,157 @@
+"""U, V, W and H in Arb's ball arithmetic, at whatever precision is set.
+
+Near the origin, and for polynomials, a solution is its initial values times two Kummer series (DLMF 12.7.12, 12.7.13):
+
+    f(z) = exp(-σw/2) [f(0) M(¼ + σa/2, ½, σw) + f'(0) z M(¾ + σa/2, 3/2, σw)],    w = z²/2,  σ = ±1
+
+Elsewhere U is Tricomi's function in the right half-plane (12.7.14), and the connection formulas do the rest.
+w travels beside z because it is exact even where z is √2 or exp(-iπ/4) times a double.
+"""
+
+import os
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from flint import acb, arb, ctx
+
+from pcfu.contracts import Form
+
+Ball = Any
+NEAR_ORIGIN = 50  # of |w|: up to here the two series cancel by less than Tricomi's expansion could reach
+EXACT_DEGREE = 64  # polynomials up to it are summed exactly, since a logarithm may meet a value of exactly 1
+
+_locks: dict[int, threading.RLock] = {}  # by process, since a forked one would inherit a held lock
+
+
+@contextmanager
+def working_precision(bits: int) -> Iterator[None]:
+    """python-flint has one precision for all threads."""
+    with _locks.setdefault(os.getpid(), threading.RLock()), ctx.workprec(bits):
+        yield
+
+
+def weighted(weight: Ball, term: Callable[[], Ball]) -> Ball:
+    return weight if weight.is_zero() else weight * term()
+
+
+def kummer_pair(a: Ball, z: Ball, w: Ball, scale: int, sigma: int, at_0: Ball, slope_at_0: Ball) -> Ball:
+    even = weighted(at_0, lambda: (sigma * w).hypgeom_1f1(sigma * a / 2 + 0.25, 0.5))
+    odd = weighted(slope_at_0 * z, lambda: (sigma * w).hypgeom_1f1(sigma * a / 2 + 0.75, 1.5))
+    return ((scale - sigma) * w / 2).exp() * (even + odd)
+
+
+def small_degree(a: Ball) -> int | None:
+    n = -0.5 - a
+    return int(n.unique_fmpz()) if n.is_exact() and n.contains_integer() and 0 <= n.real <= EXACT_DEGREE else None
+
+
+def hermite_polynomial(n: int, z: Ball, factor: int) -> Ball:
+    """Return He_n for the factor 1, and H_n for 2."""
+    below, value = acb(0), acb(1)
+    for k in range(n):
+        below, value = value, factor * (z * value - k * below)
+    return value
+
+
+def prefers_series(z: Ball, w: Ball, polynomial_degree: Ball) -> bool:
+    is_polynomial = (
+        polynomial_degree.is_exact() and polynomial_degree.contains_integer() and polynomial_degree.real >= 0
+    )
+    side_unknown = any(part.contains(0) and not part.is_zero() for part in (z.real, z.imag))
+    return bool(abs(w) < NEAR_ORIGIN or is_polynomial or side_unknown)
+
+
+def u(a: Ball, z: Ball, w: Ball, scale: int) -> Ball:
+    """Return exp(scale z²/4) U(a, z)."""
+    if (n := small_degree(a)) is not None:
+        return ((scale - 1) * w / 2).exp() * hermite_polynomial(n, z, 1)
+    power = acb(2) ** (-a / 2 - 0.25)
+    if prefers_series(z, w, -0.5 - a):  # DLMF 12.2.6 and 12.2.7
+        at_0, slope_at_0 = (a / 2 + 0.75).rgamma(), -arb(2).sqrt() * (a / 2 + 0.25).rgamma()
+        return arb.pi().sqrt() * power * kummer_pair(a, z, w, scale, 1, at_0, slope_at_0)
+    if z.imag < 0:
+        return u(a.conjugate(), z.conjugate(), w.conjugate(), scale).conjugate()
+    if z.real < 0:  # DLMF 12.2.19
+        weight = (2 * arb.pi()).sqrt() * (0.25 - a / 2).exp_pi_i() * (a + 0.5).rgamma()
+        return (-a - 0.5).exp_pi_i() * u(a, -z, w, scale) + weight * u(-a, -1j * z, -w, -scale)
+    return power * ((scale - 1) * w / 2).exp() * w.hypgeom_u(a / 2 + 0.25, 0.5)
+
+
+def v(a: Ball, z: Ball, w: Ball, scale: int) -> Ball:
+    """Return exp(scale z²/4) V(a, z)."""
+    if prefers_series(z, w, a - 0.5):  # DLMF 12.2.8 and 12.2.9
+        at_0, slope_at_0 = (acb(2) ** (1 - x) * x.sin_pi() * x.rgamma() for x in (0.75 - a / 2, 0.25 - a / 2))
+        return kummer_pair(a, z, w, scale, -1, at_0, slope_at_0)
+    if z.imag < 0:
+        return v(a.conjugate(), z.conjugate(), w.conjugate(), scale).conjugate()
+    gamma = (0.5 - a).rgamma()
+    if z.real < 0:  # DLMF 12.2.16, whose coefficients vanish exactly where they should
+        return weighted(a.sin_pi(), lambda: v(a, -z, w, scale)) + weighted(
+            a.cos_pi() * gamma, lambda: u(a, -z, w, scale)
+        )
+    turned = (2 / arb.pi()).sqrt() * (a / 2 - 0.25).exp_pi_i() * u(-a, -1j * z, -w, -scale)  # DLMF 12.2.20
+    return turned + weighted(1j * gamma, lambda: u(a, z, w, scale))
+
+
+def u_slope(a: Ball, z: Ball, w: Ball, scale: int) -> Ball:
+    """DLMF 12.8.2."""
+    return -weighted(z / 2, lambda: u(a, z, w, scale)) - weighted(a + 0.5, lambda: u(a + 1, z, w, scale))
+
+
+def v_slope(a: Ball, z: Ball, w: Ball, scale: int) -> Ball:
+    """DLMF 12.8.6."""
+    return weighted(z / 2, lambda: v(a, z, w, scale)) + weighted(a - 0.5, lambda: v(a - 1, z, w, scale))
+
+
+def weber(a: Ball, x: Ball, derivative: bool) -> Ball:
+    """DLMF 12.14.4 to 12.14.7, continued to complex a and x."""
+    rho = arb.pi() / 8 + ((0.5 + 1j * a).lgamma() - (0.5 - 1j * a).lgamma()) / 4j
+    growth = (arb.pi() * a).exp()
+    root = (1 + growth * growth).sqrt()
+    k = 1 / (root + growth) if growth.real > 0 else root - growth
+
+    def half(i: complex) -> Ball:
+        turn = acb(-0.25 * i.imag).exp_pi_i()
+        term = (
+            turn * u_slope(i * a, turn * x, -i * x * x / 2, 0) if derivative else u(i * a, turn * x, -i * x * x / 2, 0)
+        )
+        return (i * rho).exp() * term
+
+    both = 2 * half(1j).real if a.imag.is_zero() and x.imag.is_zero() else half(1j) + half(-1j)
+    return (k / 2).sqrt() * (arb.pi() * a / 4).exp() * both
+
+
+def hermite(a: Ball, z: Ball, derivative: bool) -> Ball:
+    degree = -0.5 - a
+    if derivative:
+        return weighted(2 * degree, lambda: hermite(a + 1, z, False))
+    if (n := small_degree(a)) is not None:
+        return hermite_polynomial(n, z, 2)
+    return acb(2) ** (degree / 2) * u(a, arb(2).sqrt() * z, z * z, 1)
+
+
+def order_derivative(f: Callable[[Ball], Ball], a: Ball) -> Ball:
+    """Return a central difference. By Cauchy's estimates it errs by under 2 M h²/R³, if |f| ≤ M within R of a."""
+    radius, h = arb(2) ** -(ctx.prec // 8), arb(2) ** -(3 * ctx.prec // 8)
+    largest = abs(f(a + acb(arb(0, radius), arb(0, radius)))).upper()
+    remainder = arb(0, 2 * largest * h * h / radius**3)
+    return (f(a + h) - f(a - h)) / (2 * h) + acb(remainder, remainder)
+
+
+def enclosure(a: Ball, z: Ball, form: Form) -> Ball:
+    function, derivative, scale, log = form
+    if isinstance(derivative, str):
+        value = order_derivative(lambda order: enclosure(order, z, Form(function, False, scale)), a)
+        value = -value if derivative == "degree" else value
+    elif function in ("W", "H"):
+        value = (weber if function == "W" else hermite)(a, z, derivative) * (scale * z * z / 4).exp()
+    else:
+        solution, slope = (v, v_slope) if function == "V" else (u, u_slope)
+        value = (slope if derivative else solution)(a, z, z * z / 2, scale)
+    if a.imag.is_zero() and z.imag.is_zero():
+        value = acb(value.real)
+    if log:
+        return acb(arb.neg_inf()) if value.is_zero() else value.log()
+    return value

@@ -1,0 +1,22 @@
+"""The paper's algorithm as it is printed: its map, over its methods in plain doubles."""
+
+from dataclasses import dataclass
+
+import pcfu
+
+from .region_map import Choice, RegionMap
+
+
+@dataclass(frozen=True, kw_only=True)
+class AsPrinted(RegionMap):
+    """The paper's map over the printed methods."""
+
+    outer: Choice = "printed-poincare"
+    large_order: Choice = ("printed-airy-uniform", "printed-airy-cauchy")
+    inner: Choice = "printed-saddle-trapezoid"
+    name: str = "as-printed"
+
+
+@pcfu.hookimpl
+def pcfu_strategies() -> list[pcfu.Strategy]:
+    return [AsPrinted()]
