@@ -1,12 +1,15 @@
 """The harness: measure methods and strategies against Arb, and draw the results."""
 
-from .comparison import compare, draw_comparison, table
+from .accuracy import measure, true_error
+from .comparison import compare
 from .conformance import Check, check
+from .figures.curves import draw_comparison
 from .figures.maps import draw_map
-from .measuring.measure import measure
 from .measuring.runs import Outcome, Run
 from .measuring.sampling import Box
 from .paper.reproduction import Reproduction, reproduce
+from .tables import table
+from .tuning import Tuning, tune
 
 __all__ = [
     "Box",
@@ -14,6 +17,7 @@ __all__ = [
     "Outcome",
     "Reproduction",
     "Run",
+    "Tuning",
     "check",
     "compare",
     "draw_comparison",
@@ -21,4 +25,6 @@ __all__ = [
     "measure",
     "reproduce",
     "table",
+    "true_error",
+    "tune",
 ]

@@ -17,7 +17,7 @@ from scipy.special import pbdv
 import pcfu
 from pcfu.contracts import Array
 
-from .comparison import fastest
+fastest = None
 from .measuring.reference import certified
 from .measuring.sampling import PAPER_BOX, Box
 

@@ -1,19 +1,21 @@
 """Checks that a method or a strategy keeps the contract, and hunts for points where it understates its error."""
 
+import difflib
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import pcfu
 from pcfu.arithmetic import EPSILON
-from pcfu.contracts import Array, Declarations
-from pcfu.core.guard import GuardedMethod, collected_faults
+from pcfu.contracts import PLAIN, Array, Declarations
+from pcfu.core.family import FUNCTIONS
+from pcfu.isolation import run_apart
 
 from .measuring.reference import reference
-from .measuring.runs import eval_command
 from .measuring.sampling import FIRST_QUADRANT, PAPER_BOX, Box, unit_sample
-from .measuring.subjects import Subject
+from .measuring.screening import suspects
+from .measuring.subjects import Subject, quietly, site_of
 
 USUAL_POINTS, FEWEST_POINTS = 1500, 50  # a method gets as many as its declared cost allows in a second
 CANDIDATES = 20  # times as many points go to the predicate as to the method, so that a small region is found
@@ -22,6 +24,10 @@ SEARCH_RADII = (0.03, 0.01, 0.003, 0.001)  # of the rounds around the worst poin
 SEARCH_CENTRES = 10
 LOOSE_RTOL = 1e-6  # where a method stops early, truncation and not rounding must be estimated well
 USELESS = 1e4  # median ratio of estimate to true error beyond which a note says so
+SCREEN_POINTS, SCREEN_SECONDS = 3_000_000, 10.0  # the first meets a patch of radius 0.5 anywhere in the paper's box
+SCREEN_FACTOR = 100  # times as many are screened as are certified, if a number of points is given
+MOST_FAULTS = 3
+PROMISES = "default_methods", "cheapest_first", "escalates"  # what only a strategy declares
 
 
 @dataclass
@@ -36,55 +42,117 @@ class Check:
     pessimism: float = np.nan  # the median of estimate over true error
     worst_ratio: float = 0.0  # the largest true error over estimate
     problems: list[str] = field(default_factory=list)
+    screened: int = 0  # further points, compared with double-double
+    notes: list[str] = field(default_factory=list)
 
     def __bool__(self) -> bool:
         return not self.problems
 
     def __repr__(self) -> str:
-        lines = [
-            f"{self.label}: {'passed' if self else 'FAILED'} on {self.points:,} points",
-            f"  covers {self.coverage:.1%} of the box",
-            f"  largest true error {self.largest_error:.1e}, median estimate {self.median_estimate:.1e}",
-            f"  true error over estimate: median {1 / self.pessimism:.2g}, largest {self.worst_ratio:.2g}",
-        ]
-        if self.pessimism > USELESS:
-            lines.append("  note: the estimate is so large that strategies will pass this method over")
-        return "\n".join(lines + [f"  {problem}" for problem in self.problems])
+        lines = [f"{self.label}: {'passed' if self else 'FAILED'} on {self.points:,} points"]
+        if self.points:
+            lines += [
+                f"  covers {self.coverage:.1%} of the box; {self.screened:,} more points were screened",
+                f"  largest true error {self.largest_error:.1e}, median estimate {self.median_estimate:.1e}",
+                f"  true error over estimate: median {1 / self.pessimism:.2g}, largest {self.worst_ratio:.2g}",
+            ]
+        return "\n".join(lines + [f"  note: {note}" for note in self.notes] + [f"  {each}" for each in self.problems])
 
 
-def check(what: Any, box: Box | None = None, *, points: int | None = None, seed: int = 0, **options: Any) -> Check:
-    """Check a method or a strategy, given by name or as an object. In a test: `assert check(MyMethod())`.
+def check(
+    what: Any,
+    box: Box | None = None,
+    *,
+    points: int | None = None,
+    seed: int = 0,
+    timeout: float | None = None,
+    **options: Any,
+) -> Check:
+    """Check a method or a strategy, given as a name, a spec or an object. In a test: `assert check(MyMethod())`.
 
     The default box is the paper's, or its first quadrant for a method that takes no more. If the plugin takes
-    complex order, the same box with |Im a| ≤ 30 is checked too. `options` are those of `pcfu.evaluate`.
+    complex order, the same box with |Im a| ≤ 30 is checked too. `options` are those of `pcfu.evaluate`. With a
+    `timeout`, in seconds for one call, the plugin runs in another process, and may hang or end it.
     """
     subject = Subject.of(what, **options)
+    try:
+        verdict: Check = run_apart(_hunted, subject, box, points, seed, timeout=timeout)
+    except pcfu.PluginError as error:
+        verdict = Check(subject.label, problems=[str(error)])
+    verdict.notes += misspellings(subject.methods[0] if subject.is_method else subject.strategy)
+    if verdict.pessimism > USELESS:
+        verdict.notes.append("the estimate is so large that strategies will pass this method over")
+    return verdict
+
+
+def misspellings(plugin: Any) -> list[str]:
+    known = [*Declarations._fields, *PROMISES]
+    unset = [name for name in known if not hasattr(plugin, name)]
+    return [
+        f"it has the attribute {name!r}, which means nothing to pcfu; did you mean {meant!r}?"
+        for name in dir(getattr(plugin, "restricted", plugin))
+        if name not in known and not name.startswith("_")
+        for meant in difflib.get_close_matches(name.lower(), unset, n=1, cutoff=0.82)
+    ]
+
+
+def _hunted(subject: Subject, box: Box | None, points: int | None, seed: int) -> Check:
     declared = [Declarations.of(method) for method in subject.methods]
-    boxes = [box or (FIRST_QUADRANT if subject.is_method and not declared[0].whole_plane else PAPER_BOX)]
-    if box is None and any(method.complex_order for method in declared):
-        boxes.append(replace(boxes[0], a_im=(-30, 30)))
+    first = box or (FIRST_QUADRANT if subject.is_method and not declared[0].whole_plane else PAPER_BOX)
+    boxes = [replace(PAPER_BOX, x=(-30, 30)) if box is None and subject.form["function"] == "W" else first]
+    if box is None and subject.form["function"] != "W" and any(method.complex_order for method in declared):
+        boxes.append(replace(first, a_im=(-30, 30)))
+    screened = SCREEN_POINTS if points is None else SCREEN_FACTOR * points
     if points is None:
         points = int(np.clip(1e6 / max(min(method.cost for method in declared), 1), FEWEST_POINTS, USUAL_POINTS))
-    hunt = Hunt(subject, np.random.default_rng(seed))
-    with collected_faults() as faults, np.errstate(all="ignore"):
-        coverages = [hunt.through(each, unit_sample(points, seed), points) for each in boxes]
-    return hunt.report(coverages[0] or coverages[-1], faults[:3])
+    hunt, coverages = Hunt(subject, np.random.default_rng(seed)), []
+    with np.errstate(all="ignore"):
+        for each, share in zip(boxes, (1, 0.25), strict=False):  # no number of points would fill the complex box
+            coverages.append(hunt.through(each, unit_sample(points, seed)))
+            hunt.screen(each, int(share * screened), share * SCREEN_SECONDS)
+    return hunt.report(coverages[0] or coverages[-1])
+
+
+class Slice(NamedTuple):
+    """A box, or its half orders or its real axis, which no random point would meet."""
+
+    box: Box
+    half_orders: bool = False
+    real_axis: bool = False
+
+    def at(self, unit: Array) -> tuple[Array, Array]:
+        a, z = self.box.at(unit)
+        if self.half_orders:
+            a = a - a.real + np.clip(np.round(2 * a.real) / 2, *self.box.a)
+        return a, np.copysign(abs(z), z.real) + 0j if self.real_axis else z
+
+
+class Trial(NamedTuple):
+    subject: Subject
+    a: Any
+    z: Any
+    error: float
+    estimate: float
 
 
 class Hunt:
     def __init__(self, subject: Subject, rng: np.random.Generator) -> None:
-        self.subject, self.rng = subject, rng
-        self.trials: list[tuple[Subject, Array, Array, Array, Array]] = []  # with a, z, errors and estimates
-        self.breaches: dict[str, str] = {}  # an example of each kind
+        self.subject, self.rng, self.screened = subject, rng, 0
+        self.trials: list[Trial] = []
+        self.breaches: dict[Any, str] = {}  # an example of each kind
 
-    def through(self, box: Box, unit: Array, points: int) -> float:
+    def through(self, whole: Box, unit: Array) -> float:
         """Try random points, edges, the predicate's border, and the surroundings of the worst. Return the coverage."""
+        points = len(unit)
         if self.subject.is_method:
             unit = np.concatenate([unit, self.rng.random((min(CANDIDATES * points, 10**6), 4))])
-        valid = self.is_valid(box, unit)
-        inside, outside = unit[valid][:points], unit[~valid]
-        if not len(inside):
+        for box in (Slice(whole, *thin) for thin in ((False, False), (False, True), (True, False), (True, True))):
+            if (valid := self.is_valid(box, unit)).any():
+                break
+        else:
+            self.attempt(*whole.at(unit[:points]))  # the predicate may have raised
             return 0.0
+        inside, outside = unit[valid][:points], unit[~valid]
         few = inside[: max(points // 4, 1)]
         on_faces = np.where(self.rng.random(few.shape) < 0.3, self.rng.choice([0, 0.25, 0.5, 0.75, 1], few.shape), few)
         tried = np.concatenate([inside, on_faces, self.border(box, few, outside)])
@@ -97,16 +165,27 @@ class Hunt:
         self.attempt(a, z, replace(self.subject, rtol=max(LOOSE_RTOL, self.subject.rtol)))
         # At and next to whole and half orders, where gamma functions have poles and series end.
         special = np.round(2 * a.real) / 2 + self.rng.choice([0, 1e-14, -1e-9], len(a))
-        self.attempt(a - a.real + np.clip(special, *box.a), z)
+        self.attempt(a - a.real + np.clip(special, *whole.a), z)
         self.compare_with_single_calls(a, z)
-        return float(valid.mean())
+        return float(valid.mean()) if box == Slice(whole) else 0.0
 
-    def is_valid(self, box: Box, unit: Array) -> Array:
-        if self.subject.is_method:
-            return GuardedMethod(self.subject.methods[0]).is_valid(pcfu.Points(*box.at(unit)))
-        return self.subject.evaluate(*box.at(unit)).status != pcfu.Status.NO_METHOD  # type: ignore[no-any-return]
+    def screen(self, box: Box, most: int, seconds: float) -> None:
+        """Let Arb judge the points at which a quick method disagrees, until one fault is certain."""
+        if self.breaches:
+            return
+        for count, a, z in suspects(self.subject, box, most, seconds, self.rng):
+            self.screened += count
+            if len(z) and ((self.attempt(a, z) > 1).any() or self.breaches):
+                return
 
-    def border(self, box: Box, inside: Array, outside: Array) -> Array:
+    def is_valid(self, box: Slice, unit: Array) -> Array:
+        with quietly():
+            if self.subject.is_method:
+                function = FUNCTIONS[self.subject.form["function"]]
+                return self.subject.guarded().methods[0].is_valid(function.points(*box.at(unit), PLAIN))
+            return self.subject.evaluate(*box.at(unit)).status != pcfu.Status.NO_METHOD  # type: ignore[no-any-return]
+
+    def border(self, box: Slice, inside: Array, outside: Array) -> Array:
         inside, outside = inside[: len(outside)], outside[: len(inside)]
         for _ in range(BISECTIONS if len(inside) else 0):
             middle = (inside + outside) / 2
@@ -117,52 +196,54 @@ class Hunt:
     def attempt(self, a: Array, z: Array, subject: Subject | None = None) -> Array:
         """Return the true errors over the estimates, zero where there is no answer or no reference."""
         subject = subject or self.subject
-        result = subject.evaluate(a, z)
+        result, faults = subject.attempt(a, z)
+        for fault in faults[:MOST_FAULTS]:
+            if site_of(fault) not in self.breaches:
+                (self.breaches[site_of(fault)],) = subject.narrowed([fault], a, z)
         answered = np.flatnonzero(result.status != pcfu.Status.NO_METHOD)
         a, z, estimate = a[answered], z[answered], result.error[answered]
         error = reference(a, z, **subject.form).error_of(result.mantissa[answered], result.exponent[answered])
-        self.trials.append((subject, a, z, error, estimate))
+        self.trials += [Trial(subject, *row) for row in zip(a, z, error, estimate, strict=True) if not np.isnan(row[2])]
         for i in np.flatnonzero(np.isnan(result.mantissa[answered]))[:1]:
-            self.breaches["returns NaN or infinity where it says that it is valid"] = command(subject, a[i], z[i])
+            self.breach("returns NaN or infinity where it says that it is valid", subject.command(a[i], z[i]))
         ratios = np.zeros(len(result.error))
         ratios[answered] = ratio(error, estimate)
         return ratios
 
+    def breach(self, kind: str, command: str) -> None:
+        self.breaches[kind] = f"{kind}:\n  {command}"
+
     def compare_with_single_calls(self, a: Array, z: Array) -> None:
         """Bits may differ, as NumPy's vector and scalar loops do, but by no more than the estimates."""
-        together = self.subject.evaluate(a, z)
+        together, _ = self.subject.attempt(a, z)
         for i in range(min(len(z), 8)):
-            alone = self.subject.evaluate(a[i], z[i])
+            alone, _ = self.subject.attempt(a[i], z[i])
             gap = abs(alone.mantissa * np.exp2(alone.exponent - together.exponent[i]) / together.mantissa[i] - 1)
             declined = [status == pcfu.Status.NO_METHOD for status in (alone.status, together.status[i])]
             if gap > 2 * (alone.error + together.error[i] + EPSILON) or declined[0] != declined[1]:
-                self.breaches["depends on which other points share the call"] = command(self.subject, a[i], z[i])
+                self.breach("depends on which other points share the call", self.subject.command(a[i], z[i]))
 
-    def report(self, coverage: float, faults: list[str]) -> Check:
-        problems = faults + [f"{kind}: {example}" for kind, example in self.breaches.items()]
-        rows = [(subject, *row) for subject, *columns in self.trials for row in zip(*columns, strict=True)]
-        rows = [row for row in rows if not np.isnan(row[3])]
-        if not rows:
-            problems.append("no point of the box could be checked; if its region lies elsewhere, give another box")
-            return Check(self.subject.label, coverage, problems=problems)
-        error, estimate = (np.array([row[k] for row in rows]) for k in (3, 4))
-        ratios, at_rtol = ratio(error, estimate), np.array([row[0].rtol == self.subject.rtol for row in rows])
+    def report(self, coverage: float) -> Check:
+        problems, trials = list(self.breaches.values()), self.trials
+        if not trials:
+            nothing = "no point of the box could be checked; if its region lies elsewhere, give another box"
+            return Check(self.subject.label, coverage, problems=problems or [nothing])
+        error, estimate = np.array([(trial.error, trial.estimate) for trial in trials]).T
+        ratios, at_rtol = ratio(error, estimate), np.array([t.subject.rtol == self.subject.rtol for t in trials])
         if understated := int((ratios > 1).sum()):
             problems.append(f"understates its error at {understated:,} points, among them:")
-            for subject, a, z, true, claimed in (rows[i] for i in np.argsort(-ratios)[: min(understated, 5)]):
-                problems.append(f"{command(subject, a, z)}  # error {true:.1e}, estimate {claimed:.1e}")
+            for subject, a, z, true, claimed in (trials[i] for i in np.argsort(-ratios)[: min(understated, 5)]):
+                problems.append(f"{subject.command(a, z)}  # error {true:.1e}, estimate {claimed:.1e}")
         error, estimate = error[at_rtol], estimate[at_rtol]
         with np.errstate(invalid="ignore"):
-            pessimism = np.nanmedian(np.maximum(estimate, EPSILON) / np.clip(error, EPSILON / 4, 1e300))
+            pessimism = float(np.nanmedian(np.maximum(estimate, EPSILON) / np.clip(error, EPSILON / 4, 1e300)))
         largest, median, worst = float(error.max(initial=0)), float(np.median(estimate)), float(ratios.max())
-        return Check(self.subject.label, coverage, len(rows), largest, median, float(pessimism), worst, problems)
+        return Check(
+            self.subject.label, coverage, len(trials), largest, median, pessimism, worst, problems, self.screened
+        )
 
 
 def ratio(error: Array, estimate: Array) -> Array:
     """One rounding is granted: a double is no nearer than that to any value."""
     with np.errstate(invalid="ignore"):
         return np.nan_to_num(error / (estimate + EPSILON), nan=0.0, posinf=np.inf)
-
-
-def command(subject: Subject, a: Any, z: Any) -> str:
-    return eval_command(a, z, subject.eval_options())

@@ -45,6 +45,10 @@ class Entry(NamedTuple):
     origin: str
     source: object  # what was registered
 
+    @property
+    def is_built_in(self) -> bool:
+        return self.origin.startswith("pcfu:")
+
 
 class Registry:
     def __init__(self) -> None:
@@ -94,6 +98,10 @@ class Registry:
         self.files = {path: module for path, module in self.files.items() if module is not source}
         for kind, entries in self.entries.items():
             self.entries[kind] = {name: entry for name, entry in entries.items() if entry.source is not source}
+
+    def strangers(self) -> list[tuple[str, Entry]]:
+        """Return the kind and the entry of each plugin that does not come with pcfu."""
+        return [(kind, entry) for kind in HOOKS for entry in self.entries[kind].values() if not entry.is_built_in]
 
     def find(self, kind: str, choice: Any) -> Any:
         """Return the method or strategy that a name or a spec stands for, or that is given as an object."""

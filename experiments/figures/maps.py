@@ -1,129 +1,195 @@
-"""Maps of one run."""
+"""Maps of one run, or of several as panels on shared scales."""
 
+import math
+from collections.abc import Callable, Sequence
 from itertools import cycle
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.colors import LogNorm
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 
 from pcfu.contracts import Array
 
+from ..measuring.oracle import with_recorded_oracle
 from ..measuring.runs import Outcome, Run
+from .planes import Plane
 from .style import (
-    BLUE,
+    FONT,
+    GREY,
+    LARGEST_SHOWN,
     MARKERS,
-    ORANGE,
-    PALETTE,
-    SKY,
+    PANEL,
+    SMALLEST_SHOWN,
     VERMILION,
-    Plane,
-    dot_size,
-    frame,
-    legend_below,
-    limits,
+    add_legend,
+    colours_of,
+    dots,
     new_figure,
-    plane_of,
+    wrapped,
 )
 
-SMALLEST_SHOWN, LARGEST_SHOWN = 1e-17, 1.0  # errors beyond them are drawn at them
-LOOKS = {
-    Outcome.ACCURATE: (SKY, "o"),
-    Outcome.DECLINED: ("#CCCCCC", "o"),
-    Outcome.REPORTED_INACCURATE: (ORANGE, "s"),
-    Outcome.NO_REFERENCE: (BLUE, "D"),
-    Outcome.SILENTLY_WRONG: ("black", "X"),
-}
+KINDS = "failures", "error", "method", "estimate", "oracle"
+FLOOR = 1e-16  # of the error scale
+BANDS_BELOW = 5  # of colour under rtol, at most
+STEPS_ABOVE = 1e1, 1e2, 1e4, 1e8  # times rtol, where the colour changes
 
 
-def dots(axes: Axes, x: Array, y: Array, chosen: Array, label: str, color: str, marker: str = "o") -> None:
-    size = dot_size(int(chosen.sum()))
-    axes.scatter(x[chosen], y[chosen], size, color, marker=marker, linewidths=0, label=label, rasterized=True)
+class Group(NamedTuple):
+    label: str
+    chosen: Array
+    colour: str
+    marker: str = "o"
 
 
-def worst_per_cell(axes: Axes, plane: Plane, error: Array, colormap: Any, low: float, high: float) -> Any:
-    """Draw the largest error in each cell. A cell with no judged point stays white."""
-    cells, known = int(np.clip(np.sqrt(len(error) / 12), 4, 90)), ~np.isnan(error)
-    edges = [np.linspace(*limits(values), cells + 1) for values in (plane.x, plane.y)]
-    column, row = (
-        np.digitize(values[known], edge[1:-1]) for values, edge in zip((plane.x, plane.y), edges, strict=True)
-    )
-    worst = np.full((cells, cells), np.nan)
-    np.fmax.at(worst, (row, column), np.clip(error[known], low, high))
-    return axes.pcolormesh(*edges, worst, norm=LogNorm(low, high), cmap=colormap, rasterized=True)
+def findings(run: Run) -> list[Group]:
+    """Sort the points by what is true of them. An estimate that misses rtol does not make a failure."""
+    silent = run.outcome == Outcome.SILENTLY_WRONG
+    return [
+        Group("accurate", run.outcome == Outcome.ACCURATE, "#BFE0F5"),
+        Group("declined", ~run.answered, GREY),
+        Group("accurate, cautious estimate", run.cautious, "#7CC9A5"),
+        Group("true miss, reported", run.missed & ~silent, VERMILION, "s"),
+        Group("no reference", run.answered & np.isnan(run.error), "#666666", "D"),
+        Group("silently wrong", silent, "black", "X"),
+    ]
 
 
-def _failures(axes: Axes, run: Run, plane: Plane) -> None:
-    outcomes = run.outcome
-    for outcome, look in LOOKS.items():
-        chosen = outcomes == outcome
-        dots(axes, plane.x, plane.y, chosen, f"{outcome.label} ({chosen.sum():,})", *look)
+def unjudged(run: Run) -> list[Group]:
+    groups = [group for group in findings(run) if group.label in ("declined", "no reference")]
+    return [*groups, Group("NaN or infinite error", run.answered & np.isinf(run.error), "black", "X")]
 
 
-def _error(axes: Axes, run: Run, plane: Plane) -> None:
-    error = np.where(run.answered, run.error, np.nan)
-    high = np.clip(error[np.isfinite(error)].max(initial=0), 100 * SMALLEST_SHOWN, LARGEST_SHOWN)
-    mesh = worst_per_cell(axes, plane, error, colormaps["viridis"], SMALLEST_SHOWN * 10, high)
-    axes.figure.colorbar(mesh, ax=axes, label="largest true relative error in the cell", extend="both")
-    _unjudged(axes, run, plane)
+def by_name(names: Array, colours: dict[str, str]) -> list[Group]:
+    groups = [
+        Group(wrapped(name, 40), names == name, colour, marker)
+        for (name, colour), marker in zip(colours.items(), cycle(MARKERS))
+    ]
+    return sorted(groups, key=lambda group: -group.chosen.sum())
 
 
-def _method(axes: Axes, run: Run, plane: Plane) -> None:
-    counts = np.bincount(run.method_codes)
-    for code, color, marker in zip(np.argsort(-counts), cycle(PALETTE), cycle(MARKERS)):
-        if name := run.info["method_names"][code]:
-            dots(axes, plane.x, plane.y, run.method_codes == code, f"{name} ({counts[code]:,})", color, marker)
-    _unjudged(axes, run, plane)
+def error_scale(rtol: float) -> ScalarMappable:
+    """Return bands of blue up to rtol, and of orange above it."""
+    decades = math.ceil(math.log10(rtol / FLOOR) - 0.01)
+    below = rtol / 10.0 ** np.arange(0, decades + 1, math.ceil(decades / BANDS_BELOW))[::-1]
+    above = [rtol * step for step in STEPS_ABOVE if rtol * step < 20]
+    blues = colormaps["Blues"](np.linspace(0.1, 0.8, len(below)))
+    colours = ListedColormap([*blues, *colormaps["YlOrRd"](np.linspace(0.25, 1, len(above) + 1))])
+    return ScalarMappable(BoundaryNorm([*below, *above], colours.N, extend="both"), colours)
 
 
-def _unjudged(axes: Axes, run: Run, plane: Plane) -> None:
-    for label, chosen, look in (
-        ("declined", ~run.answered, LOOKS[Outcome.DECLINED]),
-        ("no reference", run.answered & np.isnan(run.error), LOOKS[Outcome.NO_REFERENCE]),
-        ("NaN or infinite error", run.answered & np.isinf(run.error), (VERMILION, "X")),
-    ):
-        if chosen.any():
-            dots(axes, plane.x, plane.y, chosen, f"{label} ({chosen.sum():,})", *look)
+class Painter:
+    """Draws one kind of map, with the same scales and colours for each of the runs."""
+
+    def __init__(self, runs: Sequence[Run], kind: str, plane: str | None) -> None:
+        self.runs, self.kind, self.plane = runs, kind, Plane.of(runs, plane)
+        self.scale = error_scale(runs[0].rtol)
+        names = (name for run in runs for key in ("method_names", "oracle_names") for name in run.info.get(key, []))
+        self.colours = colours_of(sorted(filter(None, names)))
+
+    def paint(self, axes: Axes, run: Run) -> None:
+        if self.kind == "estimate":
+            self.estimate(axes, run)
+            return
+        if self.kind == "error":
+            self.worst_per_cell(axes, run)
+        groups: dict[str, Callable[[], list[Group]]] = {
+            "failures": lambda: findings(run),
+            "error": lambda: unjudged(run),
+            "method": lambda: by_name(run.method, self.colours) + unjudged(run),
+            "oracle": lambda: [*by_name(run.oracle, self.colours), Group("no method", run.oracle == "", "black", "X")],
+        }
+        self.scatter(axes, *self.plane.points(run), groups[self.kind]())
+        if run.borders:
+            self.plane.draw_borders(axes, run, run.borders, "the strategy's borders")
+        self.plane.frame(axes, run)
+
+    def scatter(self, axes: Axes, x: Array, y: Array, groups: list[Group]) -> None:
+        for label, chosen, colour, marker in groups:
+            if chosen.any() or label == "silently wrong":
+                dots(axes, x, y, chosen, label + f" ({chosen.sum():,})" * (len(self.runs) == 1), colour, marker)
+
+    def worst_per_cell(self, axes: Axes, run: Run) -> None:
+        """A cell with no judged point stays white."""
+        cells, known = int(np.clip(np.sqrt(len(run) / 12), 4, 90)), run.judged
+        edges = self.plane.x.edges(cells), self.plane.y.edges(cells)
+        column, row = (np.digitize(x[known], ends[1:-1]) for x, ends in zip(self.plane.points(run), edges, strict=True))
+        worst = np.full((cells, cells), np.nan)
+        # A band holds its lower end, and an error of exactly rtol meets it.
+        np.fmax.at(worst, (row, column), np.nextafter(np.minimum(run.error[known], 1e300), 0))
+        axes.pcolormesh(
+            *edges, np.ma.masked_invalid(worst), norm=self.scale.norm, cmap=self.scale.cmap, rasterized=True
+        )
+
+    def colour_bar(self, panels: Sequence[Axes]) -> None:
+        bar = panels[0].figure.colorbar(self.scale, ax=panels, aspect=25)
+        ticks, rtol = self.scale.norm.boundaries, self.runs[0].rtol  # type: ignore[attr-defined]
+        bar.set_ticks(ticks, labels=[f"{tick:.2g}" + " rtol" * bool(tick == rtol) for tick in ticks], fontsize=FONT - 1)
+        bar.ax.axhline(rtol, color="black", linewidth=2)
+        bar.set_label("largest true error in the cell", fontsize=FONT)
+
+    def estimate(self, axes: Axes, run: Run) -> None:
+        estimate, error = (np.clip(values, SMALLEST_SHOWN, LARGEST_SHOWN) for values in (run.estimate, run.error))
+        drawn = [group for group in findings(run) if group.label not in ("declined", "no reference")]
+        self.scatter(axes, estimate, error, drawn)
+        largest = max(np.fmax(each.error, each.estimate)[each.answered].max(initial=each.rtol) for each in self.runs)
+        span = SMALLEST_SHOWN / 2, 3 * min(largest, LARGEST_SHOWN)
+        axes.plot(span, span, color="black", linewidth=0.8, label="above it: understated")
+        axes.axhline(run.rtol, color="black", linewidth=0.8, linestyle=":", label="rtol")
+        axes.axvline(run.rtol, color="black", linewidth=0.8, linestyle=":")
+        axes.set(xscale="log", yscale="log", xlim=span, ylim=span)
+        axes.set(xlabel="estimated relative error", ylabel="true relative error (NaN at 1)")
 
 
-def _estimate(axes: Axes, run: Run) -> None:
-    error, estimate = (np.clip(values, SMALLEST_SHOWN, LARGEST_SHOWN) for values in (run.error, run.estimate))
-    outcomes = np.where(run.answered & np.isnan(run.error), Outcome.NO_REFERENCE, run.outcome)
-    for outcome, look in LOOKS.items():
-        chosen = outcomes == outcome
-        is_drawn = outcome not in (Outcome.DECLINED, Outcome.NO_REFERENCE)
-        label = f"{outcome.label} ({chosen.sum():,}{'' if is_drawn else ', not drawn'})"
-        dots(axes, estimate, error, chosen & is_drawn, label, *look)
-    span = SMALLEST_SHOWN / 2, 3 * max(1e-14, np.fmax(error, estimate)[run.answered].max(initial=0))
-    axes.plot(span, span, color="black", linewidth=0.9, label="above this line: understated")
-    axes.set(xscale="log", yscale="log", xlim=span, ylim=span, xlabel="estimated relative error")
-    axes.set_ylabel("true relative error (NaN is drawn at 1)")
+def setting_of(run: Run) -> str:
+    function, derivative, scale, log = run.form.values()
+    form = f"∂{function}/∂order" if derivative == "order" else function + "′" * bool(derivative)
+    parts = ["log " * log + form, *[f"scale {scale}"] * bool(scale)]
+    parts += [f"order {run.a[0]:g}"] if (run.a == run.a[0]).all() else []
+    parts += [f"rtol {run.rtol:g}", f"{len(run):,} points"]
+    return ", ".join(parts + ["beyond predicates"] * run.info["subject"]["beyond_predicate"])
 
 
-IN_A_PLANE = {"failures": _failures, "error": _error, "method": _method}
-KINDS = (*IN_A_PLANE, "estimate")
+def draw_map(run: Run | Sequence[Run], kind: str = "failures", plane: str | None = None, *, ax: Any = None) -> Figure:
+    """Draw a run, or several as panels on shared scales, and return the figure.
 
-
-def draw_map(run: Run, kind: str = "failures", plane: str | None = None) -> Figure:
-    """Draw "failures", the worst "error" per cell, the chosen "method", or the "estimate" against the true error.
-
-    `plane` is "radius" for (|z|, a), "z" or "a". By default it follows from the box.
+    Args:
+        kind: "failures", the worst "error" in each cell, the chosen "method", the "estimate" against the true
+            error, or the method that the "oracle" chooses.
+        plane: "radius" for (|z|, a), "z", "a", or "angle" for (arg z, a). By default it follows from the points.
+        ax: Your own Matplotlib axes, one for each run.
     """
+    runs = [run] if isinstance(run, Run) else list(run)
     if kind not in KINDS:
         raise ValueError(f"unknown kind {kind!r}; choose from {', '.join(KINDS)}")
-    figure = new_figure(7.5, 6.3)
-    axes, subject = figure.subplots(), run.info["subject"]
-    if kind == "estimate":
-        _estimate(axes, run)
-    else:
-        shown = plane_of(run, plane)
-        IN_A_PLANE[kind](axes, run, shown)
-        frame(axes, run, shown)
-    form = subject["function"] + "′" * subject["derivative"] + f", scale {subject['scale']}" * bool(subject["scale"])
-    order = f", $a$ = {run.a[0]:g}" if (run.a == run.a[0]).all() else ""
-    beyond = " beyond its predicate" * subject["beyond_predicate"]
-    axes.set_title(f"{run.label}{beyond}: {form}{order}, rtol {subject['rtol']:g}, {len(run):,} points")
-    legend_below(figure, 2)
-    return figure
+    if not runs or (ax is not None and np.size(ax) != len(runs)):
+        raise ValueError(f"there must be at least one run, and one axes for each; got {len(runs)} runs")
+    painter = Painter([with_recorded_oracle(each) for each in runs] if kind == "oracle" else runs, kind, plane)
+    panels = _new_panels(len(runs), kind == "error") if ax is None else list(np.ravel(ax))
+    settings = {setting_of(each) for each in runs}
+    for axes, each in zip(panels, painter.runs, strict=True):
+        painter.paint(axes, each)
+        lines = ["oracle of " * (kind == "oracle") + each.label]
+        lines += [setting_of(each)] if len(runs) == 1 or len(settings) > 1 else []
+        lines += [f"{each.missed.sum():,} true misses"] if len(runs) > 1 and kind != "oracle" else []
+        axes.set_title("\n".join(wrapped(line, 36 if len(runs) > 1 else 44) for line in lines), fontsize=FONT)
+    if kind == "error":
+        painter.colour_bar(panels)
+    figure: Any = panels[0].figure
+    if ax is not None:
+        add_legend(panels[-1], panels, panels[-1].get_window_extent().width / figure.dpi)
+        return figure.figure  # type: ignore[no-any-return]
+    if len(runs) > 1 and len(settings) == 1:
+        figure.suptitle(settings.pop(), fontsize=FONT)
+    add_legend(figure, panels, figure.get_figwidth())
+    return figure  # type: ignore[no-any-return]
+
+
+def _new_panels(count: int, has_bar: bool) -> list[Axes]:
+    columns = count if count <= 3 else math.ceil(math.sqrt(count))
+    rows, side = math.ceil(count / columns), PANEL + 0.9 * (count == 1)
+    figure = new_figure(side * columns + 0.3 + 0.7 * has_bar, side * rows + 0.7)
+    return [figure.add_subplot(rows, columns, i + 1) for i in range(count)]

@@ -1,41 +1,51 @@
-"""What all figures share: colours that survive colour blindness, planes, and the borders of the paper's map."""
+"""What all figures share: sizes for print, and colours that survive colour blindness."""
 
 import io
 import os
+import textwrap
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 from pcfu.contracts import Array
 from pcfu.files import replacing
-from pcfu.strategies import RegionMap
 
-from ..measuring.runs import Run
-
-# Okabe and Ito's palette.
-BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, YELLOW = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#D55E00",
-    "#CC79A7",
-    "#56B4E9",
+# Okabe and Ito's palette, and after it Tol's muted one.
+BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION = "#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"
+PALETTE = (
+    BLUE,
+    ORANGE,
+    GREEN,
+    PURPLE,
+    SKY,
+    VERMILION,
     "#F0E442",
+    "#332288",
+    "#882255",
+    "#999933",
+    "#117733",
+    "#663300",
 )
-PALETTE = BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION, YELLOW, "#000000", "#777777"
+GREY = "#CCCCCC"
 MARKERS = "osD^v<>PX"
-PLANES = "radius", "z", "a"
-DPI = 170
+PANEL = 2.7  # inches, so that 9-point text can be read in a journal's column
+FONT = 9
+DPI = 220
+FEW = 50  # points
+SMALLEST_SHOWN, LARGEST_SHOWN = 1e-17, 1.0  # errors beyond them are drawn at them
 
 
 class NotebookFigure(Figure):
     """A figure that a notebook shows even though pyplot does not know of it."""
 
     def _repr_png_(self) -> bytes:
-        self.savefig(image := io.BytesIO(), format="png")
+        self.savefig(image := io.BytesIO(), format="png", dpi=DPI / 2)
         return image.getvalue()
 
 
@@ -43,70 +53,38 @@ def new_figure(width: float, height: float) -> Figure:
     return NotebookFigure(figsize=(width, height), layout="constrained")
 
 
-class Plane(NamedTuple):
-    name: str
-    x: Array
-    y: Array
-    x_label: str
-    y_label: str
+def colours_of(names: Iterable[str]) -> dict[str, str]:
+    """Give each name a colour of its own."""
+    distinct = list(dict.fromkeys(names))
+    more = colormaps["turbo"](np.linspace(0, 1, max(len(distinct) - len(PALETTE), 0)))
+    return dict(zip(distinct, [*PALETTE, *map(to_hex, more)], strict=False))
 
 
-def plane_of(run: Run, name: str | None = None) -> Plane:
-    """Return the (|z|, a) plane, the z plane or the a plane; by default, the one in which the box varies most."""
-    a_varies, a_im_varies = (np.ptp(run.info["box"][key]) > 0 for key in ("a", "a_im"))
-    name = name or ("a" if a_varies and a_im_varies else "radius" if a_varies or a_im_varies else "z")
-    if name not in PLANES:
-        raise ValueError(f"unknown plane {name!r}; choose from {', '.join(PLANES)}")
-    if name != "radius":
-        values = run.z if name == "z" else run.a
-        return Plane(name, values.real, values.imag, f"Re ${name}$", f"Im ${name}$")
-    x, x_label = (abs(run.z), "$|z|$") if run.z.imag.any() else (run.z.real, "$z$")
-    if a_im_varies and not a_varies:
-        return Plane(name, x, run.a.imag, x_label, "Im $a$")
-    return Plane(name, x, run.a.real, x_label, "Re $a$" if run.a.imag.any() else "$a$")
+def wrapped(text: str, width: int) -> str:
+    """Break a label into lines, and keep Matplotlib from reading it as mathematics."""
+    return textwrap.fill(text, width, break_on_hyphens=False, break_long_words=False).replace("$", r"\$")
 
 
-def frame(axes: Axes, run: Run, plane: Plane) -> None:
-    """Label the axes, and draw the paper's borders where they are curves of this plane."""
-    axes.set(xlabel=plane.x_label, ylabel=plane.y_label, xlim=limits(plane.x), ylim=limits(plane.y))
-    if plane.name != "radius" and 0.2 * np.ptp(plane.y) < np.ptp(plane.x) < 5 * np.ptp(plane.y):
-        axes.set_aspect("equal")
-    paper = RegionMap()
-    line: dict[str, Any] = {"color": "black", "linewidth": 0.9, "linestyle": "--", "zorder": 5}
-    if run.a.imag.any() or plane.name == "a":
+def dots(axes: Axes, x: Array, y: Array, chosen: Array, label: str, colour: str, marker: str = "o") -> None:
+    """Draw the chosen points, larger if they are too few to be seen otherwise."""
+    size = 14 if chosen.sum() <= FEW else float(np.clip(3e4 / len(x), 0.3, 9))
+    axes.scatter(x[chosen], y[chosen], size, colour, marker=marker, linewidths=0, label=label, rasterized=True)
+
+
+def add_legend(owner: Any, sources: Sequence[Axes], width: float) -> None:
+    """Put one legend for the sources under a figure or axes that is `width` inches wide."""
+    entries = {label: h for axes in sources for h, label in zip(*axes.get_legend_handles_labels(), strict=True)}
+    if not entries:
         return
-    if plane.name == "radius":
-        a = np.array([min(plane.y.min(), 0), 0, max(plane.y.max(), 0)])
-        edge, gap = paper.radius + paper.slope * abs(a), [np.nan]
-        corner = paper.radius + paper.slope * paper.order
-        x = np.concatenate([edge, gap, -edge, gap, [-corner, corner], gap, [-corner, corner]])
-        y = np.concatenate([a, gap, a, gap, [paper.order] * 2, gap, [-paper.order] * 2])
-        axes.plot(x, y, label="borders of region-map", **line)
-        return
-    circle = np.exp(1j * np.linspace(0, 2 * np.pi, 361))
-    for i, order in enumerate({abs(run.a).min().round(1), abs(run.a).max().round(1)}):
-        edge = (paper.radius + paper.slope * order) * circle
-        axes.plot(edge.real, edge.imag, label=None if i else "borders of region-map", **line)
-
-
-def limits(values: Array) -> tuple[float, float]:
-    margin = 0.005 * np.ptp(values) or 0.5 * max(1, abs(values[0]))
-    return values.min() - margin, values.max() + margin
-
-
-def dot_size(points: int) -> float:
-    return float(np.clip(4e4 / max(points, 1), 0.6, 12 if points > 100 else 24))
-
-
-def legend_below(figure: Figure, columns: int = 3) -> None:
-    """Add one legend for all axes, with markers large enough to read."""
-    entries = {
-        label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
-    }
-    legend = figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False)
+    columns = int(np.clip(width / (0.45 + 0.062 * max(len(line) for e in entries for line in e.splitlines())), 1, 5))
+    place: dict[str, Any] = {"loc": "outside lower center"}
+    if isinstance(owner, Axes):
+        place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 4}
+    style = {"frameon": False, "fontsize": FONT - 1, "columnspacing": 1, "handletextpad": 0.4, "handlelength": 1.6}
+    legend = owner.legend(entries.values(), entries, ncols=columns, **style, **place)
     for handle in legend.legend_handles:
         if hasattr(handle, "set_sizes"):
-            handle.set_sizes([30])  # type: ignore[union-attr]
+            handle.set_sizes([24])
 
 
 def save_figure(figure: Figure, stem: str | os.PathLike[str]) -> None:

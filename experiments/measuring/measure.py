@@ -1,78 +1,63 @@
-"""Measures a subject on a box, in chunks that survive the death of the process."""
+"""Measures a subject on a sample, in chunks that survive the death of the process."""
 
 import hashlib
 import os
 import shutil
-import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import asdict
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-import cloudpickle
 import numpy as np
 from tqdm.auto import tqdm
 
 import pcfu
 from pcfu.contracts import Array
-from pcfu.core.guard import GuardedStrategy, collected_faults
-from pcfu.core.judging import judged
-from pcfu.identities.recurrence import residual
+from pcfu.core.asking import approximated
+from pcfu.core.faults import running
+from pcfu.identities import residual
 
 from . import store
+from .identity import identity
 from .reference import cached_reference
 from .runs import Run, circumstances
-from .sampling import PAPER_BOX, Box
-from .subjects import Subject
+from .sampling import Sample
+from .subjects import PLAIN_FORM, Subject, quietly, site_of
 from .workers import Workers
 
 CHUNK = 2500  # points: half a second of references
+MOST_FAULTS = 5  # that are told
 
-_catching = threading.Lock()  # Python has one list of warning filters for all threads
 
-
-def measure(
-    what: Any = "adaptive",
-    box: Box = PAPER_BOX,
-    *,
-    points: int = 20_000,
-    seed: int = 0,
-    recurrence: bool = False,
-    workers: int | None = None,
-    scheduler: str | None = None,
+def measured(
+    subject: Subject,
+    sample: Sample,
+    pool: Workers,
     checkpoints: str | os.PathLike[str] | None = None,
-    **options: Any,
+    recurrence: bool = False,
 ) -> Run:
-    """Measure a method or a strategy, given by name or as an object, against certified values.
-
-    Args:
-        recurrence: Make the paper's recurrence test too.
-        workers: The number of processes; all cores by default.
-        scheduler: The address of a Dask scheduler, to use in their place.
-        checkpoints: A folder for finished chunks. A run that was killed resumes from it.
-        options: `beyond_predicate`, and `methods`, `rtol`, `function`, `derivative`, `scale` as in `pcfu.evaluate`.
-    """
-    subject, pool = Subject.of(what, **options), Workers(workers, scheduler)
-    if recurrence and subject.form != {"function": "U", "derivative": False, "scale": 0}:
+    if recurrence and subject.form != PLAIN_FORM:
         raise ValueError("the recurrence test is for U itself")
-    a, z = box.sample(points, seed)
-    info = {"subject": subject.description(), "box": asdict(box), "seed": seed, **circumstances()}
-    folder = Path(checkpoints, _identity(subject, info, points, recurrence)) if checkpoints else None
-    starts = range(0, points, CHUNK)
+    a, z = sample.a, sample.z
+    info = {"subject": subject.description(), **sample.origin, **circumstances()}
+    folder = None
+    if checkpoints:
+        points = hashlib.sha256(a.tobytes() + z.tobytes()).digest()
+        folder = Path(checkpoints, identity(subject, info["subject"], info["versions"], points, recurrence))
+    starts = range(0, len(z), CHUNK)
     records = {start: record for start in starts if folder and (record := _resumed(folder / f"{start}.npz"))}
     todo = [start for start in starts if start not in records]
 
-    with warnings.catch_warnings(action="ignore"):
-        subject.evaluate(a[:CHUNK], z[:CHUNK])  # compiles once, here, and not in every worker
     chunks = ((a[start : start + CHUNK], z[start : start + CHUNK]) for start in todo)
-    results = pool.map(partial(measure_chunk, subject, recurrence), chunks, len(todo))
+    results = pool.map(
+        partial(measure_chunk, subject, recurrence), chunks, len(todo), f"{subject.kind} {subject.label!r}"
+    )
     done = sum(len(arrays["error"]) for _, arrays in records.values())
     with tqdm(
         desc=subject.label,
-        total=points,
+        total=len(z),
         initial=done,
         unit=" points",
         unit_scale=True,
@@ -98,28 +83,24 @@ def checkpoints_in(out: str | os.PathLike[str], job: str) -> Iterator[Path]:
 
 
 def measure_chunk(subject: Subject, recurrence: bool, a: Array, z: Array) -> store.Record:
-    with _catching, collected_faults() as faults:
-        result = subject.evaluate(a, z)
-        residuals = recurrence_test(subject, a, z) if recurrence else np.empty(0)
+    result, faults = subject.attempt(a, z)
     names, codes = np.unique(result.method, return_inverse=True)
-    error = cached_reference(a, z, **subject.form).error_of(result.mantissa, result.exponent)
-    arrays = {"error": error, "estimate": result.error, "status": result.status, "residual": residuals}
-    return {"method_names": names.tolist(), "faults": faults}, arrays | {"method_codes": codes.astype(np.uint16)}
+    arrays = {
+        "error": cached_reference(a, z, **subject.form).error_of(result.mantissa, result.exponent),
+        "estimate": result.error,
+        "status": result.status,
+        "method_codes": codes.astype(np.uint16),
+        "residual": recurrence_test(subject, a, z) if recurrence else np.empty(0),
+    }
+    return {"method_names": names.tolist(), "faults": subject.narrowed(faults[:MOST_FAULTS], a, z)}, arrays
 
 
 @np.errstate(all="ignore")
 def recurrence_test(subject: Subject, a: Array, z: Array) -> Array:
-    strategy, points = GuardedStrategy(subject.strategy, subject.methods), pcfu.Points(a, z)
-    values = [judged(strategy, points.shifted(step), subject.rtol).approximation for step in (-1, 0, 1)]
+    strategy, points = subject.guarded(), pcfu.Points(a, z)
+    with quietly(), running(subject.kind, subject.label):
+        values = [approximated(strategy, points.shifted(step), subject.rtol)[0] for step in (-1, 0, 1)]
     return np.nan_to_num(residual(a, z, values)[0], nan=np.inf, posinf=np.inf)
-
-
-def _identity(subject: Subject, info: dict[str, Any], *more: Any) -> str:
-    settings = [info[key] for key in ("subject", "box", "seed", "versions")]
-    digest = hashlib.sha256(repr((settings, more)).encode() + b"".join(subject.sources()))
-    with suppress(Exception):  # the parameters of the objects, if they can be had
-        digest.update(cloudpickle.dumps(subject))
-    return digest.hexdigest()[:16]
 
 
 def _resumed(path: Path) -> store.Record | None:
@@ -131,9 +112,9 @@ def _resumed(path: Path) -> store.Record | None:
 
 def _joined(records: list[store.Record], a: Array, z: Array, info: dict[str, Any]) -> Run:
     names = sorted({name for header, _ in records for name in header["method_names"]})
-    faults = sorted({fault for header, _ in records for fault in header["faults"]})
-    for fault in faults[:5]:
-        warnings.warn(fault, pcfu.PluginWarning, stacklevel=3)
+    faults = sorted({site_of(fault): fault for header, _ in reversed(records) for fault in header["faults"]}.values())
+    for fault in faults[:MOST_FAULTS]:
+        warnings.warn(fault, pcfu.PluginWarning, stacklevel=4)
     for header, arrays in records:
         renumbered = np.array([names.index(name) for name in header["method_names"]], np.uint16)
         arrays["method_codes"] = renumbered[arrays["method_codes"]]

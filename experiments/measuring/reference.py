@@ -1,20 +1,20 @@
-"""Certified values from Arb, which no method uses."""
+"""Certified values from Arb, by formulas that no method uses."""
 
-import threading
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 from flint import acb, arb, ctx
 
 from pcfu.contracts import Array
+from pcfu.files import cache_folder
+from pcfu.methods.parts.balls import working_precision
 
-from .store import Record, cache_folder, remembered
+from .store import Record, remembered
 
 CERTIFIED_BITS = 70  # so that the reference adds nothing to an error of one rounding
 FIRST_PRECISION, LAST_PRECISION = 128, 2**14  # bits; past the last a point has no reference
 LARGEST_EXPONENT = 2**53  # that a double holds exactly
-
-_precision_lock = threading.Lock()  # python-flint has one precision for all threads
 
 
 class Reference(NamedTuple):
@@ -44,20 +44,52 @@ def u_ball(a: Any, z: Any) -> Any:
     return factor * arb.pi().sqrt() * (even - arb(2).sqrt() * z * odd)
 
 
-def ball(a: Any, z: Any, function: str = "U", derivative: bool = False, scale: int = 0) -> Any:
+def w_ball(a: Any, x: Any, derivative: bool) -> Any:
+    """Enclose W(a, x) from its values at 0 and Kummer's function: DLMF 12.14(ii) and 12.14(vii)."""
+    square, even, odd = 0.5j * x * x, 0.25 - 0.5j * a, 0.75 - 0.5j * a
+    ratio = (2 * abs(odd.gamma() / even.gamma())).sqrt()
+
+    def kummer(p: Any, q: float) -> Any:
+        return square.hypgeom_1f1(p, q)
+
+    series = kummer(even, 0.5) / ratio - x * ratio * kummer(odd, 1.5)
+    if derivative:
+        by_square = 2 * even * kummer(even + 1, 1.5) / ratio - x * ratio * odd / 1.5 * kummer(odd + 1, 2.5)
+        series = 1j * x * (by_square - series / 2) - ratio * kummer(odd, 1.5)
+    return (-square / 2).exp() * series / arb(2).root(4)
+
+
+def solution(function: str, a: Any, z: Any, derivative: bool) -> Any:
     def u(a: Any, z: Any) -> Any:
         return z / 2 * u_ball(a, z) - u_ball(a - 1, z) if derivative else u_ball(a, z)
 
-    is_real = a.imag == 0 and z.imag == 0
     if function == "V":  # DLMF 12.2.20
         turned = u(-a, -1j * z) * (-1j if derivative else 1) * (a / 2 - 0.25).exp_pi_i() * (2 / arb.pi()).sqrt()
-        value = 1j * (0.5 - a).rgamma() * u(a, z) + turned
+        return 1j * (0.5 - a).rgamma() * u(a, z) + turned
+    if function == "W":
+        return w_ball(a, z, derivative)
+    if function == "H":
+        factor, degree = (2 * a, a - 1) if derivative else (1, a)
+        return factor * acb(2) ** (degree / 2) * (z * z / 2).exp() * u_ball(-degree - 0.5, arb(2).sqrt() * z)
+    return u(-a - 0.5 if function == "D" else a, z)
+
+
+def by_cauchy(f: Callable[[Any], Any], a: Any) -> Any:
+    """Enclose f'(a) by four nodes at the distance h. They err by under 2 M h⁴/R⁵, if |f| ≤ M within R of a."""
+    radius, h = arb(2) ** -(ctx.prec // 16), arb(2) ** -(ctx.prec // 4)
+    remainder = arb(0, 2 * abs(f(a + acb(arb(0, radius), arb(0, radius)))).upper() * h**4 / radius**5)
+    return sum(f(a + h * acb(turn)) / turn for turn in (1, 1j, -1, -1j)) / (4 * h) + acb(remainder, remainder)
+
+
+def ball(a: Any, z: Any, function: str = "U", derivative: bool | str = False, scale: int = 0, log: bool = False) -> Any:
+    if derivative == "order":
+        value = by_cauchy(lambda order: solution(function, order, z, False), a)
     else:
-        value = u(-a - 0.5 if function == "D" else a, z)
+        value = solution(function, a, z, bool(derivative))
     if scale:
         value *= (scale * z * z / 4).exp()
-    if function == "log_U":
-        return (acb(value.real) if is_real else value).log()
+    if log or function == "log_U":
+        return (acb(value.real) if a.imag == 0 and z.imag == 0 else value).log()
     return value
 
 
@@ -65,7 +97,7 @@ def certified(a: complex, z: complex, bits: int = CERTIFIED_BITS, **form: Any) -
     """Return a mantissa, its correction and an exponent, doubling the precision until `bits` are certain."""
     precision = FIRST_PRECISION
     while precision <= LAST_PRECISION:
-        with _precision_lock, ctx.workprec(precision):
+        with working_precision(precision):
             value = ball(acb(a), acb(z), **form)
             if value.is_zero():
                 return 0j, 0j, 0.0
@@ -81,14 +113,17 @@ def certified(a: complex, z: complex, bits: int = CERTIFIED_BITS, **form: Any) -
 
 
 def reference(a: Array, z: Array, **form: Any) -> Reference:
-    """Certify `function`, `derivative` and `scale`, as `pcfu.evaluate` takes them, at 1-D arrays of points."""
+    """Certify `function`, `derivative`, `scale` and `log`, as `pcfu.evaluate` takes them, at 1-D arrays of points."""
     rows = np.array([certified(*point, **form) for point in zip(a.tolist(), z.tolist(), strict=True)]).reshape(-1, 3)
     return Reference(rows[:, 0], rows[:, 1], rows[:, 2].real)
 
 
-def cached_reference(a: Array, z: Array, function: str = "U", derivative: bool = False, scale: int = 0) -> Reference:
+def cached_reference(
+    a: Array, z: Array, function: str = "U", derivative: bool | str = False, scale: int = 0, log: bool = False
+) -> Reference:
     def compute() -> Record:
-        return {}, reference(a, z, function=function, derivative=derivative, scale=scale)._asdict()
+        return {}, reference(a, z, function=function, derivative=derivative, scale=scale, log=log)._asdict()
 
-    key = a, z, function, bool(derivative), int(scale)
+    # A key must stay as it is, or users' caches would be lost.
+    key = a, z, function, "order" if derivative == "order" else bool(derivative), int(scale), *["log"] * bool(log)
     return Reference(**remembered(cache_folder() / "references", "reference", key, compute)[1])

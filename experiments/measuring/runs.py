@@ -2,8 +2,7 @@
 
 import os
 import platform
-import shlex
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from datetime import UTC, datetime
 from enum import IntEnum
 from importlib.metadata import version
@@ -13,11 +12,12 @@ from typing import Any
 import numpy as np
 
 import pcfu
-from pcfu.cli.numbers import as_typed
 from pcfu.contracts import Array
 from pcfu.registry import registry
 
 from . import store
+from .borders import REGIONS, Borders
+from .subjects import PLAIN_FORM, eval_command
 
 
 class Outcome(IntEnum):
@@ -36,7 +36,8 @@ class Outcome(IntEnum):
 class Run:
     """`error` is the true relative error: infinite for a NaN value, NaN where Arb certified none.
 
-    `residual` is the recurrence test, or empty. `method_codes` index `info["method_names"]`.
+    `residual` is the recurrence test, or empty. `method_codes` index `info["method_names"]`. If the oracle was asked,
+    `oracle_codes` index `info["oracle_names"]`, and `oracle_cost` is in microseconds, NaN where no method serves.
     """
 
     info: dict[str, Any]
@@ -47,6 +48,8 @@ class Run:
     status: Array
     method_codes: Array
     residual: Array
+    oracle_codes: Array = field(default_factory=lambda: np.empty(0, np.uint16))
+    oracle_cost: Array = field(default_factory=lambda: np.empty(0))
 
     def __len__(self) -> int:
         return len(self.z)
@@ -57,6 +60,24 @@ class Run:
     @property
     def label(self) -> str:
         return str(self.info["subject"]["label"])
+
+    @property
+    def rtol(self) -> float:
+        return float(self.info["subject"]["rtol"])
+
+    @property
+    def form(self) -> dict[str, Any]:
+        return {key: self.info["subject"][key] for key in PLAIN_FORM}
+
+    @property
+    def borders(self) -> Borders | None:
+        recorded = self.info["subject"]["borders"]
+        return Borders(**recorded) if recorded else None
+
+    @property
+    def oracle(self) -> Array:
+        """The cheapest method whose true error meets rtol, or "" where none does. Empty if it was not asked."""
+        return np.array(self.info.get("oracle_names", []), object)[self.oracle_codes]
 
     @property
     def method(self) -> Array:
@@ -72,14 +93,28 @@ class Run:
         return self.answered & ~np.isnan(self.error)
 
     @property
+    def missed(self) -> Array:
+        """Where the true error of an answer misses rtol, whatever its estimate says."""
+        return self.answered & (self.error > self.rtol)  # type: ignore[no-any-return]
+
+    @property
+    def cautious(self) -> Array:
+        """Where only the estimate misses rtol."""
+        return self.answered & (self.error <= self.rtol) & ~(self.estimate <= self.rtol)  # type: ignore[no-any-return]
+
+    @property
+    def avoidable(self) -> Array:
+        """Where there is no answer that meets rtol, although the oracle has one."""
+        return (self.missed | ~self.answered) & (self.oracle_codes > 0)  # type: ignore[no-any-return]
+
+    @property
     def outcome(self) -> Array:
         """Each point's `Outcome`, judged at the run's rtol."""
-        rtol = self.info["subject"]["rtol"]
         cases = {
             Outcome.DECLINED: ~self.answered,
-            Outcome.REPORTED_INACCURATE: ~(self.estimate <= rtol),
+            Outcome.REPORTED_INACCURATE: ~(self.estimate <= self.rtol),
             Outcome.NO_REFERENCE: np.isnan(self.error),
-            Outcome.SILENTLY_WRONG: self.error > rtol,
+            Outcome.SILENTLY_WRONG: self.error > self.rtol,
         }
         return np.select(list(cases.values()), list(cases), Outcome.ACCURATE)
 
@@ -92,10 +127,39 @@ class Run:
         return {
             "points": len(self),
             **{outcome.label: counts[outcome] for outcome in Outcome},
+            "true misses": int(self.missed.sum()),
+            "cautious": int(self.cautious.sum()),
             "not finite": int(np.isinf(errors).sum()),
             **dict(zip(("median", "p99", "max"), quantiles, strict=True)),
             "shares": {name: float(x) for name, x in zip(self.info["method_names"], shares, strict=True) if name and x},
         }
+
+    def strays(self) -> dict[str, dict[str, int]]:
+        """Count, by region and method, the points of a region map that went to a method which is not their region's."""
+        found = self.borders.strays(self.a, self.z, self.form["function"], self.method) if self.borders else {}
+        return {region: dict(counts.most_common()) for region, counts in found.items() if counts}
+
+    def columns(self) -> dict[str, Array]:
+        """Return equally long arrays, as `pandas.DataFrame` takes them. Complex numbers come as two columns."""
+        columns = {
+            "a_re": self.a.real,
+            "a_im": self.a.imag,
+            "z_re": self.z.real,
+            "z_im": self.z.imag,
+            "error": self.error,
+            "estimate": self.estimate,
+            "method": self.method,
+            "status": np.array([status.name for status in pcfu.Status], object)[self.status],
+            "outcome": np.array([outcome.label for outcome in Outcome], object)[self.outcome],
+            "missed": self.missed,
+            "cautious": self.cautious,
+            "residual": self.residual,
+            "oracle": self.oracle,
+            "oracle_cost": self.oracle_cost,
+        }
+        if self.borders:
+            columns["region"] = np.array(REGIONS, object)[self.borders.region_of(self.a, self.z, self.form["function"])]
+        return {name: column.copy() for name, column in columns.items() if len(column)}
 
     def worst(self, count: int = 5) -> list[str]:
         """Return commands for the points with the largest errors, the silently wrong ones first."""
@@ -103,22 +167,30 @@ class Run:
         outcome = self.outcome
         order = np.lexsort((-self.error[judged], outcome[judged] != Outcome.SILENTLY_WRONG))
         return [
-            f"{eval_command(self.a[i], self.z[i], self.info['eval_options'])}"
-            f"  # error {self.error[i]:.1e}, estimate {self.estimate[i]:.1e}, {Outcome(outcome[i]).label}"
+            f"{self.command(i)}  # error {self.error[i]:.1e}, estimate {self.estimate[i]:.1e}, "
+            f"{Outcome(outcome[i]).label}"
             for i in judged[order[:count]]
         ]
 
+    def command(self, index: int) -> str:
+        """Return the `pcfu eval` command for one point."""
+        return eval_command(self.a[index], self.z[index], self.info["eval_options"])
+
     def save(self, path: str | os.PathLike[str]) -> None:
-        store.save(Path(path), "run", self.info, {field.name: getattr(self, field.name) for field in fields(self)[1:]})
+        store.save(Path(path), "run", self.info, {each.name: getattr(self, each.name) for each in fields(self)[1:]})
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Run":
         info, arrays = store.load(Path(path), "run")
-        return cls(info, **arrays)
+        return cls(info if "borders" in info["subject"] else _from_format_1(info), **arrays)
 
 
-def eval_command(a: Any, z: Any, options: list[str]) -> str:
-    return shlex.join(["pcfu", "eval", as_typed(a.item()), as_typed(z.item()), *options])
+def _from_format_1(info: dict[str, Any]) -> dict[str, Any]:
+    subject, borders = info["subject"], Borders.from_format_1(info["subject"]["strategy"])
+    is_method = subject["strategy"] == "adaptive" and [subject["label"]] == subject["methods"]
+    added = {"borders": borders and borders._asdict(), "is_method": is_method, "log": False}
+    options = info["eval_options"] + ["--beyond-predicate"] * subject["beyond_predicate"]
+    return info | {"subject": subject | added, "eval_options": options}
 
 
 def circumstances() -> dict[str, Any]:

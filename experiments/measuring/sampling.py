@@ -1,22 +1,43 @@
 """Boxes of points, and seeded draws from them."""
 
-from dataclasses import dataclass, fields
-from typing import Any
+from dataclasses import asdict, dataclass, fields
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import cosdg, sindg
 
 from pcfu.contracts import Array
 
 MOST_POINTS = 10**7  # of a run: 0.7 GB, and a quarter of an hour of references on two cores
+SMALLEST_SIZE = 0.01  # of a logarithmic range that reaches zero: below it U hardly changes
+At = tuple[ArrayLike, ArrayLike]
+
+
+def _evenly(low: float, high: float, unit: Array) -> Array:
+    return low + (high - low) * unit
+
+
+def _evenly_in_logarithm(low: float, high: float, unit: Array) -> Array:
+    if low == high:
+        return _evenly(low, high, unit)
+    sizes = abs(low), abs(high)
+    smallest = min(sizes) if low * high > 0 else min(SMALLEST_SIZE, SMALLEST_SIZE * max(sizes))
+    first, last = (np.sign(end) * np.log(max(abs(end) / smallest, 1)) for end in (low, high))
+    logarithm = _evenly(first, last, unit)
+    return np.clip(np.where(logarithm < 0, -smallest, smallest) * np.exp(abs(logarithm)), low, high)  # type: ignore[no-any-return]
+
+
+SPACINGS = {"linear": _evenly, "log": _evenly_in_logarithm}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Box:
-    """Uniform ranges of the order and of z. The default is the paper's box.
+    """Ranges of the order and of z. The default is the paper's box.
 
     z is drawn by `radius` and `angle` (degrees), or by `x` and `y` if either is given, the other being zero.
-    One number in place of a range fixes that coordinate.
+    One number in place of a range fixes that coordinate. With `spacing="log"`, all but the angle are drawn evenly in
+    the logarithm of their size, which in a range that reaches zero starts at 0.01.
     """
 
     a: Any = (-30.0, 30.0)
@@ -25,10 +46,13 @@ class Box:
     angle: Any = (-180.0, 180.0)
     x: Any = None
     y: Any = None
+    spacing: str = "linear"
 
     def __post_init__(self) -> None:
+        if self.spacing not in SPACINGS:
+            raise ValueError(f"unknown spacing {self.spacing!r}; choose from {', '.join(SPACINGS)}")
         rectangular = self.x is not None or self.y is not None
-        for field in fields(self):
+        for field in fields(self)[:-1]:
             given = getattr(self, field.name)
             if given is None and not rectangular:
                 continue
@@ -40,7 +64,9 @@ class Box:
     def at(self, unit: Array) -> tuple[Array, Array]:
         """Map rows of four numbers in [0, 1] to a and z."""
         ranges = (self.a, self.a_im) + ((self.x, self.y) if self.x else (self.radius, self.angle))
-        a, a_im, p, q = (low + (high - low) * u for (low, high), u in zip(ranges, unit.T, strict=True))
+        spread = SPACINGS[self.spacing]
+        spreads = spread, spread, spread, spread if self.x else _evenly
+        a, a_im, p, q = (each(*ends, u) for each, ends, u in zip(spreads, ranges, unit.T, strict=True))
         z = p + 1j * q if self.x else p * cosdg(q) + 1j * (p * sindg(q))
         return a + 1j * a_im if any(self.a_im) else a, z
 
@@ -49,9 +75,37 @@ class Box:
         return self.at(unit_sample(points, seed))
 
 
+class Sample(NamedTuple):
+    a: Array
+    z: Array
+    origin: dict[str, Any]  # the box and the seed, which are None for a user's own points
+
+    @classmethod
+    def of(cls, box: Box, points: int, seed: int, at: At | None = None) -> "Sample":
+        if at is None:
+            return cls(*box.sample(points, seed), {"box": asdict(box), "seed": seed})
+        if box != PAPER_BOX:
+            raise ValueError("give either a box or points of your own")
+        return cls(*own_points(at), {"box": None, "seed": None})
+
+    def part(self, index: Any) -> "Sample":
+        return Sample(self.a[index], self.z[index], self.origin)
+
+
 def refuse_absurd(points: int) -> None:
     if not 1 <= points <= MOST_POINTS:
         raise ValueError(f"the number of points must be from 1 to {MOST_POINTS:,}, not {points}")
+
+
+def own_points(at: At) -> tuple[Array, Array]:
+    """Return a user's orders and arguments as `Box.sample` would."""
+    if len(at) != 2:
+        raise ValueError("at must be a pair: the orders, and the arguments")
+    a, z = (x.ravel() for x in np.broadcast_arrays(*(np.asarray(x, np.complex128) for x in at)))
+    refuse_absurd(len(z))
+    for i in np.flatnonzero(~(np.isfinite(a) & np.isfinite(z)))[:1]:
+        raise ValueError(f"point {i + 1} is not finite, so it has no true error: a = {a[i]}, z = {z[i]}")
+    return a.copy() if a.imag.any() else a.real.copy(), z.copy()
 
 
 def unit_sample(points: int, seed: int) -> Array:

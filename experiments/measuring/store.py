@@ -2,19 +2,17 @@
 
 import hashlib
 import json
-import os
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import platformdirs
 
 from pcfu.contracts import Array
 from pcfu.files import replacing
 
-FORMAT = 1
+FORMAT = 2
 Record = tuple[dict[str, Any], dict[str, Array]]  # a header and arrays
 
 
@@ -58,7 +56,3 @@ def remembered(folder: Path, kind: str, key: tuple[Any, ...], compute: Callable[
     with suppress(OSError):  # a cache that cannot be written only costs time
         save(path, kind, {**header, "key": digest}, arrays)
     return header, arrays
-
-
-def cache_folder() -> Path:
-    return Path(os.environ.get("PCFU_CACHE") or platformdirs.user_cache_dir("pcfu"))

@@ -1,31 +1,34 @@
 """What an experiment judges: a method or a strategy, with the options of the call."""
 
-import inspect
-from dataclasses import dataclass, is_dataclass
-from pathlib import Path
+import shlex
+import threading
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 import pcfu
+from pcfu.cli.numbers import as_typed
 from pcfu.contracts import Array
-from pcfu.functions import DEFAULT_RTOL
+from pcfu.core.call import Call, prepared
+from pcfu.core.faults import collected_faults, running
+from pcfu.core.guard import GuardedStrategy, Unrestricted
+from pcfu.functions import DEFAULT_RTOL, DEFAULT_STRATEGY
 from pcfu.registry import registry
 
+from .borders import Borders
 
-class Unrestricted:
-    """A method without its predicate."""
+PLAIN_FORM = {"function": "U", "derivative": False, "scale": 0, "log": False}
 
-    def __init__(self, method: pcfu.Method) -> None:
-        self.restricted = method
+_catching = threading.RLock()  # Python has one list of warning filters for all threads
 
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("__") or name == "restricted":  # as pickle asks, before there is a method
-            raise AttributeError(name)
-        return getattr(self.restricted, name)
 
-    def is_valid(self, points: pcfu.Points) -> Array:
-        return np.ones(len(points), bool)
+@contextmanager
+def quietly() -> Iterator[list[str]]:
+    """Silence all warnings, and collect the complaints about plugins."""
+    with _catching, collected_faults() as faults:
+        yield faults
 
 
 @dataclass(frozen=True)
@@ -35,71 +38,116 @@ class Subject:
     methods: tuple[Any, ...]
     is_method: bool
     rtol: float
-    form: dict[str, Any]  # function, derivative and scale
+    form: dict[str, Any]  # the keys of PLAIN_FORM
 
     @classmethod
     def of(
-        cls,
-        what: Any,
-        *,
-        methods: Any = None,
-        beyond_predicate: bool = False,
-        rtol: float = DEFAULT_RTOL,
-        function: str = "U",
-        derivative: bool = False,
-        scale: int = 0,
+        cls, what: Any, *, methods: Any = None, beyond_predicate: bool = False, rtol: float = DEFAULT_RTOL, **form: Any
     ) -> "Subject":
-        """Resolve a name or an object now, so that workers need not know any name."""
+        """Resolve a name, a spec or an object."""
         known = registry()
-        names = sorted({*known.entries["method"], *known.entries["strategy"]})
-        if isinstance(what, str) and what not in names:
-            raise ValueError(f"unknown method or strategy {what!r}; choose from {', '.join(names)}")
-        is_method = what not in known.entries["strategy"] if isinstance(what, str) else hasattr(what, "is_valid")
+        is_method = known.kind_of(what) == "method"
         if is_method and methods is not None:
             raise ValueError("methods can be given to a strategy only")
-        strategy = known.find("strategy", "adaptive" if is_method else what)
+        if unknown := sorted(form.keys() - PLAIN_FORM.keys()):
+            raise TypeError(f"unknown option {unknown[0]!r}")
+        strategy = known.find("strategy", DEFAULT_STRATEGY if is_method else what)
         chosen = known.methods_for(strategy, [what] if is_method else methods)
+        label = pcfu.label(chosen[0] if is_method else strategy)
         subject = cls(
-            (chosen[0] if is_method else strategy).name,
+            label,
             strategy,
             tuple(map(Unrestricted, chosen) if beyond_predicate else chosen),
             is_method,
             rtol,
-            {"function": function, "derivative": derivative, "scale": scale},
+            PLAIN_FORM | form,
         )
         subject.evaluate([], [])  # reports a bad option now
         return subject
 
+    @property
+    def kind(self) -> str:
+        return "method" if self.is_method else "strategy"
+
+    @property
+    def beyond_predicate(self) -> bool:
+        return isinstance(self.methods[0], Unrestricted)
+
+    @cached_property
+    def call(self) -> Call:
+        """What `pcfu.evaluate` would prepare anew for objects, and timings must not count."""
+        function, derivative, scale, log = (self.form[key] for key in PLAIN_FORM)
+        return prepared(function, derivative, scale, log, self.strategy, self.methods, self.rtol, 1)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "call"}  # it holds addresses
+
+    def guarded(self) -> GuardedStrategy:
+        return self.call.strategy
+
     def evaluate(self, a: Any, z: Any) -> pcfu.Result:
-        return pcfu.evaluate(a, z, strategy=self.strategy, methods=self.methods, rtol=self.rtol, **self.form)
+        with running(self.kind, self.label):
+            return self.call.result(a, z)
+
+    def attempt(self, a: Array, z: Array) -> tuple[pcfu.Result, list[str]]:
+        """Evaluate, and return the complaints about plugins too."""
+        with quietly() as faults:
+            result = self.evaluate(a, z)
+        return result, faults
+
+    def narrowed(self, faults: Collection[str], a: Array, z: Array) -> list[str]:
+        """Give each complaint a command for one point that causes it, where one does."""
+        told = []
+        for fault in faults:
+            orders, arguments, latest = a, z, fault
+            while len(arguments) > 1:
+                for half in (slice(len(arguments) // 2), slice(len(arguments) // 2, None)):
+                    if alike := [
+                        f for f in self.attempt(orders[half], arguments[half])[1] if site_of(f) == site_of(fault)
+                    ]:
+                        orders, arguments, latest = orders[half], arguments[half], alike[0]
+                        break
+                else:
+                    break
+            hint = self.command(orders[0], arguments[0]) if len(arguments) == 1 else "No single point causes it."
+            told.append(f"{latest}\n  {hint}")
+        return told
 
     def description(self) -> dict[str, Any]:
+        borders = Borders.of(self.guarded())
         return {
             "label": self.label,
-            "strategy": repr(self.strategy) if is_dataclass(self.strategy) else self.strategy.name,
-            "methods": [method.name for method in self.methods],
-            "beyond_predicate": isinstance(self.methods[0], Unrestricted),
+            "strategy": pcfu.label(self.strategy),
+            "methods": list(map(pcfu.label, self.methods)),
+            "is_method": self.is_method,
+            "beyond_predicate": self.beyond_predicate,
+            "borders": borders and borders._asdict(),
             "rtol": self.rtol,
             **self.form,
         }
 
-    def sources(self) -> list[bytes]:
-        """Return the files that define the plugins, to tell whether half a run may be resumed."""
-        plugins = (getattr(plugin, "restricted", plugin) for plugin in (self.strategy, *self.methods))
-        files = (getattr(inspect.getmodule(type(plugin)), "__file__", None) for plugin in plugins)
-        return [Path(file).read_bytes() for file in files if file and Path(file).is_file()]
+    def command(self, a: Any, z: Any) -> str:
+        return eval_command(a, z, self.eval_options())
 
     def eval_options(self) -> list[str]:
-        """Return the options that make `pcfu eval` compute what this subject does, as far as names can."""
-        names = [method.name for method in self.methods]
-        options = [] if self.is_method or self.label == "adaptive" else ["--strategy", self.label]
-        if self.is_method or names != [method.name for method in registry().methods_for(self.strategy, None)]:
-            options += ["--methods", ",".join(names)]
-        for name, value, default in (
-            ("function", self.form["function"], "U"),
-            ("scale", self.form["scale"], 0),
-            ("rtol", self.rtol, DEFAULT_RTOL),
-        ):
-            options += [f"--{name}", str(value)] if value != default else []
-        options += ["--derivative"] if self.form["derivative"] else []
+        """Return the options that make `pcfu eval` compute what this subject does, as far as specs can."""
+        labels = list(map(pcfu.label, self.methods))
+        options = [] if self.is_method or self.label == DEFAULT_STRATEGY else ["--strategy", self.label]
+        if self.is_method or labels != list(map(pcfu.label, registry().methods_for(self.strategy, None))):
+            options += ["--methods", ",".join(labels)]
+        usual = PLAIN_FORM | {"rtol": DEFAULT_RTOL, "beyond-predicate": False}
+        for name, value in (self.form | {"rtol": self.rtol, "beyond-predicate": self.beyond_predicate}).items():
+            if value != usual[name]:
+                is_flag = usual[name] is False and value != "order"
+                options += [f"--{name}"] if is_flag else [f"--{name}", str(value)]
         return options + [word for file in registry().files for word in ("--plugin", str(file))]
+
+
+def eval_command(a: Any, z: Any, options: list[str]) -> str:
+    return shlex.join(["pcfu", "eval", as_typed(a.item()), as_typed(z.item()), *options])
+
+
+def site_of(fault: str) -> tuple[str, str]:
+    """Return who failed and at which line, without the message, which may differ from point to point."""
+    complaint = fault.rpartition("\n  ")[0] if "\n  pcfu eval" in fault or fault.endswith("causes it.") else fault
+    return complaint.partition(": ")[0], complaint.rpartition(" (")[2] if complaint.endswith(")") else ""

@@ -1,11 +1,11 @@
 """Each number that the paper states, beside ours."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from pcfu.strategies import RegionMap
+from pcfu.contracts import Array
 
 from ..measuring.runs import Run
 from . import quantities
@@ -13,15 +13,18 @@ from . import quantities
 GOAL, FINE_GOAL = 5e-13, 5e-14  # the accuracies that the paper maps
 FIVE_DIGITS = 2e-5  # how closely a recomputed number must match one printed to five or six digits
 TAIL_SAMPLE = 100_000  # points at which the ends of the integral are examined
+NEARLY_ALL = 0.9  # the share of the misses that an explanation must cover
+WORST = 100  # points
 
 
 class Claim(NamedTuple):
     id: str
     statement: str
     paper: float
-    ours: float
-    verdict: str  # "agrees", "holds" (ours is within the paper's limit) or "differs"
+    ours: float  # exact, or by the tuned methods
+    verdict: str  # "agrees", "holds" (within the paper's limit) or "differs"; of `printed`, where there is one
     note: str
+    printed: float | None = None  # by the methods as printed
 
 
 def _equal(name: str, statement: str, paper: float, ours: float, note: str, within: float = FIVE_DIGITS) -> Claim:
@@ -59,27 +62,47 @@ def analytic_claims() -> Iterator[Claim]:
     yield _at_most("maclaurin-terms", "Maclaurin terms for |z| ≤ 3, |a| ≤ 10", 36, terms, note)
 
 
-def measured_claims(runs: Mapping[str, Run]) -> Iterator[Claim]:
-    a, z, paper = runs["region-map"].a[:TAIL_SAMPLE], runs["region-map"].z[:TAIL_SAMPLE], RegionMap()
-    inner = (abs(a) <= paper.order) & (abs(z) <= paper.radius + paper.slope * abs(a))
-    ends = quantities.integrand_at_ends(a[inner], abs(z.real[inner]) + 1j * abs(z.imag[inner])).max(initial=0)
-    note = f"The integrand at s = ±15 over the integral: the largest at {inner.sum():,} points of its region."
-    yield _at_most("interval", "[-15, 15] suffices for the paper's goal", GOAL, float(ends), note)
+def _measured(name: str, statement: str, paper: float, printed: float, tuned: float, note: str) -> Claim:
+    return _at_most(name, statement, paper, printed, note)._replace(printed=printed, ours=tuned)
 
-    for name, order, largest, share in (("region-map", 20, 4.7e-13, 0.01), ("region-map-15", 15, 6e-13, 0.014)):
-        run = runs[name]
-        judged = run.error[~np.isnan(run.error)]
-        for test, errors in (("recurrence test", run.residual), ("true error", judged)):
-            key, note = f"{name}-{test.split()[0]}", f"{len(errors):,} points."
-            if test == "true error":
-                unflagged = int(np.sum((run.error > largest) & (run.estimate <= largest)))
-                above = int(np.sum(run.error > largest))
-                note += (
-                    f" The paper has no such test. {above} exceed its figure; the estimate misses {unflagged} of them."
-                )
-            subject = f"Airy for |a| > {order}, {test}"
-            yield _at_most(f"{key}-max", f"{subject}: the largest", largest, float(errors.max()), note)
-            above_goal = float(np.mean(errors > FINE_GOAL))
-            yield _at_most(
-                f"{key}-share", f"{subject}: share above 5e-14", share, above_goal, f"{len(errors):,} points."
-            )
+
+def measured_claims(runs: Mapping[str, Run]) -> Iterator[Claim]:
+    inner = runs["as-printed"].columns()["region"][:TAIL_SAMPLE] == "inner"
+    a, z = runs["as-printed"].a[:TAIL_SAMPLE][inner], runs["as-printed"].z[:TAIL_SAMPLE][inner]
+    ends = (quantities.integrand_at_ends(a, abs(z.real) + 1j * abs(z.imag), always) for always in (False, True))
+    note = f"The integrand at s = ±15 over the integral: the largest at {inner.sum():,} points of its region."
+    yield _measured("interval", "[-15, 15] suffices for the paper's goal", GOAL, next(ends), next(ends), note)
+
+    for suffix, order, largest, share in (("", 20, 4.7e-13, 0.01), ("-15", 15, 6e-13, 0.014)):
+        pair = runs[f"as-printed{suffix}"], runs[f"region-map{suffix}"]
+        for test, (printed, tuned) in (
+            ("recurrence test", [run.residual for run in pair]),
+            ("true error", [run.error[~np.isnan(run.error)] for run in pair]),
+        ):
+            key, subject = f"region-map{suffix}-{test.split()[0]}", f"Airy for |a| > {order}, {test}"
+            note = f"As printed, {np.sum(printed > largest):,} of {len(printed):,} points exceed the paper's figure."
+            note += " The paper has no such test." * (test == "true error")
+            yield _measured(f"{key}-max", f"{subject}: the largest", largest, printed.max(), tuned.max(), note)
+            shares = float(np.mean(printed > FINE_GOAL)), float(np.mean(tuned > FINE_GOAL))
+            note = f"As printed, the 99th percentile is {np.quantile(printed, 0.99, method='higher'):.1e}."
+            yield _measured(f"{key}-share", f"{subject}: share above 5e-14", share, *shares, note)
+
+    for name, statement, applies in (
+        ("worst-order", "|a| > 20", lambda run: abs(run.a) > 20),
+        ("worst-argument", "|z| < 17", lambda run: abs(run.z) < 17),
+    ):
+        yield _explanation(name, statement, applies, runs["as-printed"], runs["region-map"])
+
+
+def _explanation(name: str, statement: str, applies: Callable[[Run], Array], printed: Run, tuned: Run) -> Claim:
+    """Test what the paper reads from its Figure 4, whose points are those that miss 5e-14 in the recurrence test."""
+    misses = [applies(run)[run.residual > FINE_GOAL] for run in (printed, tuned)]
+    as_printed, ours = (float(found.mean()) if len(found) else np.nan for found in misses)
+    worst = applies(printed)[np.argsort(-printed.residual)[:WORST]]
+    note = (
+        f"A share of the misses, {len(misses[0]):,} and {len(misses[1]):,}; it holds from {NEARLY_ALL:g}. As"
+        f" printed, it is true of {worst.sum()} of the worst {len(worst)},"
+        f" and of {applies(printed).mean():.0%} of all points."
+    )
+    verdict = "holds" if as_printed >= NEARLY_ALL else "differs"
+    return Claim(name, f"The points that miss 5e-14 have {statement}", 1.0, ours, verdict, note, as_printed)

@@ -1,77 +1,97 @@
-"""The paper's four figures."""
+"""The paper's four figures. A map has the printed methods beside the tuned, and true error under the paper's test."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
 from pcfu.contracts import Array
+from pcfu.strategies import RegionMap
 
-from ..figures.maps import dots, worst_per_cell
-from ..figures.style import BLUE, PURPLE, VERMILION, frame, legend_below, new_figure, plane_of
+from ..figures.planes import Plane
+from ..figures.style import BLUE, FONT, PANEL, PURPLE, VERMILION, add_legend, new_figure
+from ..measuring.borders import Borders
 from ..measuring.runs import Run
 from .claims import FINE_GOAL, GOAL
 
-BACKGROUND = ListedColormap(colormaps["Blues"](np.linspace(0.05, 0.8, 128)))
-SMALLEST_SHOWN = 1e-16
+DARK, LIGHT = "black", "#AAAAAA"  # the paper's
+TESTS = "recurrence test", "true error"
+PAPER = Borders(RegionMap.radius, RegionMap.slope, RegionMap.order, [])
+
+
+class Layer(NamedTuple):
+    run: Run
+    label: str
+    colour: str
+
+
+class Column(NamedTuple):
+    title: str
+    layers: list[Layer]
+    plane: str = "radius"
 
 
 def figure_1(y: Array, delta: Array) -> Figure:
-    figure = new_figure(6.4, 4.4)
+    figure = new_figure(4.2, 3.1)
     axes = figure.subplots()
     axes.plot(y, np.log10(delta), color=BLUE, label="computed here, $s = 0, …, 16$")
     axes.plot([0], [np.log10(8.2195e-16)], "o", color=VERMILION, clip_on=False, label="the paper's value at $y = 0$")
     axes.set(xlabel="$y$", ylabel=r"$\log_{10} |\Delta_{16}(20, iy)|$", xlim=(0, y.max()))
-    axes.set_title(r"Error of the expansion of $\mathcal{A}$ on the imaginary axis")
+    axes.set_title(r"Error of the expansion of $\mathcal{A}$ on the imaginary axis", fontsize=FONT)
     axes.grid(alpha=0.3)
-    axes.legend()
+    axes.legend(fontsize=FONT - 1)
     return figure
 
 
-def _panel(axes: Axes, run: Run, plane_name: str, title: str, errors: Array, goal: float) -> Any:
-    """Draw the misses over the size of the error, so that an empty map still says something."""
-    plane, missed = plane_of(run, plane_name), errors > goal
-    mesh = worst_per_cell(axes, plane, np.where(missed, np.nan, errors), BACKGROUND, SMALLEST_SHOWN, goal)
-    dots(axes, plane.x, plane.y, missed & np.isfinite(errors), f"misses {goal:g}", VERMILION)
-    if np.isinf(errors).any():
-        dots(axes, plane.x, plane.y, np.isinf(errors), "NaN or unbounded error", "black", "X")
-    if np.isnan(errors).any():
-        dots(axes, plane.x, plane.y, np.isnan(errors), "no reference", PURPLE, "D")
-    frame(axes, run, plane)
-    count = (
-        f"{missed.sum():,} of {len(run):,} miss" if missed.any() else f"none misses; largest {np.nanmax(errors):.1e}"
-    )
-    axes.set_title(f"{title}\n{count}", fontsize=10)
-    return mesh
+def panel(axes: Axes, column: Column, test: str, goal: float) -> None:
+    """Draw the points that miss the goal, the light ones first."""
+    plane, counts = Plane.of([layer.run for layer in column.layers], column.plane), []
+    for run, label, colour in reversed(column.layers):
+        errors, (x, y) = run.residual if test == TESTS[0] else run.error, plane.points(run)
+        for chosen, text, shade in ((errors > goal, label, colour), (np.isnan(errors), "no reference", PURPLE)):
+            if chosen.any() or text == label:
+                size = np.clip(2e3 / max(chosen.sum(), 1) ** 0.75, 0.4, 8)
+                axes.scatter(x[chosen], y[chosen], size, shade, linewidths=0, label=text, rasterized=True)
+        counts.insert(0, f"{np.sum(errors > goal):,}")
+    plane.draw_borders(axes, run, PAPER, "the paper's borders", VERMILION)
+    plane.frame(axes, run)
+    axes.set_title(f"{column.title}, {test}\n{' and '.join(counts)} of {len(run):,} miss", fontsize=FONT)
 
 
-def _grid(columns: Sequence[tuple[Run, str, str]], goal: float, title: str) -> Figure:
-    figure = new_figure(3.5 * len(columns) + 1.6, 8.2)
-    grid = figure.subplots(2, len(columns))
-    for (upper, lower), (run, plane, name) in zip(grid.T, columns, strict=True):
-        _panel(upper, run, plane, f"{name}: recurrence test", run.residual, goal)
-        mesh = _panel(lower, run, plane, f"{name}: true error", run.error, goal)
-    figure.colorbar(mesh, ax=grid, label="largest error in the cell, among the points that do not miss", aspect=40)
-    figure.suptitle(title)
-    legend_below(figure, 4)
+def _grid(columns: list[Column], goal: float, title: str) -> Figure:
+    figure = new_figure(PANEL * max(len(columns), 1.5) + 0.3, 2 * PANEL + 0.9)
+    for row, test in zip(figure.subplots(2, len(columns), squeeze=False), TESTS, strict=True):
+        for axes, column in zip(row, columns, strict=True):
+            panel(axes, column, test, goal)
+    figure.suptitle(f"{title}: points that miss {goal:g}", fontsize=FONT + 1)
+    add_legend(figure, figure.axes, figure.get_figwidth())
     return figure
+
+
+def pairs(runs: Mapping[str, Run], dark: tuple[str, str], light: tuple[str, str]) -> list[Column]:
+    """Take the name of a run and its label for each colour. A folder in format 1 has only the tuned methods."""
+    return [
+        Column(title, [Layer(runs[prefix + dark[0]], dark[1], DARK), Layer(runs[prefix + light[0]], light[1], LIGHT)])
+        for title, prefix in (("As printed", "printed-"), ("Tuned", ""))
+        if prefix + dark[0] in runs
+    ]
 
 
 def figure_2(runs: Mapping[str, Run]) -> Figure:
-    names = {"airy-type": "better Airy form", "airy-uniform": "", "airy-cauchy": "", "poincare": ""}
-    columns = [(runs[name], "radius", title or name) for name, title in names.items()]
-    return _grid(columns, GOAL, "Asymptotic methods in the first quadrant, beyond their predicates")
+    return _grid(pairs(runs, ("airy-type", "Airy-type"), ("poincare", "Poincaré")), GOAL, "Asymptotic methods")
 
 
 def figure_3(runs: Mapping[str, Run]) -> Figure:
-    columns = [(runs[name], "radius", name) for name in ("saddle-trapezoid", "maclaurin")]
-    return _grid(columns, GOAL, "Convergent methods in the first quadrant, beyond their predicates")
+    return _grid(pairs(runs, ("saddle-trapezoid", "integral"), ("maclaurin", "Maclaurin")), GOAL, "Convergent methods")
 
 
 def figure_4(runs: Mapping[str, Run]) -> Figure:
-    columns = [(runs["region-map"], plane, "region-map") for plane in ("radius", "z")]
-    return _grid(columns, FINE_GOAL, "The combined method in the whole plane")
+    columns = [
+        Column(title, [Layer(runs[name], "combined method", DARK)], plane)
+        for title, name in (("As printed", "as-printed"), ("Tuned", "region-map"))
+        for plane in ("radius", "z")
+        if name in runs
+    ]
+    return _grid(columns, FINE_GOAL, "The combined method")

@@ -1,33 +1,42 @@
-"""The quantities behind the paper's analytic claims, in 100-digit arithmetic."""
+"""The quantities behind the paper's analytic claims, in arithmetic of 100 digits or more."""
 
 from itertools import count
 from typing import Any
 
+import mpmath
 import numpy as np
+from flint import acb, arb
 
-from pcfu.arithmetic import EPSILON, LANES, kernel
+from pcfu.arithmetic import EPSILON
 from pcfu.contracts import Array
-from pcfu.methods.coefficients.airy import hatted, mp, variables
-from pcfu.methods.saddle_trapezoid import HALF_WIDTH, integrand, path_centre, recursive_trapezoid
+from pcfu.methods.coefficients.airy import BITS, hatted, variables
+from pcfu.methods.parts.balls import working_precision
+from pcfu.methods.printed.saddle_trapezoid import PrintedSaddleTrapezoid
+
+from ..measuring.reference import u_ball
 
 SPLIT = "0.45"  # where the proof of the theorem cuts its integral
+S = np.linspace(-15, 15, 257)  # nodes that give the integral to the few digits of a ratio
+
+mp = mpmath.MPContext()
+mp.dps = 100
 
 
 def exact_a(u: int, z: Any) -> Any:
     """Return 𝓐 from U and Ai'. The paper's Ai₁' is here Ai' at the rotated argument, with no chain factor."""
-    x = mp.cbrt(u) ** 2 * variables(z)[2] ** 2
-    gamma, argument, order = mp.sqrt(mp.gamma(mp.mpf(u + 1) / 2)), mp.sqrt(2 * u) * z, mp.mpf(u) / 2
-    rotated = mp.airyai(x * mp.expjpi(mp.mpf(-2) / 3), derivative=1)
-    first = mp.sqrt(2 * mp.pi) * mp.expjpi(mp.mpf(-5) / 6) / gamma * mp.pcfu(-order, argument) * rotated
-    second = mp.expjpi(-mp.mpf(u + 1) / 4) * gamma * mp.pcfu(order, -1j * argument) * mp.airyai(x, derivative=1)
-    return mp.root(mp.pi, 4) * mp.root(u, 12) * (first - second)
+    x = arb(u).root(3) ** 2 * variables(z)[2] ** 2
+    gamma, argument, order = (acb(u + 1) / 2).gamma().sqrt(), arb(2 * u).sqrt() * z, acb(u) / 2
+    rotated = (x * (acb(-2) / 3).exp_pi_i()).airy_ai(derivative=1)
+    first = (2 * arb.pi()).sqrt() * (acb(-5) / 6).exp_pi_i() / gamma * u_ball(-order, argument) * rotated
+    second = (-acb(u + 1) / 4).exp_pi_i() * gamma * u_ball(order, -1j * argument) * x.airy_ai(derivative=1)
+    return arb.pi().root(4) * arb(u).root(12) * (first - second)
 
 
 def delta(n: int, u: int, y: float) -> float:
     """Return |Δ_n(u, iy)|, the error of the terms s = 0 .. n of 𝓐."""
-    z = mp.mpc(0, y)
-    terms = hatted(z)[0][: n + 1]
-    return float(abs(exact_a(u, z) - sum(term / mp.mpf(u) ** (2 * s) for s, term in enumerate(terms))))
+    with working_precision(BITS):
+        z = acb(0, y)
+        return float(abs(exact_a(u, z) - sum(term / acb(u) ** (2 * s) for s, term in enumerate(hatted(z, n)[0]))))
 
 
 def remainder(n: int, a: float, z: complex) -> float:
@@ -74,14 +83,12 @@ def maclaurin_terms(a: float, z: complex, sigma: int) -> int:
     return max(needed)
 
 
-@kernel
-def integrand_at_ends(a: Array, z: Array) -> Array:
-    """Return the integrand's size at s = ±15 over that of the integral."""
-    ratios, lanes = np.empty(len(z)), np.empty(LANES, np.complex128)
-    for i in range(len(z)):
-        alpha, c = a[i] + 0.5, path_centre(a[i], z[i])
-        ends = max(
-            abs(integrand(-HALF_WIDTH, alpha, c - z[i], c)[0]), abs(integrand(HALF_WIDTH, alpha, c - z[i], c)[0])
-        )
-        ratios[i] = ends / abs(recursive_trapezoid(alpha, c - z[i], c, EPSILON, lanes)[0])
-    return ratios
+def integrand_at_ends(a: Array, z: Array, always_shifted: bool) -> float:
+    """Return the largest size of the integrand at s = ±15 over that of the integral, for z in the first quadrant."""
+    largest = 0.0
+    for alpha, argument in zip(a + 0.5, z, strict=True):
+        t = (argument + np.sqrt(argument**2 + 4 * alpha)) / 2
+        path = PrintedSaddleTrapezoid(shift=float(not always_shifted))
+        values = path.integrand(S - 1j * always_shifted, alpha, t)[0]
+        largest = max(largest, abs(values[[0, -1]]).max() / abs(values.sum() * (S[1] - S[0])))
+    return largest

@@ -14,11 +14,12 @@ from matplotlib.figure import Figure
 
 from pcfu.contracts import Array
 from pcfu.files import replacing
-from pcfu.strategies import RegionMap
+from pcfu.strategies import AsPrinted, RegionMap
 
+from ..accuracy import measure
 from ..figures.style import save_figure
 from ..measuring import store
-from ..measuring.measure import checkpoints_in, measure
+from ..measuring.measure import checkpoints_in
 from ..measuring.runs import Run
 from ..measuring.sampling import FIRST_QUADRANT, PAPER_BOX, refuse_absurd
 from . import figures, quantities
@@ -36,9 +37,9 @@ class Reproduction:
     delta: Array  # |Δ₁₆(20, iy)|
 
     def __repr__(self) -> str:
-        return "\n".join(
-            f"{c.verdict:<8} paper {c.paper:<11.6g} ours {c.ours:<12.6g} {c.statement}" for c in self.claims
-        )
+        rows = [("", "paper", "as printed", "exact or tuned", "")]
+        rows += [(c.verdict, *_numbers(c), c.statement) for c in self.claims]
+        return "\n".join("{:<8} {:<12} {:<12} {:<14} {}".format(*row).rstrip() for row in rows)
 
     def figures(self) -> list[Figure]:
         maps = figures.figure_2, figures.figure_3, figures.figure_4
@@ -66,25 +67,28 @@ class Reproduction:
             images.append(base64.b64encode(Path(out, f"figure{number}.png").read_bytes()).decode())
         # JSON has no infinity.
         claims = [
-            claim._asdict() | {"ours": claim.ours if math.isfinite(claim.ours) else None} for claim in self.claims
+            {key: None if isinstance(x, float) and not math.isfinite(x) else x for key, x in claim._asdict().items()}
+            for claim in self.claims
         ]
         template = Path(__file__).with_name("report.html").read_text(encoding="utf-8")
         page = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string(template)
-        for name, text in (
-            ("claims.json", json.dumps(claims, indent=1)),
-            (
-                "report.html",
-                page.render(claims=self.claims, images=images, runs=self.runs, info=self.runs["region-map"].info),
-            ),
-        ):
+        report = page.render(claims=self.claims, images=images, runs=self.runs, numbers=_numbers)
+        for name, text in (("claims.json", json.dumps(claims, indent=1)), ("report.html", report)):
             with replacing(Path(out, name)) as file:
                 file.write(text.encode("utf-8", "replace"))
+
+
+def _numbers(claim: Claim) -> list[str]:
+    """Return the paper's, the printed algorithm's and ours. What was measured on a sample has few digits."""
+    digits = 6 if claim.printed is None else 3
+    numbers = claim.paper, claim.printed, claim.ours
+    return ["" if x is None else "none" if math.isnan(x) else f"{x:.{digits}g}" for x in numbers]
 
 
 def reproduce(
     out: str | os.PathLike[str] | None = None, *, points: int = FULL_POINTS, seed: int = 0, **how: Any
 ) -> Reproduction:
-    """Measure everything, with `workers` or `scheduler` as in `measure`. With `out`, save it and write the report."""
+    """Measure everything, with `measure`'s options for its workers. With `out`, save it and write the report."""
     refuse_absurd(points)  # now, since the first runs take only a tenth
     if out is None:
         return _measured(points, seed=seed, **how)
@@ -99,12 +103,15 @@ def _measured(points: int, **how: Any) -> Reproduction:
     def whole(what: Any) -> Run:
         return measure(what, PAPER_BOX, points=points, recurrence=True, **how)
 
-    def alone(what: str, methods: list[str] | None = None) -> Run:
-        few = max(points // 10, 1)
-        return measure(what, FIRST_QUADRANT, points=few, recurrence=True, beyond_predicate=True, methods=methods, **how)
+    def alone(what: Any, **options: Any) -> Run:
+        return measure(what, FIRST_QUADRANT, points=max(points // 10, 1), recurrence=True, **options, **how)
 
-    runs = {name: alone(name) for name in METHODS}
-    runs["airy-type"] = alone("min-error", methods=["airy-uniform", "airy-cauchy"])
+    # All points are of large order, so each form of the Airy-type method serves its own side of the turning point.
+    runs = {"printed-airy-type": alone(AsPrinted(radius=np.inf, order=-1, strict=True))}
+    runs |= {f"printed-{name}": alone(f"printed-{name}", beyond_predicate=True) for name in METHODS[2:]}
+    runs["as-printed"], runs["as-printed-15"] = whole("as-printed"), whole(AsPrinted(order=15))
+    runs["airy-type"] = alone("min-error", methods=METHODS[:2], beyond_predicate=True)
+    runs |= {name: alone(name, beyond_predicate=True) for name in METHODS}
     runs["region-map"], runs["region-map-15"] = whole("region-map"), whole(RegionMap(order=15))
     y = np.linspace(0, 4, 81)
     delta = np.array([quantities.delta(16, 20, height) for height in y.tolist()])

@@ -40,6 +40,7 @@ from .airy import airy_sum
 
 SMALLEST_ORDER = 10.0  # the paper's: there the expansions are good to 1e-15
 REACH = 1e-13  # of the last term, by which fewer terms need a larger order
+LARGE_ORDER = 20.0  # the paper's border, from which any number of terms may try: the estimate says how it fared
 LARGEST_ORDER, LARGEST_ARGUMENT = 1e14, 1e7  # beyond them double-double no longer holds uξ to 1e-16
 AT_TURNING_POINT = 1e-9  # |z̃-1| below which ξ has cancelled, and ζ is its first two terms
 # Of exp(-πu/2), the share of the other turning point, which no term shows: 0.04 at z̃ = 0, where it is largest.
@@ -62,7 +63,7 @@ class Variables(NamedTuple):
 
 def in_range(points: pcfu.Points, terms: int) -> Array:
     s = min(terms, TERMS)
-    smallest = max(SMALLEST_ORDER, (airy_contour(s, NODES).largest[s] / REACH) ** (0.5 / s) / 2)
+    smallest = np.clip((airy_contour(s, NODES).largest[s] / REACH) ** (0.5 / s) / 2, SMALLEST_ORDER, LARGE_ORDER)
     return (abs(points.a) >= smallest) & (abs(points.a) < LARGEST_ORDER) & (abs(points.z) < LARGEST_ARGUMENT)
 
 

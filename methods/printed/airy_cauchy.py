@@ -38,11 +38,13 @@ class PrintedAiryCauchy:
     def evaluate(self, points: pcfu.Points, rtol: float) -> pcfu.Approximation:
         u, z = scaled(points)
         offsets, values, largest = airy_contour(self.terms, self.nodes)
+        halves = [values[:, first::2].transpose(0, 2, 1).copy() for first in (0, 1)]  # by function, s and node
         powers = u[:, None] ** (-2.0 * np.arange(self.terms + 1))
         functions, error = np.empty((2, len(z)), complex), largest[-1] * powers[:, -1]
         for i in range(len(z)):
             weights = offsets / (offsets - (z[i] - 1)) / self.nodes  # dt / (2πi (t-z̃))
-            even, odd = (weights[first::2] @ values[:, first::2] @ powers[i] for first in (0, 1))
+            # Not a matrix product, whose threads would fight with those of other workers.
+            even, odd = (np.vecdot(weights[first::2].conj(), halves[first]) @ powers[i] for first in (0, 1))
             functions[:, i] = even + odd
             error[i] += abs(even - odd).sum() + ROUNDOFF * np.sqrt(self.nodes) * abs(weights).sum()
         error[abs(z - 1) >= 1] = np.inf  # outside the contour the integrals vanish

@@ -8,8 +8,13 @@ from typing import Any
 import click
 
 from .. import __version__
+from ..contracts import PluginError
+from ..core.faults import exits_refused
+from .compile import compile_command
 from .evaluate import eval_command
-from .plugins import plugin_option, plugins_command
+from .options import plugin_option
+from .plugins import plugins_command
+from .zeros import zeros_command
 
 
 class Commands(click.Group):
@@ -34,16 +39,21 @@ class Commands(click.Group):
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: click.echo(f"warning: {message}", err=True)
             try:
-                result = super().invoke(ctx)
+                with exits_refused():
+                    result = super().invoke(ctx)
                 sys.stdout.flush()  # here click still turns a closed pipe into a quiet exit
             except BrokenPipeError:
                 raise
-            except (ValueError, OSError) as error:
+            except (ValueError, OSError, ArithmeticError, PluginError) as error:
                 raise click.ClickException(str(error)) from None
         return result
 
 
-@click.group(cls=Commands, commands=[eval_command, plugins_command], context_settings={"max_content_width": 110})
+@click.group(
+    cls=Commands,
+    commands=[compile_command, eval_command, plugins_command, zeros_command],
+    context_settings={"max_content_width": 110},
+)
 @click.version_option(__version__, prog_name="pcfu")
 def main() -> None:
     """Compute the parabolic cylinder function U(a, z), and judge the methods that do.

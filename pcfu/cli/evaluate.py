@@ -3,8 +3,11 @@
 import io
 import os
 import sys
+import warnings
 from collections import Counter
+from collections.abc import Callable
 from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
@@ -12,36 +15,32 @@ import click
 import numpy as np
 from tqdm import tqdm
 
-from ..contracts import Array
-from ..core.family import FUNCTIONS
+from ..contracts import Array, PluginWarning
+from ..core.faults import collected_faults, running
+from ..core.guard import Unrestricted
 from ..files import replacing
-from ..functions import DEFAULT_RTOL, DEFAULT_STRATEGY, evaluate
+from ..functions import DEFAULT_STRATEGY, evaluate
+from ..registry import label, registry
 from ..result import Result, Status
 from .numbers import in_full, parse_number
+from .options import FormCommand, beyond_option, form_options, rtol_option, timeout_option
 from .points import read_points
 
 HEADER = "a_re,a_im,z_re,z_im,value_re,value_im,error,method,status\n"
 STATUS_NAMES = [status.name for status in Status]
 
 
-def names_in(context: click.Context, parameter: click.Parameter, lists: tuple[str, ...]) -> list[str] | None:
-    return [name.strip() for names in lists for name in names.split(",")] or None
-
-
 # Unknown options pass as arguments, so that -3.5 and -2+4i need no quoting.
-@click.command("eval", context_settings={"ignore_unknown_options": True})
+@click.command("eval", cls=FormCommand, context_settings={"ignore_unknown_options": True})
 @click.argument("point", nargs=-1, metavar="[A Z]")
 @click.option("--input", "source", type=click.File("rb"), help="A table of points, or - for standard input.")
 @click.option("--output", type=click.Path(dir_okay=False, path_type=Path), help="Write CSV to this file.")
-@click.option("--function", type=click.Choice(FUNCTIONS, case_sensitive=False), default="U", help="For D, A is v.")
-@click.option("--derivative", is_flag=True, help="Differentiate with respect to z.")
-@click.option("--scale", type=click.IntRange(-1, 1), default=0, help="Multiply by exp(SCALE z²/4).")
-@click.option("--strategy", metavar="NAME", default=DEFAULT_STRATEGY, show_default=True)
-@click.option(
-    "--method", "--methods", "methods", metavar="NAMES", multiple=True, callback=names_in, help="Use only these."
-)
-@click.option("--rtol", default=DEFAULT_RTOL, show_default=True, help="The relative error to meet.")
+@click.option("--strategy", metavar="SPEC", default=DEFAULT_STRATEGY, show_default=True)
+@form_options
+@rtol_option()
+@beyond_option
 @click.option("--workers", default=1, help="Threads; -1 for all cores.")
+@timeout_option
 def eval_command(point: tuple[str, ...], source: IO[bytes] | None, output: Path | None, **options: Any) -> None:
     """Evaluate one point, or a table with the columns a, z_re and z_im.
 
@@ -49,17 +48,18 @@ def eval_command(point: tuple[str, ...], source: IO[bytes] | None, output: Path 
     Examples:
       pcfu eval -3.5 -2+4i
       pcfu eval 1e-20 -15 --function D --derivative
+      pcfu eval 10 -7 --derivative order
       pcfu eval -0.5+20i 3 --scale 1
-      pcfu eval 25 3+4i --strategy region-map
+      pcfu eval 25 3+4i --strategy 'region-map(order=15)'
       pcfu eval --input points.csv --output values.csv
     """
     if unknown := [word for word in point if word.startswith("--")]:
         raise click.NoSuchOption(unknown[0])
     if len(point) != (0 if source else 2):
         raise click.UsageError("give either A and Z, or --input")
-    evaluate([], [], **options)  # reports a bad option before any output
+    compute = _evaluator(**options)
     if source is None and output is None:
-        click.echo(described(evaluate(*map(parse_number, point), **options)))
+        click.echo(described(compute(*map(parse_number, point))))
         return
     if source is None:
         a, z = (np.array([parse_number(text)], np.complex128) for text in point)
@@ -70,13 +70,40 @@ def eval_command(point: tuple[str, ...], source: IO[bytes] | None, output: Path 
     with replacing(output) if output and str(output) != "-" else nullcontext(sys.stdout.buffer) as target:
         header = HEADER
         for a, z in batches:
-            result = evaluate(a, z, **options)
+            result = compute(a, z)
             tally.update(STATUS_NAMES[status] for status in result.status[result.status != Status.OK].tolist())
             target.write((header + csv_rows(a, z, result)).encode())
             header = ""
         target.write(header.encode())
     if tally:
         click.echo(f"warning: not OK: {', '.join(f'{count} {name}' for name, count in tally.items())}", err=True)
+
+
+def _evaluator(beyond_predicate: bool, timeout: float | None, **options: Any) -> Callable[[Any, Any], Result]:
+    evaluate([], [], **options)  # reports a bad option before any output
+    known = registry()
+    methods = known.methods_for(known.find("strategy", options["strategy"]), options["methods"])
+    if beyond_predicate:
+        options["methods"] = list(map(Unrestricted, methods))
+    if timeout is None:
+        return partial(evaluate, **options)
+    from ..isolation import run_apart
+
+    subject = ("method", label(methods[0])) if len(methods) == 1 else ("strategy", options["strategy"])
+
+    def watched(a: Any, z: Any) -> tuple[Result, list[str]]:
+        with collected_faults() as faults, running(*subject):
+            result = evaluate(a, z, **options)
+        return result, faults
+
+    def compute(a: Any, z: Any) -> Result:
+        result: Result
+        result, faults = run_apart(watched, a, z, timeout=timeout)
+        for fault in faults:
+            warnings.warn(fault, PluginWarning, stacklevel=1)
+        return result
+
+    return compute
 
 
 def described(result: Result) -> str:
@@ -96,8 +123,12 @@ def csv_rows(a: Array, z: Array, result: Result) -> str:
         for column, part in zip(columns[4:6], (np.real, np.imag), strict=True):
             value, mantissa = float(part(result.value[i])), float(part(result.mantissa[i]))
             column[i] = in_full(value, mantissa, int(result.exponent[i]), result.status[i])
-    columns += [result.method.tolist(), [STATUS_NAMES[status] for status in result.status.tolist()]]
+    columns += [list(map(_quoted, result.method.tolist())), [STATUS_NAMES[status] for status in result.status.tolist()]]
     return "".join(",".join(row) + "\n" for row in zip(*columns, strict=True))
+
+
+def _quoted(label: str) -> str:
+    return f'"{label}"' if "," in label else label
 
 
 class Metered(io.RawIOBase):

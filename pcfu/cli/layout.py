@@ -85,7 +85,7 @@ def _best_reading(line: str) -> tuple[str, list[str]]:
 
 def layout_of(head: list[Line], function: str) -> Layout:
     """Find the header, or do without one. Only lines that cannot be points are passed over."""
-    loose = LOOSE | ORDER_OF_D if function == "D" else LOOSE
+    loose = LOOSE | ORDER_OF_D if function in ("D", "H") else LOOSE
     rows = [(number, line) for number, line in head if not is_comment(line)]
     first = next((i for i, (_, line) in enumerate(rows) if _starts_like_a_point(line)), len(rows))
     for i in reversed(range(first)):

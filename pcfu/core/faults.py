@@ -3,7 +3,7 @@
 import inspect
 import traceback
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,31 @@ from ..contracts import PluginError, PluginWarning
 from .chunks import pass_on_interrupt
 
 CORE = str(Path(__file__).parents[1])
+Witness = Callable[[list[str]], None]
+
+_running: list[str] = []
+_witness: Witness | None = None
+
+
+def call_witness(witness: Witness) -> None:
+    """Have `witness` told which plugins are running, the innermost last. For a process with one thread of work."""
+    global _witness
+    _witness = witness
+
+
+@contextmanager
+def running(kind: str, label: str) -> Iterator[None]:
+    """Mark a plugin's call, since one that hangs or ends the process cannot be asked afterwards."""
+    if _witness is None:
+        yield
+        return
+    _running.append(f"{kind} {label!r}")
+    _witness(_running)
+    try:
+        yield
+    finally:
+        _running.pop()
+        _witness(_running)
 
 
 def described(error: BaseException, file: str | None) -> str:

@@ -11,7 +11,7 @@ from ..arithmetic import EPSILON
 from ..compiled import CompiledMethod, Entry, padded
 from ..contracts import NO_METHOD, Approximation, Array, Declarations, Form, Method, PluginWarning, Points, Strategy
 from .chunks import pass_on_interrupt
-from .faults import complain
+from .faults import complain, running
 from .judging import tidy
 from .lifting import in_first_quadrant, lifted, step_for, terms_of
 
@@ -95,7 +95,8 @@ class GuardedMethod:
 
     def _is_valid(self, points: Points) -> Array:
         try:
-            valid = np.asarray(self.method.is_valid(points) if len(points.z) else False)
+            with running("method", self.label):
+                valid = np.asarray(self.method.is_valid(points) if len(points.z) else False)
             if valid.dtype.kind != "b":
                 raise TypeError(f"is_valid returned {valid.dtype}, not booleans")
             return _column(valid, bool, len(points.z), "is_valid's answer")
@@ -109,7 +110,8 @@ class GuardedMethod:
         if count == 0:
             return Approximation.declined(size, with_low)
         try:
-            answer = self.method.evaluate(points if count == size else points[valid], rtol)
+            with running("method", self.label):
+                answer = self.method.evaluate(points if count == size else points[valid], rtol)
             inside = _checked(answer, count, self.code, with_low)
         except (Exception, SystemExit) as error:
             complain("method", self.label, self.method, error)
@@ -156,7 +158,8 @@ class GuardedStrategy:
         if not len(points.z):
             return Approximation.declined(0)
         try:
-            answer = self.strategy.evaluate(points, self.methods, rtol)
+            with running("strategy", self.label):
+                answer = self.strategy.evaluate(points, self.methods, rtol)
             unsigned = getattr(answer, "method", None) is None
             return _checked(answer, len(points.z), code_of(self.label) if unsigned else answer.method, False)
         except PluginWarning:  # a method's, which the user's filter has turned into an error

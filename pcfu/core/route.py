@@ -7,7 +7,7 @@ What they do not settle stays PENDING, for the strategy.
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -98,11 +98,16 @@ class Route:
         return 0j, 0j, FAILED
 
     def compile(self, k: int, is_complex: int) -> None:
-        a, step = np.empty(0, complex if is_complex else float), self.steps[k]
-        example = batch_of(a, np.empty(0), np.empty(0, complex), PLAIN, padded(()), declined_columns(0))
+        step = self.steps[k]
         if step["log"]:
-            step["logarithm"][is_complex] = address_of(LOGARITHM_ENTRIES[self.methods[k].declared.gives_low], example)
-        step["entry"][is_complex] = address_of(self.kernels[k], example)
+            step["logarithm"][is_complex] = address(LOGARITHM_ENTRIES[self.methods[k].declared.gives_low], is_complex)
+        step["entry"][is_complex] = address(self.kernels[k], is_complex)
+
+
+@cache  # which also keeps the code at that address alive
+def address(entry: Any, is_complex: int) -> int:
+    a = np.empty(0, complex if is_complex else float)
+    return address_of(entry, batch_of(a, np.empty(0), np.empty(0, complex), PLAIN, padded(()), declined_columns(0)))
 
 
 @routine

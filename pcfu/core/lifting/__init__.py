@@ -6,6 +6,8 @@ works in double-double if the solver's answer has a `low` part, and carries its 
 
 from collections.abc import Callable
 
+import numpy as np
+
 from ...contracts import Approximation, Declarations, Points
 from .hermite import by_hermite_factor
 from .logarithm import LOGARITHM_ENTRIES, by_logarithm
@@ -24,8 +26,11 @@ def lifted(solve: Solver, declared: Declarations, points: Points) -> Approximati
     """Compute `points.form` at any points, with a solver that takes only what it declares."""
     if points.a.dtype.kind == "c" and not declared.complex_order:
         return Approximation.declined(len(points), declared.gives_low)
-    step = step_for(declared, points)
-    return step(lambda simpler: lifted(solve, declared, simpler), points) if step else solve(points)
+    if not (step := step_for(declared, points)):
+        return solve(points)
+    result = step(lambda simpler: lifted(solve, declared, simpler), points)
+    np.fmin(result.error, np.inf, out=result.error)  # a NaN would compare as no miss
+    return result
 
 
 def step_for(declared: Declarations, points: Points) -> Step | None:

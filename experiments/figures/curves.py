@@ -1,0 +1,87 @@
+"""Several runs as curves: their errors, their cost, and the methods that they chose."""
+
+from collections.abc import Sequence
+from itertools import cycle
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+
+from ..measuring.runs import Run
+from .style import (
+    FONT,
+    GREY,
+    LARGEST_SHOWN,
+    MARKERS,
+    PANEL,
+    SMALLEST_SHOWN,
+    add_legend,
+    colours_of,
+    new_figure,
+    wrapped,
+)
+
+
+def draw_comparison(runs: Sequence[Run]) -> Figure:
+    """Draw the distribution of errors, cost against achieved error, and the share of each method."""
+    shares = [run.summary()["shares"] for run in runs]
+    methods = sorted({name for share in shares for name in share})
+    colours = colours_of([*(run.label for run in runs), *methods])
+    has_choices = not all(run.info["subject"]["is_method"] for run in runs)
+    bars = has_choices * (0.7 + sum(0.1 + 0.15 * len(wrapped(run.label, 30).splitlines()) for run in runs))
+    heights = [PANEL + 0.3 + 0.09 * len(runs), bars + 0.06 * len(methods) + 0.2][: 1 + has_choices]
+    figure = new_figure(2 * PANEL + 0.6, sum(heights))
+    upper, *lower = figure.subfigures(len(heights), height_ratios=heights, squeeze=False).ravel()
+    errors, costs = upper.subplots(1, 2)
+    # Where a subject fails at every rtol, its achieved error says nothing of its cost.
+    by_rtol = any(all(cost["p99"] > cost["rtol"] for cost in run.info.get("costs", [])) for run in runs)
+    for run, marker in zip(runs, cycle(MARKERS)):
+        _errors(errors, run, colours[run.label], marker)
+        _costs(costs, run, "rtol" if by_rtol else "p99", colours[run.label], marker)
+    for rtol in {run.rtol for run in runs}:
+        errors.axvline(rtol, color="black", linewidth=0.8, linestyle=":", label="rtol")
+    errors.set(xscale="log", yscale="log", xlabel="true error (NaN at 1)", ylabel="share of answers above it")
+    errors.set_title("Errors", fontsize=FONT)
+    costs.set(xscale="log", yscale="log", ylabel="µs a point")
+    costs.set_xlabel("rtol" if by_rtol else "99th percentile of the true error")
+    costs.set_title("Cost as rtol varies, with quartiles", fontsize=FONT)
+    is_narrow = np.ptp(np.log10(costs.get_ylim())) < 2
+    costs.yaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5, 7) if is_narrow else (1,)))
+    costs.yaxis.set(major_formatter=StrMethodFormatter("{x:g}"), minor_formatter=NullFormatter())
+    costs.xaxis.set_minor_formatter(NullFormatter())
+    add_legend(upper, [errors], figure.get_figwidth())
+    for part in lower:
+        _shares(axes := part.subplots(), runs, shares, {name: colours[name] for name in methods})
+        add_legend(part, [axes], figure.get_figwidth())
+    return figure
+
+
+def _errors(axes: Axes, run: Run, colour: str, marker: str) -> None:
+    errors = np.sort(np.clip(run.error[run.judged], SMALLEST_SHOWN, LARGEST_SHOWN))
+    tail = np.arange(len(errors), 0, -1) / max(len(errors), 1)
+    label = wrapped(run.label, 80)
+    axes.plot(errors, tail, color=colour, marker=marker, markersize=4, markevery=0.2, linewidth=1.2, label=label)
+
+
+def _costs(axes: Axes, run: Run, against: str, colour: str, marker: str) -> None:
+    costs = run.info.get("costs", [])
+    achieved = np.clip([cost[against] for cost in costs], SMALLEST_SHOWN, LARGEST_SHOWN)
+    middle = np.array([cost["microseconds"] for cost in costs])
+    quartiles = np.reshape([cost.get("quartiles", [cost["microseconds"]] * 2) for cost in costs], (-1, 2))
+    spread = abs(quartiles.T - middle)
+    axes.errorbar(achieved, middle, spread, color=colour, marker=marker, markersize=3, linewidth=1, capsize=2)
+
+
+def _shares(axes: Axes, runs: Sequence[Run], shares: list[dict[str, float]], colours: dict[str, str]) -> None:
+    rows, left = np.arange(len(runs)), np.zeros(len(runs))
+    for name, colour in colours.items():
+        widths = np.array([share.get(name, 0.0) for share in shares])
+        axes.barh(rows, widths, left=left, color=colour, edgecolor="white", linewidth=0.5, label=wrapped(name, 40))
+        left += widths
+    if (left < 1 - 1e-12).any():
+        axes.barh(rows, 1 - left, left=left, color=GREY, label="declined")
+    axes.set_yticks(rows, [wrapped(run.label, 30) for run in runs], fontsize=FONT)
+    axes.set(xlim=(0, 1))
+    axes.set_title("Share of points by method", fontsize=FONT)
+    axes.invert_yaxis()

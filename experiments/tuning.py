@@ -1,0 +1,181 @@
+"""Fits the borders of a region map to measurements: the cheapest map with no true failure."""
+
+import os
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.figure import Figure
+from scipy.ndimage import maximum_filter
+
+import pcfu
+from pcfu.contracts import Array
+from pcfu.isolation import run_apart
+
+from .accuracy import POINTS
+from .comparison import add_costs
+from .figures.maps import draw_map
+from .measuring.borders import Borders, as_the_map_sees
+from .measuring.measure import measured
+from .measuring.runs import Run
+from .measuring.sampling import PAPER_BOX, At, Box, Sample
+from .measuring.subjects import Subject
+from .measuring.timing import point_costs
+from .measuring.workers import Workers
+from .paper.claims import GOAL
+from .tables import table
+
+MARGINS = 10.0, 3.0, 1.0  # of the true errors under rtol; the first that any borders allow is kept
+STEPS = 100  # of the radius and of the order, each at a quantile of the points
+SLOPES = np.round([*np.arange(0, 0.6, 0.02), *np.arange(0.6, 2.1, 0.1)], 2)
+EVERYWHERE = (-1.0, 0.0), (np.inf, -1.0), (np.inf, np.inf)  # the radius and order that give all points to one region
+SHOWN = 5  # points
+
+
+class Fit(NamedTuple):
+    radius: float
+    slope: float
+    order: float
+    failures: int
+    cost: float
+
+
+@dataclass(frozen=True, repr=False)
+class Tuning:
+    """What `tune` found. It is true if the borders had no true failure, on the measured and on fresh points."""
+
+    strategy: Any  # the best map, even if it fails
+    margin: float  # the factor by which its true errors were under rtol
+    start: Run  # on the fresh points
+    tuned: Run
+    unserved: list[str]  # commands for the points that no region's methods serve
+    failures: list[str]  # and for those at which the best map fails all the same
+
+    @property
+    def spec(self) -> str:
+        return pcfu.label(self.strategy)
+
+    def __bool__(self) -> bool:
+        return not (self.unserved or self.failures)
+
+    def __repr__(self) -> str:
+        return f"{self.report()}\n{self.verdict()}"
+
+    def report(self) -> str:
+        ratio = self.tuned.info["microseconds"] / self.start.info["microseconds"]
+        return (
+            f"The starting map and the tuned one, on {len(self.tuned):,} fresh points at rtol={self.tuned.rtol:g}:\n"
+            f"{table([self.start, self.tuned])}\n\nThe tuned map takes {ratio:.2f} of the starting map's time."
+        )
+
+    def verdict(self) -> str:
+        if self:
+            return f"On the measured points its true errors are under rtol/{self.margin:g}.\n{self.spec}"
+        lines = [f"No borders succeed. The nearest is {self.spec}."]
+        for commands, text in (
+            (self.unserved, "Points that no method serves"),
+            (self.failures, "Points that fail with those borders, although another region's method serves them"),
+        ):
+            lines += [f"{text}: {len(commands):,}, among them", *commands[:SHOWN]] if commands else []
+        return "\n".join(lines)
+
+    def figure(self, kind: str = "method", plane: str | None = None) -> Figure:
+        return draw_map([self.start, self.tuned], kind, plane)
+
+
+def tune(
+    what: Any = "region-map",
+    box: Box = PAPER_BOX,
+    *,
+    points: int = POINTS,
+    seed: int = 0,
+    at: At | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    timeout: float | None = None,
+    checkpoints: str | os.PathLike[str] | None = None,
+    rtol: float = GOAL,
+    **options: Any,
+) -> Tuning:
+    """Fit `radius`, `slope` and `order` of a region map to a box and an `rtol`, by default the paper's goal.
+
+    The result is strict, so that its borders and not its methods' predicates decide. The other options are those of
+    `measure`. Of your own points, half are measured and half confirm the result.
+    """
+    options["rtol"] = rtol
+    start, pool = Subject.of(what, **options), Workers(workers, scheduler, timeout)
+    if (borders := Borders.of(start.guarded())) is None:
+        raise ValueError(
+            f"{start.label} has no borders to tune; give a region map, such as region-map(inner=maclaurin)"
+        )
+    sample, fresh = Sample.of(box, points, seed, at), Sample.of(box, points, seed + 1, at)
+    if at is not None and len(sample.z) > 1:
+        halves = np.array_split(np.random.default_rng(seed).permutation(len(sample.z)), 2)
+        sample, fresh = (sample.part(half) for half in halves)
+
+    def with_borders(radius: float, slope: float, order: float) -> Subject:
+        return Subject.of(replace(start.strategy, radius=radius, slope=slope, order=order, strict=True), **options)
+
+    regions = [with_borders(radius, 0.0, order) for radius, order in EVERYWHERE]
+    runs = [measured(region, sample, pool, checkpoints) for region in regions]
+    errors = _errors(runs)
+    costs = run_apart(point_costs, regions, np.ones(errors.shape, bool), sample.a, sample.z, timeout=timeout)
+    order, size = map(abs, as_the_map_sees(sample.a, sample.z, start.form["function"]))
+    is_served = errors.min(axis=0) <= start.rtol
+    for margin in MARGINS:
+        fit = best_borders(order, size, (errors > start.rtol / margin) & (is_served | (margin > 1)), costs, borders)
+        if not fit.failures:
+            break
+
+    tuned = with_borders(fit.radius, fit.slope, fit.order)
+    before, after = (measured(subject, fresh, pool, checkpoints) for subject in (start, tuned))
+    add_costs([before, after], [start, tuned], [], timeout)
+    chosen = errors[tuned.strategy.region_of(order, size), np.arange(len(size))]
+    unserved, failures = (
+        [tuned.command(sample.a[i], sample.z[i]) for i in np.flatnonzero(where)]
+        for where in (~is_served, is_served & (chosen > start.rtol))
+    )
+    if (failed := _errors([after])[0] > start.rtol).any():
+        others = _errors([measured(region, fresh.part(failed), pool) for region in regions]).min(axis=0)
+        for i, error in zip(np.flatnonzero(failed).tolist(), others, strict=True):
+            (failures if error <= start.rtol else unserved).append(after.command(i))
+    return Tuning(tuned.strategy, margin, before, after, unserved, failures)
+
+
+def _errors(runs: list[Run]) -> Array:
+    """Return a row for each run. A declined point fails, and one without a reference cannot."""
+    return np.array([np.where(run.answered, np.nan_to_num(run.error, posinf=np.inf), np.inf) for run in runs])
+
+
+def best_borders(order: Array, size: Array, fails: Array, costs: Array, start: Borders) -> Fit:
+    """Search a grid for the fewest failures, and then the least cost. `fails` and `costs` have a row for each region.
+
+    A sample leaves gaps, so borders that are a step away from any failure are preferred to those that just avoid it.
+    """
+    radii, orders = _steps(size, start.radius), _steps(order, start.order)
+    candidates = []
+    for slope in sorted({*SLOPES.tolist(), start.slope}):
+        cells = np.searchsorted(radii, size - slope * order), np.searchsorted(orders, order)
+        failures, cost = (_totals(cells, weights, (len(radii), len(orders))) for weights in (fails, costs))
+        is_exposed = maximum_filter(failures, size=3, mode="nearest") > failures
+        i, j = np.unravel_index(np.lexsort([x.ravel() for x in (cost, is_exposed, failures)])[0], cost.shape)
+        fit = Fit(float(radii[i]), slope, float(orders[j]), round(failures[i, j]), cost[i, j])
+        candidates.append(((fit.failures, is_exposed[i, j], fit.cost), fit))
+    return min(candidates)[1]
+
+
+def _steps(sizes: Array, start: float) -> Array:
+    """Return round numbers from zero to beyond all sizes."""
+    quantiles = np.quantile(sizes, np.linspace(0, 1, STEPS)[1:])
+    steps = {float(f"{x:.{2 if x < 10 else 3}g}") for x in (*quantiles, 1.1 * quantiles[-1])}
+    return np.array(sorted(steps | {0.0} | ({start} if np.isfinite(start) else set())))
+
+
+def _totals(cells: tuple[Array, Array], weights: Array, shape: tuple[int, int]) -> Array:
+    """Return, for each radius and order, the sum of each point's weight in the region where it then lies."""
+    counts = np.zeros((3, shape[0] + 1, shape[1] + 1))
+    for count, weight in zip(counts, weights, strict=True):
+        np.add.at(count, cells, weight)
+    outer, large_order, inner = counts.cumsum(axis=1).cumsum(axis=2)  # of the points within both borders
+    total = (outer[-1, -1] - outer[:, -1:]) + (large_order[:, -1:] - large_order) + inner
+    return total[:-1, :-1]  # type: ignore[no-any-return]

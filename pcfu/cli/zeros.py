@@ -1,0 +1,6 @@
+import click
+
+
+@click.command("zeros")
+def zeros_command():
+    pass
