@@ -1,14 +1,20 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+POINTS ?= 300000
+SEED ?= 0
 
-.PHONY: report test lint bench
+.PHONY: report test hunt lint bench
 
 report: $(VENV)/installed
 	$(BIN)/pcfu reproduce --quick --out pcfu-report
 
 test: $(VENV)/installed
 	$(BIN)/python -m pytest
+
+# make hunt POINTS=1e6 SEED=7, or make hunt SECONDS=3600
+hunt: $(VENV)/installed
+	$(BIN)/python -m pytest -s tests/test_hunt.py --hunt-points=$(POINTS) --hunt-seed=$(SEED) $(if $(SECONDS),--hunt-seconds=$(SECONDS))
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .

@@ -8,23 +8,31 @@ import time
 import tracemalloc
 import warnings
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import mpmath
 import numpy as np
+from scipy.integrate import quad
+from scipy.optimize import brentq
 from scipy.special import pbdv
 
 import pcfu
+from pcfu import compat
 from pcfu.contracts import Array
 
-fastest = None
 from .measuring.reference import certified
 from .measuring.sampling import PAPER_BOX, Box
+from .measuring.timing import in_turns, seconds
 
 REAL_BOX = Box(x=(-30, 30))
 NEURON_BOX = Box(a=-0.5, a_im=(0, 100), x=(-10, 10))
 SLOW_PEER_POINTS = 500
+SMALL_CALLS = 1000  # of each kind, in one timing
 SECONDS = 1.0  # of repeats for each timing
+
+
+Run = Callable[[], Any]
 
 
 class Row(NamedTuple):
@@ -45,9 +53,21 @@ class Row(NamedTuple):
 
 
 def microseconds(function: Callable[..., Any], *arrays: Array, **options: Any) -> float:
+    call = partial(function, *arrays, **options)
     with warnings.catch_warnings(action="ignore"):
-        function(*arrays, **options)
-        return 1e6 * fastest(lambda: function(*arrays, **options), SECONDS) / len(arrays[0])
+        times = [seconds(call), seconds(call)]  # the first may have compiled
+        while sum(times[1:]) < SECONDS:
+            times.append(seconds(call))
+    return 1e6 * min(times) / len(arrays[0])
+
+
+def beside_scipy(case: str, ours: Run, theirs: Run, count: int, limit: float | None) -> Row:
+    """Time both in turns. Each makes `count` points or calls."""
+    with warnings.catch_warnings(action="ignore"):
+        ours(), theirs()
+        turns = in_turns([ours, theirs], SECONDS)
+    ratio, target = float(np.median(turns[:, 0] / turns[:, 1])), ("at most", limit) if limit else None
+    return Row(case, 1e6 * float(np.median(turns[:, 0])) / count, "µs", ratio, "of pbdv's time", target)
 
 
 def one_by_one(function: Callable[..., Any], a: Array, z: Array, **options: Any) -> float:
@@ -69,19 +89,12 @@ def benchmark(*, points: int = 1_000_000, seed: int = 0, quick: bool = False) ->
     yield Row("Arb to 53 bits, paper's box", arb, "µs")
     yield Row("numpy.exp, complex", microseconds(np.exp, z), "µs")
 
-    neuron_a, neuron_z = NEURON_BOX.sample(points, seed)
-    disc = PAPER_BOX.sample(points, seed + 1)[1]
-    for case, arrays, limit in (
-        ("paper's box", (a, z), 0.5),
-        ("real box", (real_a, x), 0.5),
-        ("a = -1/2 + iω, real x", (neuron_a, neuron_z.real.copy()), 1),
-        ("complex a, |a|, |z| ≤ 30", (disc, z), 2),
-    ):
-        cost = microseconds(pcfu.U, *arrays)
-        yield Row(case, cost, "µs", cost / scipy, "of pbdv's time", ("at most", limit))
-    for rtol in (1e-6, 1e-15):
-        cost = microseconds(pcfu.U, a[: points // 10 + 1], z[: points // 10 + 1], rtol=rtol)
-        yield Row(f"paper's box, rtol={rtol:g}", cost, "µs", cost / scipy, "of pbdv's time")
+    yield from _long_arrays(a, z, real_a, x, seed)
+    yield from _small_calls(real_a[: 100 * SMALL_CALLS], x[: 100 * SMALL_CALLS])
+    pcfu.zeros(1.3, 5)
+    yield Row(
+        "a thousand zeros", min(seconds(partial(pcfu.zeros, 1.3, 80)) for _ in range(3)), "s", target=("at most", 1)
+    )
     cost = microseconds(pcfu.U, a[: points // 10 + 1], z[: points // 10 + 1], strategy="region-map")
     yield Row("paper's box, region-map", cost, "µs", arb / cost, "times faster than Arb", ("at least", 15))
     cost = one_by_one(pcfu.U, a, z)
@@ -96,6 +109,58 @@ def benchmark(*, points: int = 1_000_000, seed: int = 0, quick: bool = False) ->
         with tempfile.TemporaryDirectory() as empty:
             yield Row("the same, when it compiles", _start_up({"NUMBA_CACHE_DIR": empty}), "s", target=("at most", 20))
         yield from _tenfold(a[:1_000_000], z[:1_000_000])
+
+
+def _long_arrays(a: Array, z: Array, v: Array, x: Array, seed: int) -> Iterator[Row]:
+    neuron_a, neuron_z = NEURON_BOX.sample(len(z), seed)
+    disc, every, tenth = PAPER_BOX.sample(len(z), seed + 1)[1], slice(None), slice(len(z) // 10 + 1)
+    cases: list[tuple[str, Callable[..., Any], Array, Array, slice, float | None]] = [
+        ("paper's box", pcfu.U, a, z, every, 0.15),
+        ("real box", pcfu.D, v, x, every, 0.13),
+        ("real box, value and derivative", compat.pbdv, v, x, every, 0.2),
+        ("a = -1/2 + iω, real x", pcfu.U, neuron_a, neuron_z.real.copy(), every, 1),
+        ("complex a, |a|, |z| ≤ 30", pcfu.U, disc, z, every, 2),
+        ("paper's box, rtol=1e-06", partial(pcfu.U, rtol=1e-6), a, z, tenth, None),
+        ("paper's box, rtol=1e-15", partial(pcfu.U, rtol=1e-15), a, z, tenth, None),
+        ("paper's box, rtol=2.3e-16", partial(pcfu.U, rtol=2.3e-16), a, z, tenth, 1.7),
+        ("W, real box", pcfu.W, v, x, tenth, 2),
+        ("H, real box", pcfu.H, v, x, tenth, 1),
+        ("derivative in the order, real box", partial(pcfu.D, derivative="order"), v, x, tenth, 8),
+    ]
+    for case, function, orders, arguments, part, limit in cases:
+        ours, theirs = partial(function, orders[part], arguments[part]), partial(pbdv, v[part], x[part])
+        yield beside_scipy(case, ours, theirs, len(z[part]), limit)
+
+
+def _small_calls(v: Array, x: Array) -> Iterator[Row]:
+    """Each workload takes a function like `pbdv`."""
+    scalars = list(zip(v[:SMALL_CALLS].tolist(), x[:SMALL_CALLS].tolist(), strict=True))
+    tens, hundreds = (
+        list(np.resize(np.stack([v, x], axis=1), (SMALL_CALLS // 2, n, 2)).transpose(0, 2, 1).copy()) for n in (10, 100)
+    )
+    states = np.arange(100.0)[:, None], np.linspace(-10, 10, 201)
+    eigenvalues = pcfu.order_zeros(-1, 15).tolist()
+
+    def calls(arguments: list[Any]) -> Callable[[Any], Any]:
+        pairs = [tuple(pair) for pair in arguments]
+        return lambda f: [f(*pair) for pair in pairs]
+
+    def norms(f: Any) -> Any:
+        return [quad(lambda t, n=n: f(n + 0.5, t)[0] ** 2, 0, np.inf) for n in range(8)]
+
+    def roots(f: Any) -> Any:
+        return [brentq(lambda order: f(order, -1.0)[0], root - 0.1, root + 0.15) for root in eigenvalues]
+
+    for case, workload, function, count, limit in (
+        ("one scalar, D", calls(scalars), pcfu.D, len(scalars), 1.5),
+        ("one scalar, compat.pbdv", calls(scalars), compat.pbdv, len(scalars), 1.5),
+        ("one array of 10, compat.pbdv", calls(tens), compat.pbdv, len(tens), 1),
+        ("one array of 100, compat.pbdv", calls(hundreds), compat.pbdv, len(hundreds), 0.4),
+        ("one integral by quad", norms, compat.pbdv, 8, 1.5),
+        ("one root in the order by brentq", roots, compat.pbdv, len(eigenvalues), 5),
+        ("whole orders 0 to 99, a point", calls([states]), pcfu.D, np.broadcast(*states).size, 1.5),
+    ):
+        yield beside_scipy(case, partial(workload, function), partial(workload, pbdv), count, limit)
 
 
 def _start_up(environment: dict[str, str]) -> float:

@@ -11,6 +11,7 @@ from .contracts import AccuracyWarning, Approximation, Method, PluginError, Plug
 from .functions import D, H, U, V, W, evaluate, log_U
 from .registry import label, register, unregister
 from .result import Result, Status
+from .roots import order_zeros, zeros
 
 __all__ = [
     "AccuracyWarning",
@@ -35,6 +36,8 @@ __all__ = [
     "hookimpl",
     "label",
     "log_U",
+    "order_zeros",
     "register",
     "unregister",
+    "zeros",
 ]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 TOKEN = re.compile(r"[()\[\],=]|[^\s()\[\],=]+")
@@ -30,6 +31,7 @@ def written(value: Any) -> str:
     return str(value)
 
 
+@lru_cache(maxsize=256)
 def parse(text: str) -> Spec:
     reader = Reader(text)
     spec = reader.spec()

@@ -17,6 +17,12 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--hunt-points", type=lambda text: int(float(text)), default=2000)
+    parser.addoption("--hunt-seconds", type=float, help="Hunt for this long, in place of a number of points.")
+    parser.addoption("--hunt-seed", type=int, default=0)
+
+
 @pytest.fixture(scope="session", autouse=True)
 def private_cache(tmp_path_factory):
     os.environ.update(PCFU_CACHE=str(tmp_path_factory.mktemp("cache")), MPLBACKEND="agg")
@@ -43,9 +49,9 @@ def root():
 def assert_right():
     """Evaluate, and assert against Arb that every point is within `within` and within its own estimate."""
 
-    def assert_right(a, z, within=1e-13, function="U", derivative=False, scale=0, **options):
+    def assert_right(a, z, within=1e-13, function="U", derivative=False, scale=0, log=False, **options):
         a, z = (x.ravel() for x in np.broadcast_arrays(a, z))
-        form = {"function": function, "derivative": derivative, "scale": scale}
+        form = {"function": function, "derivative": derivative, "scale": scale, "log": log}
         result = pcfu.evaluate(a, z, **form, **options)
         error = reference(a, z, **form).error_of(result.mantissa, result.exponent)
         wrong = ~((error <= within) & (error <= result.error))

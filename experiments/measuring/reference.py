@@ -47,16 +47,17 @@ def u_ball(a: Any, z: Any) -> Any:
 def w_ball(a: Any, x: Any, derivative: bool) -> Any:
     """Enclose W(a, x) from its values at 0 and Kummer's function: DLMF 12.14(ii) and 12.14(vii)."""
     square, even, odd = 0.5j * x * x, 0.25 - 0.5j * a, 0.75 - 0.5j * a
-    ratio = (2 * abs(odd.gamma() / even.gamma())).sqrt()
+    ratio = abs(odd.gamma() / even.gamma()).sqrt()
+    at_0, slope_at_0 = 1 / (arb(8).root(4) * ratio), -ratio / arb(2).root(4)
 
     def kummer(p: Any, q: float) -> Any:
         return square.hypgeom_1f1(p, q)
 
-    series = kummer(even, 0.5) / ratio - x * ratio * kummer(odd, 1.5)
+    series = at_0 * kummer(even, 0.5) + slope_at_0 * x * kummer(odd, 1.5)
     if derivative:
-        by_square = 2 * even * kummer(even + 1, 1.5) / ratio - x * ratio * odd / 1.5 * kummer(odd + 1, 2.5)
-        series = 1j * x * (by_square - series / 2) - ratio * kummer(odd, 1.5)
-    return (-square / 2).exp() * series / arb(2).root(4)
+        by_square = at_0 * 2 * even * kummer(even + 1, 1.5) + slope_at_0 * x * odd / 1.5 * kummer(odd + 1, 2.5)
+        series = 1j * x * (by_square - series / 2) + slope_at_0 * kummer(odd, 1.5)
+    return (-square / 2).exp() * series
 
 
 def solution(function: str, a: Any, z: Any, derivative: bool) -> Any:
@@ -76,7 +77,7 @@ def solution(function: str, a: Any, z: Any, derivative: bool) -> Any:
 
 def by_cauchy(f: Callable[[Any], Any], a: Any) -> Any:
     """Enclose f'(a) by four nodes at the distance h. They err by under 2 M h⁴/R⁵, if |f| ≤ M within R of a."""
-    radius, h = arb(2) ** -(ctx.prec // 16), arb(2) ** -(ctx.prec // 4)
+    radius, h = arb(2) ** -(ctx.prec // 4), arb(2) ** -(3 * ctx.prec // 8)
     remainder = arb(0, 2 * abs(f(a + acb(arb(0, radius), arb(0, radius)))).upper() * h**4 / radius**5)
     return sum(f(a + h * acb(turn)) / turn for turn in (1, 1j, -1, -1j)) / (4 * h) + acb(remainder, remainder)
 

@@ -17,7 +17,15 @@ ADVICE = {
     Status.UNDERFLOW: _BEYOND_DOUBLES,
 }
 # A warning blames the first line outside these: our own, and the libraries that call us back on a user's behalf.
-PASSED_OVER = "pcfu.core.", "pcfu.compat.", "pcfu.functions", "pandas.", "xarray."
+PASSED_OVER = (
+    "pcfu.core.",
+    "pcfu.compat.",
+    "pcfu.functions",
+    "pcfu.roots.",
+    "numpy._core._ufunc_config",
+    "pandas.",
+    "xarray.",
+)
 
 
 class Misses(NamedTuple):

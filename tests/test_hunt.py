@@ -1,0 +1,63 @@
+"""Draws the kinds of input that have broken this and other libraries, for every form. `make hunt` draws more."""
+
+import time
+from itertools import count, product
+
+import numpy as np
+
+from pcfu import Status
+from pcfu.arithmetic import EPSILON
+from pcfu.experiments import measure
+
+FORMS = [
+    {"function": function, "derivative": derivative, "scale": scale, "log": log}
+    for function, derivative, scale, log in product("UDVWH", (False, True, "order"), (0, 1, -1), (False, True))
+    if (function, derivative) != ("W", "order")
+]
+MOST_UNCERTIFIED = 0.05  # the share without a reference: exact zeros, and logarithms exactly on their cut
+
+
+def awkward_points(rng, size, function):
+    def one_of(*kinds):
+        return np.choose(rng.integers(len(kinds), size=size), np.broadcast_arrays(*kinds))
+
+    def signed(sizes):
+        return sizes * rng.choice([-1, 1], size)
+
+    def tiny():
+        return signed(10 ** rng.uniform(-300, -5, size))
+
+    def ordinary(largest):
+        return rng.uniform(-largest, largest, size)
+
+    halves = np.round(2 * ordinary(40)) / 2
+    a = one_of(
+        ordinary(40), ordinary(4), ordinary(300), halves, halves + signed(10 ** rng.uniform(-15, -4, size)), tiny()
+    )
+    if function == "W":
+        turning_point = 2 * np.sqrt(abs(a)) * (1 + tiny())
+        return a, one_of(ordinary(40), ordinary(4), signed(turning_point), tiny(), 0.0)
+    a = a + 1j * one_of(0.0, 0.0, 0.0, tiny(), ordinary(40), ordinary(300))
+    order_of_u = -a - 0.5 if function in "DH" else a
+    turning_point = signed(np.sqrt((-2 if function == "H" else -4) * order_of_u)) * (1 + tiny())
+    x, y = (one_of(ordinary(40), ordinary(4), np.round(ordinary(4)), tiny(), signed(0.0)) for _ in range(2))
+    return a, one_of(x + 0j, x + 1j * y, x + 1j * y, x * (1 + 1j * np.sign(y)), turning_point)
+
+
+def test_no_awkward_point_is_wrong(request):
+    points, seconds, seed = (request.config.getoption(f"hunt_{name}") for name in ("points", "seconds", "seed"))
+    rng, deadline = np.random.default_rng(seed), time.monotonic() + (seconds or np.inf)
+    size = 5000 if seconds else min(-(-points // len(FORMS)), 5000)
+    found, done, uncertified = [], 0, 0
+    for turn in count():
+        if time.monotonic() > deadline or (not seconds and done >= points):
+            break
+        form = FORMS[turn * 37 % len(FORMS)]  # a stride that visits all, and varies everything from the start
+        run = measure(at=awkward_points(rng, size, form["function"]), **form)
+        is_unsolved = np.isin(run.status, [Status.INACCURATE, Status.NO_METHOD])
+        is_wrong = (run.error > run.estimate + EPSILON) | (run.error > run.rtol) | is_unsolved
+        found += [f"{run.command(i)}  # {run.error[i]:.1e}, {run.estimate[i]:.1e}" for i in np.flatnonzero(is_wrong)]
+        done, uncertified = done + size, uncertified + np.isnan(run.error).sum()
+    print(f"{len(found)} wrong of {done:,} points; {uncertified:,} had no reference")
+    assert not found, "\n".join(found[:50])
+    assert uncertified < MOST_UNCERTIFIED * done
