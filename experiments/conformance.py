@@ -102,14 +102,16 @@ def _hunted(subject: Subject, box: Box | None, points: int | None, seed: int) ->
     boxes = [replace(PAPER_BOX, x=(-30, 30)) if box is None and subject.form["function"] == "W" else first]
     if box is None and subject.form["function"] != "W" and any(method.complex_order for method in declared):
         boxes.append(replace(first, a_im=(-30, 30)))
-    screened = SCREEN_POINTS if points is None else SCREEN_FACTOR * points
+    screened, seconds = SCREEN_POINTS, SCREEN_SECONDS
+    if points is not None:
+        screened, seconds = SCREEN_FACTOR * points, SCREEN_SECONDS * points / USUAL_POINTS
     if points is None:
         points = int(np.clip(1e6 / max(min(method.cost for method in declared), 1), FEWEST_POINTS, USUAL_POINTS))
     hunt, coverages = Hunt(subject, np.random.default_rng(seed)), []
     with np.errstate(all="ignore"):
         for each, share in zip(boxes, (1, 0.25), strict=False):  # no number of points would fill the complex box
             coverages.append(hunt.through(each, unit_sample(points, seed)))
-            hunt.screen(each, int(share * screened), share * SCREEN_SECONDS)
+            hunt.screen(each, int(share * screened), share * seconds)
     return hunt.report(coverages[0] or coverages[-1])
 
 

@@ -70,15 +70,12 @@ def _text(runs: Sequence[Run]) -> str:
     ):
         if any(row[key] is not None for row in rows):
             lines.append([title, *("-" if _is_missing(row[key]) else format(row[key], shape) for row in rows)])
-    for name in sorted({name for share in shares for name in share} - {run.label for run in runs if _is_method(run)}):
+    has_choices = not all(run.info["subject"]["is_method"] for run in runs)
+    for name in sorted({name for share in shares for name in share if has_choices}):
         lines.append([f"share of {name}", *(f"{100 * share.get(name, 0):.3g}%" for share in shares)])
     first, *widths = (max(map(len, column)) for column in zip(*lines, strict=True))
     legend = [f"({i}) {run.label}" for i, run in enumerate(runs, start=1) if is_long]
     return "\n".join(legend + ["  ".join([line[0].ljust(first), *map(str.rjust, line[1:], widths)]) for line in lines])
-
-
-def _is_method(run: Run) -> bool:
-    return bool(run.info["subject"]["is_method"])
 
 
 def _is_missing(value: Any) -> bool:

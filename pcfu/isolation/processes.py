@@ -14,6 +14,7 @@ import weakref
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import wait
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -100,7 +101,7 @@ def run_apart(task: Callable[..., Any], *arguments: Any, timeout: float | None) 
     """Return `task(*arguments)`: from another process if there is a timeout, and else from this one."""
     if timeout is None:
         return _here(task, arguments)
-    (result,) = in_processes(task, [arguments], 1, timeout)
+    (result,) = in_processes(partial(task, *arguments), [()], 1, timeout)  # in the parcel, since they may be plugins
     return result
 
 

@@ -79,3 +79,11 @@ def test_series_are_aligned_by_their_index():
 def test_dask_and_xarray():
     lazy = xr.apply_ufunc(pcfu.U, 1.5, xr.DataArray(da.from_array(X, chunks=2)), dask="parallelized")
     assert np.array_equal(lazy.compute(), pcfu.U(1.5, X))
+
+
+def test_data_arrays_whose_dimensions_differ_broadcast_by_name():
+    v, x = xr.DataArray([1, 2], {"v": [1, 2]}), xr.DataArray([1, 3], dims="x")
+    value = pcfu.D(v, x)
+    assert value.dims == ("v", "x")
+    assert value.sel(v=2).values.tolist() == pcfu.D(2, [1, 3]).tolist()
+    assert type(pcfu.D(x, x)) is np.ndarray

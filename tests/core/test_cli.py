@@ -1,3 +1,4 @@
+import csv
 import os
 import signal
 import subprocess
@@ -7,6 +8,7 @@ import mpmath
 import pytest
 
 import pcfu
+from pcfu.cli import main
 
 
 def fields(result):
@@ -24,6 +26,32 @@ def test_negative_numbers_work_as_typed(cli):
 def test_forms(cli):
     shown = fields(cli("eval", "-1e-20", "-15", "--function", "D", "--derivative", "--scale", "-1"))
     assert float(shown["value"]) == pcfu.D(-1e-20, -15, derivative=True, scale=-1)
+
+
+@pytest.mark.parametrize(
+    ("words", "options"),
+    [
+        ("--derivative 1 2", {"derivative": True}),
+        ("1 2 --derivative order", {"derivative": "order"}),
+        ("1 2 --derivative=order --function v", {"derivative": "order", "function": "V"}),
+        ("1 2 --function W --log", {"function": "W", "log": True}),
+        ("1 2 --function H --timeout 100", {"function": "H"}),
+    ],
+)
+def test_the_whole_family(cli, words, options):
+    assert complex(fields(cli("eval", *words.split()))["value"]) == pcfu.evaluate(1, 2, **options).value
+
+
+def test_a_label_with_a_comma_is_one_cell(cli):
+    output = cli("eval", 25, 10j, "--methods", "airy-cauchy(terms=8, nodes=64)", "--output", "-").stdout
+    assert next(csv.DictReader(output.splitlines()))["method"] == "airy-cauchy(terms=8, nodes=64)"
+
+
+def test_zeros_are_printed_and_drawn(cli, tmp_path):
+    output = cli("zeros", "-3.2", "--radius", 6, "--plot", "zeros.png").stdout
+    assert list(map(complex, output.split())) == pcfu.zeros(-3.2, 6).tolist()
+    assert (tmp_path / "zeros.png").read_bytes().startswith(b"\x89PNG")
+    assert "limit" in cli("zeros", 1, "--radius", "1e9").stderr
 
 
 @pytest.mark.parametrize("z", [-215, 215, 3 + 215j])
@@ -49,7 +77,7 @@ def test_errors_are_one_message(cli, words, message):
     assert message in result.stderr
 
 
-@pytest.mark.parametrize("command", ["bench", "check", "compare", "eval", "map", "plugins", "reproduce"])
+@pytest.mark.parametrize("command", main.list_commands(None))
 def test_every_command_has_examples_and_takes_plugins(cli, command):
     text = cli(command, "--help").stdout
     assert f"  pcfu {command}" in text.partition("Examples:")[2]

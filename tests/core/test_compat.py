@@ -1,12 +1,16 @@
 import mpmath
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.special
+import xarray as xr
+from scipy.integrate import quad
 
+import pcfu
 from pcfu import compat
 
 
-@pytest.mark.parametrize("name", ["pbdv", "pbvv"])
+@pytest.mark.parametrize("name", ["pbdv", "pbvv", "pbwa"])
 def test_conventions_are_scipys_where_scipy_is_right(name):
     v, x = np.array([[-2.3], [-1.0], [0.0], [0.3], [3.0]]), [-1.7, 0.4, 1.9]
     np.testing.assert_allclose(getattr(compat, name)(v, x), getattr(scipy.special, name)(v, x), rtol=1e-10)
@@ -34,7 +38,67 @@ def test_sequences_refuse_bad_orders(arguments):
         compat.pbdn_seq(*arguments)
 
 
-@pytest.mark.parametrize("name", ["pcfu", "pcfd", "pcfv"])
+@pytest.mark.parametrize("name", ["pcfu", "pcfd", "pcfv", "pcfw", "hermite"])
 def test_mpmath_names(name):
     expected = [complex(getattr(mpmath, name)(a, 2 - 1j)) for a in (-3.2, 1 + 2j)]
     np.testing.assert_allclose(getattr(compat, name)([-3.2, 1 + 2j], 2 - 1j), expected, rtol=1e-13)
+
+
+def test_mpmath_can_differentiate_and_invert():
+    assert mpmath.diff(lambda z: compat.pcfd(2.5, z), 1.75) == pytest.approx(1.7552882337792234, rel=1e-15)
+    ours, theirs = (
+        mpmath.invertlaplace(lambda s, d=d: d(-s, 1.0) / d(-s, 0.0) / s, 0.7, method="stehfest")
+        for d in (compat.pcfd, mpmath.pcfd)
+    )
+    assert ours == pytest.approx(theirs, rel=1e-14)
+
+
+@pytest.mark.parametrize("name", ["pcfu", "pcfd", "pcfv", "pcfw", "hermite"])
+@pytest.mark.parametrize(("a", "z"), [("1/3", "-2.1"), ("0.3+1j", "2-0.7j"), ("3", "0.1")])
+def test_mpmath_numbers_get_mpmaths_precision(name, a, z):
+    with mpmath.workdps(60):
+        a, z = mpmath.mpmathify(a), mpmath.mpmathify(z)
+        value = getattr(compat, name)(a, z, maxterms=1000)
+        with mpmath.workdps(90):
+            assert abs(value / getattr(mpmath, name)(a, z) - 1) < 1e-60
+        assert isinstance(getattr(compat, name)(0.5, 1.5), np.float64)
+
+
+def test_mpmaths_names_take_text_and_leave_the_doubles():
+    assert compat.pcfu("1/2", "2") == pcfu.U(0.5, 2)
+    assert mpmath.log(compat.pcfd(-2.2, 60)) == pytest.approx(-909.00853481164941, rel=1e-15)
+    assert abs(compat.pcfv(1, 60 + 1j) / mpmath.pcfv(1, 60 + 1j) - 1) < 1e-13
+    assert compat.pcfw(12, 2) == pytest.approx(4.2092023982221038e-4, rel=1e-14, abs=0)
+
+
+ORDERS = xr.DataArray([1.0, 2.0], {"v": [10, 20]})
+
+
+@pytest.mark.parametrize(
+    ("v", "x"),
+    [
+        (ORDERS, xr.DataArray([1, 3], dims="x")),
+        (ORDERS, xr.DataArray([1, 3], {"v": [20, 10]})),
+        (ORDERS, 0.5),
+        (pd.Series([1.0, 2.0], ["p", "q"]), pd.Series([3.0, 0.5], ["q", "r"])),
+        (1.5, pd.DataFrame([[1.0, 2.0]], columns=["p", "q"])),
+    ],
+)
+def test_labels_are_scipys(v, x):
+    for ours, theirs in zip(compat.pbdv(v, x), scipy.special.pbdv(v, x), strict=True):
+        assert type(ours) is type(theirs)
+        assert (ours * 0).equals(theirs * 0)
+        np.testing.assert_allclose(ours, theirs, rtol=1e-12, atol=1e-15)
+
+
+def test_where_leaves_the_rest_alone():
+    out = np.full(2, 7.0), np.full(2, 7.0)
+    compat.pbdv(1.5, [1.0, -1e3], out=out, where=[True, False])
+    assert out[0].tolist() == [pcfu.D(1.5, 1.0), 7]
+
+
+def test_scipys_names_are_quiet_on_underflow_and_blame_their_caller_otherwise():
+    assert quad(lambda x: compat.pbdv(2.5, x)[0] ** 2, 0, np.inf)[0] > 0
+    with pytest.warns(pcfu.AccuracyWarning, match=r"pbdv\(2.5, -100.0\)") as caught:
+        compat.pbdv(2.5, -100.0)
+    assert [warning.filename for warning in caught] == [__file__]

@@ -14,6 +14,10 @@ FORMS = [
     {"function": "V", "derivative": True, "scale": 1},
     {"function": "log_U"},
     {"function": "log_U", "derivative": True, "scale": -1},
+    {"function": "V", "log": True},
+    {"function": "D", "log": True, "scale": 1},
+    {"function": "H"},
+    {"function": "H", "derivative": True, "log": True},
 ]
 
 
@@ -47,7 +51,7 @@ def test_forms_work_with_every_strategy(form, strategy, assert_right):
         pytest.param(-25.0, [complex(3, -0.0), complex(-3, -0.0)], {}, id="negative zero"),
     ],
 )
-@pytest.mark.parametrize("methods", [None, ["mpmath"]])
+@pytest.mark.parametrize("methods", [None, ["mpmath"], ["arb"]])
 def test_inputs_that_break_other_libraries(a, z, form, methods, assert_right):
     assert_right(a, z, methods=methods, **form)
 

@@ -1,4 +1,5 @@
 import pickle
+import re
 
 import numpy as np
 import pytest
@@ -51,7 +52,7 @@ def test_only_the_very_nearest_doubles_to_a_zero_leave_compiled_code(a, z, asser
     assert abs(step) < 1e-14
     result = assert_right(a, z * (1 + np.array([0, 1e-14, 1e-9])))
     assert (result.error <= 1e-13).all()
-    assert set(result.method[1:]) == {"double-double"}
+    assert set(result.method[1:]) <= {"double-double", "origin-march"}
 
 
 @pytest.mark.parametrize(("a", "z"), [(-2.5, 1), (-2.5, -1), (-1.5, 0), (-11.5, -0.0)])
@@ -91,6 +92,42 @@ def test_limits_at_real_infinity():
     assert list(pcfu.evaluate([1, 1, -2.5, -1], [np.inf, -np.inf, -np.inf, -np.inf]).value) == [0, np.inf, 0, -np.inf]
 
 
+@pytest.mark.parametrize(
+    ("order", "x", "form", "limit"),
+    [
+        (0.5, np.inf, {"scale": 1}, 0),
+        (0, np.inf, {"function": "D", "scale": 1}, 1),
+        (3, -np.inf, {"function": "D", "scale": 1}, -np.inf),
+        (1, np.inf, {"function": "D", "scale": 1, "derivative": True}, -np.inf),
+        (0.5, -np.inf, {"scale": -1}, np.sqrt(2 * np.pi)),
+        (0.5, np.inf, {"function": "V", "scale": -1}, np.sqrt(2 / np.pi)),
+        (0.2, np.inf, {"scale": -1}, 0),
+        (0, np.inf, {"function": "H"}, 1),
+        (-1, np.inf, {"function": "H"}, 0),
+        (1, np.inf, {"function": "W"}, 0),
+        (2j, np.inf, {"function": "D", "scale": 1}, np.nan),
+    ],
+)
+def test_scaled_limits(order, x, form, limit):
+    np.testing.assert_allclose(pcfu.evaluate(order, x, **form).value, limit, rtol=1e-14)
+
+
+def test_a_loop_warns_once_for_each_kind_and_line(python):
+    output = python("""
+import sys, pcfu
+sys.stderr = sys.stdout
+for x in range(100, 140):
+    pcfu.D(1.5, x), pcfu.D(1.5, -x)
+    pcfu.H(1.5, -x)
+""")
+    warned = [line for line in output.splitlines() if "AccuracyWarning" in line]
+    assert [re.search(r"<string>:(\d).* is (\w)\(.*: (\w+),", line).groups() for line in warned] == [
+        ("5", "D", "UNDERFLOW"),
+        ("5", "D", "OVERFLOW"),
+        ("6", "H", "OVERFLOW"),
+    ]
+
+
 def test_extremes_end_with_an_honest_status():
     sizes = np.array([1e9, 1e20, 1e160, 1e308])
     result = pcfu.evaluate(np.outer([1, -1, 1j], sizes).reshape(-1, 1), np.outer([1, -1, 1j], [1, *sizes]).ravel())
@@ -116,7 +153,7 @@ def test_a_rounded_exponent_has_no_error_estimate():
         ((1, 1), {"rtol": "tight"}, TypeError, "rtol"),
         ((1, 1), {"scale": 2}, ValueError, "scale"),
         ((1, 1), {"workers": 0}, ValueError, "workers"),
-        ((1, 1), {"strategy": "best"}, ValueError, "choose from adaptive, cross-validated"),
+        ((1, 1), {"strategy": "best"}, ValueError, "choose from adaptive, as-printed, cross-validated"),
         ((1, 1), {"methods": ["airy"]}, ValueError, "choose from airy-cauchy"),
         ((1, 1), {"methods": []}, ValueError, "empty"),
     ],

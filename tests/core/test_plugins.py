@@ -1,4 +1,5 @@
 import ast
+import re
 from types import SimpleNamespace
 
 import numpy as np
@@ -145,3 +146,30 @@ def test_imports_point_one_way(root):
             for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
                 if isinstance(node, ast.Import | ast.ImportFrom):
                     assert not any(f"pcfu.{name}" in ast.unparse(node) for name in names), file
+
+
+def test_the_plugins_that_ship_import_only_documented_names(root):
+    manual = " ".join(page.read_text(encoding="utf-8") for page in root.glob("docs/*.md"))
+    documented = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", manual))))
+    for file in [*(root / "methods").rglob("*.py"), *(root / "strategies").rglob("*.py")]:
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and re.match(r"pcfu(?!\.methods)\b", node.module or ""):
+                assert f"`{node.module}`" in manual, file
+                assert not {alias.name for alias in node.names} - documented, file
+            elif isinstance(node, ast.ImportFrom):
+                assert node.level < len(file.relative_to(root).parts), file
+            elif isinstance(node, ast.Attribute) and ast.unparse(node.value) == "pcfu":
+                assert node.attr in documented & set(pcfu.__all__), file
+
+
+def test_the_first_releases_poincare_works_as_a_plugin(root, assert_right):
+    pcfu.register(root / "tests/core/released_poincare.py")
+    assert_right([1.5, -3 + 1j], [[25], [-20 + 3j]], methods=["released-poincare"], derivative=True)
+
+
+def test_a_printed_method_can_be_copied(root, tmp_path, assert_right):
+    for name, a, z in (("poincare", 1, 20), ("maclaurin", 1, 1), ("saddle_trapezoid", 1, 1), ("airy_uniform", 25, 1)):
+        source = (root / f"methods/printed/{name}.py").read_text(encoding="utf-8")
+        (tmp_path / "mine.py").write_text(re.sub(r'name = "printed-.*', 'name = "mine"', source), encoding="utf-8")
+        pcfu.register(tmp_path / "mine.py")
+        assert_right(a, z, within=5e-13, methods=["mine"])

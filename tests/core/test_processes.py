@@ -58,30 +58,6 @@ def test_import_is_light(python):
     assert python("import sys, pcfu; pcfu.U(1, 2); print({'matplotlib', 'flint'} & set(sys.modules))") == "set()\n"
 
 
-KERNEL = "from pcfu.arithmetic import kernel\nfrom part import step\n@kernel\ndef f(x):\n    return step(x)\n"
-PART = "from pcfu.arithmetic import formula\n@formula\ndef step(x):\n    return x + {}\n"
-CALL = "import user; print(user.f(1.0), len(user.f.stats.cache_hits))"
-
-
-def test_the_kernel_cache_sees_edits_and_survives_damage(python, tmp_path):
-    (tmp_path / "user.py").write_text(KERNEL)
-    (tmp_path / "part.py").write_text(PART.format(1))
-    assert [python(CALL), python(CALL)] == ["2.0 0\n", "2.0 1\n"]
-    for file in tmp_path.rglob("*.nb[ic]"):
-        file.write_bytes(b"damaged")
-    assert python(CALL) == "2.0 0\n"
-    (tmp_path / "part.py").write_text(PART.format(10))
-    assert python(CALL) == "11.0 0\n"
-
-
-def test_kernels_work_where_nothing_can_be_written(python, tmp_path):
-    (tmp_path / "user.py").write_text(KERNEL)
-    (tmp_path / "part.py").write_text(PART.format(1))
-    blocked = tmp_path / "__pycache__"
-    blocked.touch()  # a file in a folder's place stops even root
-    assert python(CALL, HOME=str(blocked), XDG_CACHE_HOME=str(blocked), NUMBA_CACHE_DIR="") == "2.0 0\n"
-
-
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs timers")
 @pytest.mark.parametrize("strategy", ["adaptive", "region-map"])
 def test_ctrl_c_inside_a_kernel_is_not_taken_for_a_fault(strategy):

@@ -57,3 +57,13 @@ def test_complementary_error_function(x):
     with mpmath.workdps(40):
         exact = mpmath.sqrt(mpmath.pi / 2) * mpmath.exp(x * x / 4) * mpmath.erfc(x / mpmath.sqrt(2))
     assert pcfu.U(0.5, x) == pytest.approx(float(exact), rel=1e-13, abs=0)
+
+
+@given(reals, reals)
+def test_wronskian_of_w_and_its_mirror_image(a, x):
+    assert_sums_to_zero(pcfu.W(a, x) * pcfu.W(a, -x, derivative=True), pcfu.W(a, x, derivative=True) * pcfu.W(a, -x), 1)
+
+
+@given(orders, complexes.map(lambda z: z / 2))
+def test_recurrence_of_the_hermite_function(v, z):
+    assert_sums_to_zero(pcfu.H(v + 1, z), -2 * z * pcfu.H(v, z), 2 * v * pcfu.H(v - 1, z))

@@ -48,3 +48,18 @@ def test_a_method_that_takes_no_point_does_not_pass():
     method = Honest()
     method.is_valid = lambda points: points.a > 100
     assert not check(method, points=50)
+
+
+@pytest.mark.parametrize(("a", "z"), [(5.3, 14 + 3j), (-21, 20 + 20j)])
+def test_screening_finds_a_patch_of_radius_one_half(a, z):
+    method = Honest()
+    method.factor = lambda p: 1 + 1e-9 * ((abs(p.a - a) < 0.5) & (abs(p.z - z) < 0.5))
+    assert "understates" in repr(check(method))
+
+
+def test_a_misspelt_declaration_is_pointed_out():
+    method = Honest()
+    method.complex_orders = True
+    assert check(method, points=50).notes == [
+        "it has the attribute 'complex_orders', which means nothing to pcfu; did you mean 'complex_order'?"
+    ]

@@ -1,5 +1,6 @@
 import json
 import shlex
+import shutil
 
 import pytest
 
@@ -22,13 +23,26 @@ def test_reproduce_and_redraw(cli, tmp_path):
     names = "delta-16", "theorem", "theorem-first-part", "theorem-second-part"
     assert [claims[name]["verdict"] for name in names] == ["differs", "holds", "agrees", "agrees"]
 
+    share = claims["region-map-recurrence-share"]
+    assert share["printed"] > share["ours"]
+    assert share["verdict"] == ("holds" if share["printed"] <= share["paper"] else "differs")
+    assert {"worst-order", "worst-argument"} < claims.keys()
+
     report = (out / "report.html").read_text(encoding="utf-8")
+    assert report.index("Figure 4") < report.index("<table")
     assert report.count('src="data:image/png') == report.count('src="') == 4
     assert "&lt;script&gt;" in report
     assert "<script" not in report
     (out / "report.html").unlink()
     assert cli("reproduce", "--redraw", "--out", "out").exit_code == 0
     assert (out / "report.html").read_text(encoding="utf-8") == report
+
+
+def test_a_folder_of_format_1_redraws(cli, tmp_path, root):
+    shutil.copytree(root / "tests/experiments/format-1-report", tmp_path / "old/runs")
+    assert cli("reproduce", "--redraw", "--out", "old").exit_code == 0
+    assert "holds only pcfu's tuned methods" in (tmp_path / "old/report.html").read_text(encoding="utf-8")
+    assert len(json.loads((tmp_path / "old/claims.json").read_text())) == 16
 
 
 @pytest.mark.parametrize(
@@ -60,8 +74,10 @@ def test_check_exits_non_zero_and_prints_points(cli, tmp_path, root):
 def test_bench_sets_each_case_beside_its_peer(cli, monkeypatch):
     monkeypatch.setattr(benchmark, "SECONDS", 1e-3)
     monkeypatch.setattr(benchmark, "SLOW_PEER_POINTS", 5)
+    monkeypatch.setattr(benchmark, "SMALL_CALLS", 4)
     output = cli("bench", "--quick", "--points", 500).stdout
     assert all(peer in output for peer in ("pbdv's time", "than Arb", "than mpmath", "numpy.exp"))
+    assert all(case in output for case in ("one scalar", "array of 10,", "whole orders", "W,", "H,", "zeros"))
 
 
 @pytest.mark.parametrize("command", ["reproduce", "map", "compare", "bench"])

@@ -7,7 +7,7 @@ import pytest
 from distributed import LocalCluster
 
 import pcfu
-from pcfu.experiments import Box, Outcome, Run, draw_map, measure
+from pcfu.experiments import Box, Outcome, Run, draw_map, measure, table, true_error
 from pcfu.experiments.measuring import measure as measuring
 from pcfu.experiments.measuring import reference, store
 
@@ -33,6 +33,11 @@ def test_a_run_is_saved_whole(tmp_path):
 def test_a_run_of_format_1_opens(root):
     run = Run.load(root / "tests/experiments/format-1.npz")
     assert (len(run), run.label, run.summary()["accurate"]) == (20, "region-map", 20)
+    assert run.borders[:3] == (12, 1 / 6, 20)
+    assert len(run.columns()["region"]) == 20
+    assert "median error" in table([run])
+    for kind in ("failures", "error", "method", "estimate"):
+        assert draw_map(run, kind).axes
 
 
 def test_foreign_files_are_refused(tmp_path, monkeypatch):
@@ -81,12 +86,12 @@ def test_an_interrupted_run_resumes(tmp_path, monkeypatch):
 @pytest.mark.filterwarnings("error:running on one core")
 def test_numbers_do_not_depend_on_the_workers(root):
     pcfu.register(root / "examples/tutorial/laplace.py")
-    options = {"points": POINTS, "methods": ["laplace", "poincare"]}
-    alone = measure("min-error", workers=1, **options)
-    assert "laplace" in alone.method
-    assert_same_numbers(alone, measure("min-error", workers=2, **options))
+    spec, options = "region-map(inner=[laplace, default], outer=poincare(terms=30))", {"points": POINTS}
+    alone = measure(spec, workers=1, **options)
+    assert {"laplace", "poincare(terms=30)"} < set(alone.method)
+    assert_same_numbers(alone, measure(spec, workers=2, **options))
     with LocalCluster(n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address=None) as cluster:
-        assert_same_numbers(alone, measure("min-error", scheduler=cluster.scheduler_address, **options))
+        assert_same_numbers(alone, measure(spec, scheduler=cluster.scheduler_address, **options))
 
 
 def test_outcomes_are_told_apart(monkeypatch):
@@ -111,9 +116,15 @@ def test_outcomes_are_told_apart(monkeypatch):
 
 def test_arb_agrees_with_mpmath_and_admits_defeat():
     a, z = np.array([1.5, -3.2 + 1j]), np.array([2 + 1j, -4 + 0.5j])
-    for function, peer in (("U", mpmath.pcfu), ("D", mpmath.pcfd), ("V", mpmath.pcfv)):
+    for function, peer in (("U", mpmath.pcfu), ("D", mpmath.pcfd), ("V", mpmath.pcfv), ("H", mpmath.hermite)):
         values = np.array([complex(peer(*point)) for point in zip(a, z, strict=True)])
         assert (reference.reference(a, z, function=function).error_of(values, 0) < 1e-15).all()
+    with mpmath.workdps(40):
+        for form, truth in (
+            ({"function": "W", "derivative": True}, mpmath.diff(lambda x: mpmath.pcfw(1.5, x), -2)),
+            ({"function": "D", "derivative": "order"}, mpmath.diff(lambda v: mpmath.pcfd(v, -2), 1.5)),
+        ):
+            assert true_error(truth, 1.5, -2, **form) < 2e-16
     assert np.isnan(reference.certified(0, 1e200)[0])
 
 

@@ -1,7 +1,7 @@
 import json
 
 import pytest
-from flint import fmpq_poly
+from flint import acb, ctx, fmpq_poly
 
 from pcfu.methods.coefficients import FOLDER, airy, saddle
 
@@ -14,17 +14,21 @@ def test_stored_tables_are_the_generators(generator):
 
 def test_printed_polynomials():
     beta = fmpq_poly([0, 1])
-    assert airy.e_polynomials()[1:3] == [beta * (5 * beta**2 - 6) / 24, (beta**2 - 1) ** 2 * (5 * beta**2 - 2) / 16]
+    assert list(map(airy.e_polynomial, (1, 2))) == [
+        beta * (5 * beta**2 - 6) / 24,
+        (beta**2 - 1) ** 2 * (5 * beta**2 - 2) / 16,
+    ]
 
 
+@ctx.workprec(400)
 def test_printed_coefficients():
-    mp, z = airy.mp, airy.mp.mpc(1.5, 0.75)
+    z = acb(1.5, 0.75)
     beta, xi, _, _ = airy.variables(z)
-    t, e = airy.exponents(z, -7), airy.exponents(z, 5)
-    a, b = airy.a_and_b(z)
+    t, e = airy.exponents(z, 2)
+    a, b = airy.a_and_b(z, 2)
     for ours, printed in (
-        (e[1], beta * (5 * beta**2 - 6) / 24 - mp.mpf(5) / 72 / xi),
-        (t[2], (beta**2 - 1) ** 2 * (5 * beta**2 - 2) / 16 - mp.mpf(7) / 144 / xi**2),
+        (e[1], beta * (5 * beta**2 - 6) / 24 - acb(5) / 72 / xi),
+        (t[2], (beta**2 - 1) ** 2 * (5 * beta**2 - 2) / 16 - acb(7) / 144 / xi**2),
         (a[1], (t[1] ** 2 + 2 * t[2]) / 2),
         (a[2], (t[1] ** 4 + 12 * t[1] ** 2 * t[2] + 24 * t[1] * t[3] + 12 * t[2] ** 2 + 24 * t[4]) / 24),
         (b[1], (e[1] ** 3 + 6 * e[1] * e[2] + 6 * e[3]) / 6),

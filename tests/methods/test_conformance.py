@@ -5,12 +5,14 @@ import pcfu
 from pcfu.experiments import Box, check, measure
 from pcfu.registry import registry
 
+PAPERS = "airy-cauchy", "airy-uniform", "poincare", "saddle-trapezoid", "maclaurin"
+
 
 @pytest.mark.parametrize("name", sorted(registry().entries["method"]))
 def test_every_method_stays_within_a_useful_estimate(name):
     verdict = check(name, points=20 if name == "mpmath" else 400)
     assert verdict
-    assert verdict.median_estimate < 1e-13
+    assert verdict.median_estimate < (5e-13 if name.startswith("printed-") else 1e-13)  # the paper's goal, or ours
     assert verdict.pessimism < 100
 
 
@@ -34,7 +36,7 @@ def test_large_exponents_cost_nothing(name, assert_right):
 
 def test_the_estimate_sees_an_unstable_recurrence(assert_right):
     assert pcfu.evaluate(3 - 28j, 1 + 6j, methods=["exponential-recurrence"]).status == pcfu.Status.INACCURATE
-    assert assert_right(3 - 28j, 1 + 6j).method[0] != "mpmath"
+    assert assert_right(3 - 28j, 1 + 6j).method[0] != "arb"
 
 
 def test_mpmath_reaches_large_orders_by_recurrence(assert_right):
@@ -50,7 +52,7 @@ def test_beyond_every_default_method_the_status_says_so():
     assert pcfu.evaluate(-1e10, 2e5, methods=["airy-cauchy"]).error < 1e-13
 
 
-@pytest.mark.parametrize("name", ["airy-cauchy", "airy-uniform", "poincare", "saddle-trapezoid", "maclaurin"])
+@pytest.mark.parametrize("name", [prefix + name for prefix in ("", "printed-") for name in PAPERS])
 def test_beyond_its_predicate_a_method_neither_raises_nor_lies(name):
     summary = measure(name, Box(angle=(0, 90)), points=2500, beyond_predicate=True).summary()
     assert (summary["declined"], summary["silently wrong"]) == (0, 0)
@@ -64,3 +66,23 @@ def test_mpmath_computes_v_where_it_is_recessive(derivative, assert_right):
 
 def test_exact_zeros_of_v():
     assert not pcfu.V([1.5, -0.5, 2.5, 2.5], [0, 0, 1j, -1j]).any()
+
+
+@pytest.mark.parametrize(
+    "spec",
+    [
+        "poincare(terms=10)",
+        "airy-uniform(terms=4)",
+        "airy-uniform(terms=20)",
+        "airy-cauchy(terms=8, nodes=32)",
+        "airy-cauchy(nodes=2000)",
+        "saddle-trapezoid(shift=0, half_width=10)",
+        "maclaurin(terms=15)",
+    ],
+)
+def test_predicate_and_estimate_follow_the_parameters(spec):
+    assert check(spec, points=200)
+    varied, usual = (
+        measure(what, Box(angle=(0, 90)), points=300, beyond_predicate=True) for what in (spec, spec.partition("(")[0])
+    )
+    assert not np.array_equal(varied.estimate, usual.estimate)

@@ -85,3 +85,15 @@ def test_a_liar_that_cannot_be_outvoted_is_marked(witnesses):
 
 def test_an_honest_method_alone_passes_the_recurrence_even_at_its_border():
     assert pcfu.evaluate(10.2, 20, strategy="cross-validated", methods=["airy-uniform"]).status == Status.OK
+
+
+def test_a_strict_map_keeps_each_point_in_its_region():
+    assert pcfu.evaluate(1, 9, strategy="region-map(radius=8)").method == "saddle-trapezoid"
+    result = pcfu.evaluate([1, 1, 5], [9, 7, 1], strategy="region-map(radius=8, order=3, strict=True)")
+    assert list(result.method) == ["poincare", "saddle-trapezoid", "airy-uniform"]
+    assert result.status[2] == Status.INACCURATE
+
+
+def test_the_printed_algorithm_meets_the_papers_goal_with_the_printed_methods_alone(assert_right):
+    methods = set(assert_right(*Box().sample(1000, seed=2), within=5e-13, strategy="as-printed").method)
+    assert methods == {f"printed-{name}" for name in ("poincare", "airy-uniform", "airy-cauchy", "saddle-trapezoid")}

@@ -1,0 +1,86 @@
+"""One way for a value, whether it comes alone, in a short array or in a long one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pytest
+
+import pcfu
+from pcfu import compat
+from pcfu.arithmetic import DOUBLE, EPSILON, exp, kernel, scaled_by, store, widened
+from pcfu.core.guard import GuardedStrategy
+from pcfu.experiments import Box
+from pcfu.strategies import Adaptive
+
+
+@kernel
+def gaussian(batch):
+    for i in range(len(batch.z)):
+        if batch.a[i] == -0.5:
+            mantissa, exponent, error = exp(scaled_by(widened(batch.z[i]) * batch.z[i], -0.25), 0.0, DOUBLE)
+            store(batch.values, i, (mantissa, exponent, error + batch.parameters[0]), DOUBLE)
+
+
+@dataclass(frozen=True)
+class Gaussian(pcfu.CompiledMethod):
+    doubt: float = EPSILON
+    name = "gaussian"
+    whole_plane = exact_order = True
+    cost = 0.01
+
+    def is_valid(self, points):
+        return points.a == -0.5
+
+    def entry(self, rtol):
+        return pcfu.Entry(gaussian, (self.doubt,))
+
+
+@pytest.fixture
+def without_strategies(monkeypatch):
+    monkeypatch.delattr(GuardedStrategy, "evaluate")
+
+
+@pytest.mark.parametrize("form", [{}, {"derivative": True, "scale": 1}, {"log": True}, {"rtol": 2.3e-16}], ids=str)
+@pytest.mark.parametrize("function", [pcfu.U, pcfu.D, pcfu.V])
+def test_every_size_of_call_gives_the_same_bits_without_python(function, form, without_strategies):
+    a, x = (values.real for values in Box(x=(-25, 25)).sample(1500))
+    a[::5] = np.round(2 * a[::5]) / 2
+    long = function(a, x, **form)
+    assert np.array_equal(long[:40], function(a[:40], x[:40], **form))
+    assert np.array_equal(long[:40], [function(*point, **form) for point in zip(a[:40].tolist(), x[:40], strict=True)])
+
+
+def test_the_route_gives_what_the_strategy_would():
+    class Asked(Adaptive):
+        def evaluate(self, points, methods, rtol):
+            return super().evaluate(points, methods, rtol)
+
+    a, z = Box(a_im=(-30, 30)).sample(2000)
+    a[::2], z[::4] = a.real[::2], z.real[::4]
+    for form in ({}, {"function": "D", "derivative": True}, {"function": "V", "log": True}):
+        routed, asked = pcfu.evaluate(a, z, **form), pcfu.evaluate(a, z, strategy=Asked(), **form)
+        for field in ("value", "error", "method", "status"):
+            assert np.array_equal(getattr(routed, field), getattr(asked, field))
+
+
+def test_value_and_derivative_from_one_pass_are_those_of_two(without_strategies):
+    v, x = (values.real for values in Box(x=(-25, 25)).sample(1000))
+    assert np.array_equal(compat.pbdv(v, x), [pcfu.D(v, x), pcfu.D(v, x, derivative=True)])
+
+
+def test_a_strangers_entry_takes_the_same_route(without_strategies, assert_right):
+    result = assert_right([-0.5, 1.0], -3 + 1j, methods=[Gaussian(), "default"])
+    assert list(result.method) == ["gaussian", "exponential-recurrence"]
+    assert pcfu.evaluate(-0.5, 2, methods=[Gaussian(1e-9), "exponential-recurrence"]).method != "gaussian"
+
+
+def test_an_entry_serves_other_strategies_and_forms(assert_right):
+    assert_right(-0.5, [1, -2j], methods=[Gaussian()], strategy="min-error", scale=-1)
+
+
+def test_a_subclass_that_changes_the_predicate_is_not_passed_over():
+    class Narrow(Gaussian):
+        def is_valid(self, points):
+            return super().is_valid(points) & (abs(points.z) < 1)
+
+    assert pcfu.evaluate(-0.5, 2, methods=[Narrow()]).status == pcfu.Status.NO_METHOD
