@@ -44,11 +44,12 @@ class Hermite(pcfu.CompiledMethod):
 
     name = "hermite"
     whole_plane = exact_order = whole_orders_only = True
-    forms = frozenset({"derivative", "scale"})
+    forms = frozenset({"derivative", "scale", "V"})  # it declines V itself, so that V keeps its compiled route
     cost = 0.05
 
     def is_valid(self, points: pcfu.Points) -> Array:
-        return is_in_range(points.a, points.a_low, points.z) & (points.a + 0.5 == np.rint(points.a + 0.5))  # type: ignore[no-any-return]
+        is_whole = (points.a + 0.5 == np.rint(points.a + 0.5)) & (points.form.function == "U")
+        return is_whole & is_in_range(points.a, points.a_low, points.z)  # type: ignore[no-any-return]
 
     def entry(self, rtol: float) -> pcfu.Entry:
         return pcfu.Entry(by_recurrence)
@@ -70,7 +71,7 @@ def with_gaussian(gaussian: Scaled, polynomial: Number, spread: Number, unrounde
 @kernel
 def by_recurrence(batch: pcfu.Batch) -> None:
     listed, count = on_stack(len(batch.z), np.int64), 0
-    for i in range(len(batch.z)):
+    for i in range(0 if batch.is_v else len(batch.z)):
         listed[count] = i
         count += batch.a[i] + 0.5 == np.rint(batch.a[i] + 0.5) and is_in_range(batch.a[i], batch.a_low[i], batch.z[i])
     for start in range(0, count, LANES):

@@ -35,11 +35,10 @@ from .double_double import GOAL
 from .parts.descent import BLOCK, RATIO_VARIANCE, recur_down
 from .parts.noise import Noise, relative_error
 from .parts.saddle_expansion import contribution, failing_radius, lowering_ratio
-from .parts.taylor import SLOW, march
+from .parts.taylor import SHORTEST_STEP, SLOW, march
 
 STRIDE = 2.0  # radians: the last term is 2⁴⁰/40! ≈ 1e-36, and the terms cancel by less than 4
 LARGEST_ORDER, LONGEST_PATH = 200.0, 30.0  # |a|, and radians; beyond them double-double is cheaper
-SHORTEST_PATH = 1e-100  # in x; the square of a shorter step would underflow
 
 
 class OriginMarch(pcfu.CompiledMethod):
@@ -48,11 +47,11 @@ class OriginMarch(pcfu.CompiledMethod):
     name = "origin-march"
     family = "exponential"  # it starts from that expansion
     whole_plane = exact_order = gives_low = True
-    forms = frozenset({"derivative", "scale"})
+    forms = frozenset({"derivative", "scale", "V"})  # it declines V itself, so that V keeps its compiled route
     cost = 1.5
 
     def is_valid(self, points: pcfu.Points) -> Array:
-        return is_in_range(points.a, points.z)  # type: ignore[no-any-return]
+        return is_in_range(points.a, points.z) & (points.form.function == "U")  # type: ignore[no-any-return]
 
     def entry(self, rtol: float) -> pcfu.Entry:
         return pcfu.Entry(from_origin)
@@ -62,7 +61,7 @@ class OriginMarch(pcfu.CompiledMethod):
 def is_in_range(a: Number, z: Number) -> Number:
     """Serves kernels and NumPy arrays alike."""
     x = z.real
-    is_near = (x < -SHORTEST_PATH) & (z.imag == 0.0) & (x * x * (SLOW - a) < LONGEST_PATH**2)
+    is_near = (x < -SHORTEST_STEP) & (z.imag == 0.0) & (x * x * (SLOW - a) < LONGEST_PATH**2)
     return is_near & (a < 0.0) & (a > -LARGEST_ORDER)
 
 
@@ -71,7 +70,7 @@ def from_origin(batch: pcfu.Batch) -> None:
     listed, count, rounding = on_stack(len(batch.z), np.int64), 0, roundoff(DOUBLE_DOUBLE)
     for i in range(len(batch.z)):
         listed[count] = i
-        count += is_in_range(batch.a[i], batch.z[i])
+        count += is_in_range(batch.a[i], batch.z[i]) and not batch.is_v
     for start in range(0, count, LANES // len(DOUBLE_DOUBLE)):
         at = listed[lanes_from(start, count, DOUBLE_DOUBLE)]
         a, x = widened(batch.a[at]) + batch.a_low[at], batch.z[at].real
@@ -80,7 +79,7 @@ def from_origin(batch: pcfu.Batch) -> None:
         raised = a + BLOCK * blocks
         r = scaled_by(sqrt(raised), 2.0)
         common, t = contribution(raised, zero, r, zero, GOAL, DOUBLE_DOUBLE)
-        ratio, truncation = lowering_ratio(zero, r, t, DOUBLE_DOUBLE)
+        ratio, truncation = lowering_ratio(zero, r, t, GOAL, DOUBLE_DOUBLE)
         ratio_variance = RATIO_VARIANCE * squared_modulus(high(ratio)) + squared_modulus(truncation / rounding)
         u, below, noise, exponent = recur_down(a, zero, ratio, Noise(zero, ratio_variance, zero), blocks, DOUBLE_DOUBLE)
         noise = Noise(noise.u * rounding**2, noise.w * rounding**2, zero)

@@ -5,6 +5,7 @@ from itertools import count, product
 
 import numpy as np
 
+import pcfu
 from pcfu import Status
 from pcfu.arithmetic import EPSILON
 from pcfu.experiments import measure
@@ -14,6 +15,8 @@ FORMS = [
     for function, derivative, scale, log in product("UDVWH", (False, True, "order"), (0, 1, -1), (False, True))
     if (function, derivative) != ("W", "order")
 ]
+BATCH = 1000  # points of one form
+RTOLS = 1e-13, 1e-13, 1e-4, 1e-8, 1e-15
 MOST_UNCERTIFIED = 0.05  # the share without a reference: exact zeros, and logarithms exactly on their cut
 
 
@@ -44,16 +47,29 @@ def awkward_points(rng, size, function):
     return a, one_of(x + 0j, x + 1j * y, x + 1j * y, x * (1 + 1j * np.sign(y)), turning_point)
 
 
+def near_zeros(rng, a, z, form):
+    """Move every fourth point to within a few digits of a zero, as far as Newton's method finds one."""
+    z, plain = z.copy(), {"function": form["function"], "rtol": 1e-3}
+    for _ in range(8):
+        value, slope = (pcfu.evaluate(a[::4], z[::4], derivative=wanted, **plain) for wanted in (False, True))
+        with np.errstate(all="ignore"):
+            step = value.mantissa / slope.mantissa * np.exp2(value.exponent - slope.exponent)
+            z[::4] -= np.nan_to_num(step / np.maximum(1, 4 * abs(step)))
+    z[::4] *= 1 + 10 ** rng.uniform(-16, -3, len(z[::4]))
+    return a, z
+
+
 def test_no_awkward_point_is_wrong(request):
     points, seconds, seed = (request.config.getoption(f"hunt_{name}") for name in ("points", "seconds", "seed"))
     rng, deadline = np.random.default_rng(seed), time.monotonic() + (seconds or np.inf)
-    size = 5000 if seconds else min(-(-points // len(FORMS)), 5000)
+    size = BATCH if seconds else min(-(-points // len(FORMS)), BATCH)
     found, done, uncertified = [], 0, 0
     for turn in count():
         if time.monotonic() > deadline or (not seconds and done >= points):
             break
         form = FORMS[turn * 37 % len(FORMS)]  # a stride that visits all, and varies everything from the start
-        run = measure(at=awkward_points(rng, size, form["function"]), **form)
+        at = near_zeros(rng, *awkward_points(rng, size, form["function"]), form)
+        run = measure(at=at, rtol=rng.choice(RTOLS), **form)
         is_unsolved = np.isin(run.status, [Status.INACCURATE, Status.NO_METHOD])
         is_wrong = (run.error > run.estimate + EPSILON) | (run.error > run.rtol) | is_unsolved
         found += [f"{run.command(i)}  # {run.error[i]:.1e}, {run.estimate[i]:.1e}" for i in np.flatnonzero(is_wrong)]

@@ -8,6 +8,7 @@ Elsewhere U is Tricomi's function in the right half-plane (12.7.14), and the con
 w travels beside z because it is exact even where z is √2 or exp(-iπ/4) times a double.
 """
 
+import math
 import os
 import threading
 from collections.abc import Callable, Iterator
@@ -42,9 +43,13 @@ def kummer_pair(a: Ball, z: Ball, w: Ball, scale: int, sigma: int, at_0: Ball, s
     return ((scale - sigma) * w / 2).exp() * (even + odd)
 
 
+def is_natural(n: Ball) -> bool:
+    return bool(n.is_exact() and n.contains_integer() and n.real >= 0)
+
+
 def small_degree(a: Ball) -> int | None:
     n = -0.5 - a
-    return int(n.unique_fmpz()) if n.is_exact() and n.contains_integer() and 0 <= n.real <= EXACT_DEGREE else None
+    return int(n.unique_fmpz()) if is_natural(n) and n.real <= EXACT_DEGREE else None
 
 
 def hermite_polynomial(n: int, z: Ball, factor: int) -> Ball:
@@ -56,17 +61,16 @@ def hermite_polynomial(n: int, z: Ball, factor: int) -> Ball:
 
 
 def prefers_series(z: Ball, w: Ball, polynomial_degree: Ball) -> bool:
-    is_polynomial = (
-        polynomial_degree.is_exact() and polynomial_degree.contains_integer() and polynomial_degree.real >= 0
-    )
     side_unknown = any(part.contains(0) and not part.is_zero() for part in (z.real, z.imag))
-    return bool(abs(w) < NEAR_ORIGIN or is_polynomial or side_unknown)
+    return bool(abs(w) < NEAR_ORIGIN or is_natural(polynomial_degree) or side_unknown)
 
 
 def u(a: Ball, z: Ball, w: Ball, scale: int) -> Ball:
     """Return exp(scale z²/4) U(a, z)."""
     if (n := small_degree(a)) is not None:
         return ((scale - 1) * w / 2).exp() * hermite_polynomial(n, z, 1)
+    if z.is_zero() and (n := small_degree(1 - a)) is not None and n % 2 == 0:  # DLMF 12.2.6, where it is rational
+        return 1 / acb(math.prod(range(n + 1, 0, -2)))
     power = acb(2) ** (-a / 2 - 0.25)
     if prefers_series(z, w, -0.5 - a):  # DLMF 12.2.6 and 12.2.7
         at_0, slope_at_0 = (a / 2 + 0.75).rgamma(), -arb(2).sqrt() * (a / 2 + 0.25).rgamma()
@@ -145,6 +149,9 @@ def enclosure(a: Ball, z: Ball, form: Form) -> Ball:
     if isinstance(derivative, str):
         value = order_derivative(lambda order: enclosure(order, z, Form(function, False, scale)), a)
         value = -value if derivative == "degree" else value
+        if function == "V" and z.real.is_zero() and is_natural(a - 0.5):
+            # One of V(a, 0) and V'(a, 0) has a double zero here, so this is exactly even or odd in z.
+            value = acb(value.real) if is_natural(a / 2 - 0.25) else acb(0, value.imag)
     elif function in ("W", "H"):
         value = (weber if function == "W" else hermite)(a, z, derivative) * (scale * z * z / 4).exp()
     else:

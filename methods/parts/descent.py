@@ -161,7 +161,7 @@ def descend(
         (mantissa, exponent, error), t = contribution(raised, z, r, terms.scale[at], goal, precision)
         u, w, noise = like(1.0, r), r, Noise(like(0.0, count), like(0.0, count), like(0.0, z))
         if wanted.slopes or any_lane(count > 0.0):
-            ratio, truncation = lowering_ratio(z, r, t, precision)
+            ratio, truncation = lowering_ratio(z, r, t, goal, precision)
             ratio_variance = RATIO_VARIANCE * squared_modulus(high(ratio)) + squared_modulus(truncation / rounding)
             u, w, noise, shift = recur_down(
                 a, z, ratio, Noise(noise.u, ratio_variance, noise.covariance), count, precision

@@ -201,19 +201,20 @@ def contribution(
 
 
 @formula
-def ratio_tail(beta: Number, step: Number, power: Number, precision: Precision) -> tuple[Number, Number]:
-    """Return the terms of Σ q_s(β) / r^(2s+1) from the one with 1/r^(2s+1) = `power`, and the size of the last."""
+def ratio_tail(beta: Number, step: Number, power: Number, depth: Number, precision: Precision) -> tuple[Number, Number]:
+    """Return the terms of Σ q_s(β) / r^(2s+1) from the one with 1/r^(2s+1) = `power`, and their error."""
     terms, size = in_doubles(precision), abs(step)
     in_squares = polynomials([Q[s, : (s + 3) // 2] for s in terms], beta * beta)
-    *earlier, total = (q if s % 2 else q * beta for s, q in zip(terms, in_squares, strict=True))
-    last = abs(total)
+    *earlier, previous, last = (q if s % 2 else q * beta for s, q in zip(terms, in_squares, strict=True))
+    # The last term vanishes at z = 0, so the one before it is heard too.
+    total, error = fused(step, last, previous), abs(last) * size + abs(previous) * (terms[-1] / depth)
     for q in reversed(earlier):
-        total, last = fused(step, total, q), last * size
-    return power * total, abs(power) * last
+        total, error = fused(step, total, q), error * size
+    return power * total, abs(power) * error
 
 
 @routine
-def lowering_ratio(z: Number, r: Number, t: Number, precision: Precision) -> tuple[Number, Number]:
+def lowering_ratio(z: Number, r: Number, t: Number, goal: Goal, precision: Precision) -> tuple[Number, Number]:
     """Return U(a-1, z) / U(a, z) and its absolute truncation error. q_s is a polynomial in β², times β if s is even."""
     power = 1.0 / r
     beta, step = z * power, power * power
@@ -223,5 +224,5 @@ def lowering_ratio(z: Number, r: Number, t: Number, precision: Precision) -> tup
         for s in range(1, WIDE_TERMS + 1):
             term = power * wide_polynomial(Q, Q_LOW, s, (s + 1) // 2, square, precision)
             head, power = head + (term if s % 2 else term * beta), power * step
-    tail, truncation = ratio_tail(high(beta), high(step), high(power), precision)
+    tail, truncation = ratio_tail(high(beta), high(step), high(power), goal.depth, precision)
     return t - (head + tail), truncation

@@ -37,6 +37,7 @@ from .noise import Noise, plus_square, rescaled, variance
 
 TERMS = 40
 MOST_STEPS = 4096  # bounds the work
+SHORTEST_STEP = 1e-100  # the square of a shorter one would underflow, so it is left out, and counted as an error
 TERM_ROUNDINGS = 3.0  # the deviation of a term, from its own roundings and those that it inherits
 SLOW = 25.0  # added to |z²/4 + a|, so that a step is short where that is small too
 
@@ -94,7 +95,7 @@ def march(
     one, zero = like(1.0, z), like(0.0, z)
     for _ in range(MOST_STEPS):
         distance = abs(goal - z)
-        if not any_lane(distance > 0.0):
+        if not any_lane(distance > SHORTEST_STEP):
             break
         # A step is at most 1 long, so z²/4 + a changes within it by less than the last two terms.
         reach = stride / sqrt(abs(0.25 * z * z + high(a)) + 2.0 * abs(z) + SLOW)
@@ -103,6 +104,7 @@ def march(
         next_u, next_w, u_error, w_error = taylor_step(a, z, h, u, w, DOUBLE_DOUBLE)
         from_u, from_w = taylor_step(a, z, h, one, zero, DOUBLE), taylor_step(a, z, h, zero, one, DOUBLE)
         stepped = rescaled(next_u, next_w, carried(noise, from_u, from_w, u_error, w_error), exponent)
-        z, (u, w, noise, exponent) = where(distance > 0.0, (next_z, stepped), (z, (u, w, noise, exponent)))
-    unfinished = where(abs(goal - z) > 0.0, math.inf, 0.0)
+        z, (u, w, noise, exponent) = where(distance > SHORTEST_STEP, (next_z, stepped), (z, (u, w, noise, exponent)))
+    change = SHORTEST_STEP * (abs(high(w)) + abs(0.25 * z * z + high(a)) * abs(high(u)))
+    unfinished = where(abs(goal - z) > SHORTEST_STEP, math.inf, change * change)
     return u, w, Noise(noise.u + unfinished, noise.w + unfinished, noise.covariance), exponent

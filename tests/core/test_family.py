@@ -6,7 +6,7 @@ import pcfu
 from pcfu import Status
 from pcfu.experiments import Box
 
-COMPILED = {"exponential-recurrence", "origin-march", "double-double"}
+COMPILED = {"exponential-recurrence", "origin-march", "double-double", "taylor-march"}
 
 
 def test_values_from_public_reports():
@@ -37,7 +37,13 @@ def test_the_derivative_in_the_order(function, assert_right):
 @pytest.mark.parametrize("form", [{"function": "W"}, {"function": "D", "derivative": "order"}], ids=str)
 @pytest.mark.parametrize("strategy", ["region-map", "min-error", "cross-validated", "as-printed"])
 def test_other_strategies_go_as_far_as_their_methods_allow(form, strategy, assert_right):
-    assert_right(*Box(a=(-8, 8), x=(-20, 20)).sample(30), within=1e-8, strategy=strategy, **form)
+    a, x = Box(a=(-8, 8), x=(-20, 20)).sample(30)
+    taken = pcfu.evaluate(a, x, strategy=strategy, **form).status != Status.NO_METHOD
+    if form["function"] == "W" and strategy in ("region-map", "as-printed"):  # it needs U at an imaginary order
+        assert taken.any() == (strategy == "region-map")
+    else:
+        assert taken.all()
+    assert_right(a[taken], x[taken], within=1e-8, strategy=strategy, **form)
 
 
 @pytest.mark.parametrize(
@@ -61,6 +67,20 @@ def test_whole_orders_and_their_exact_zeros_stay_in_compiled_code(assert_right):
     result = pcfu.evaluate([3, 2, 999, 4], [0, -1, 0, 0], function="D")
     assert (result.value[:3].tolist(), set(result.method)) == ([0, 0, 0], {"hermite"})
     assert_right(np.arange(0, 400, 13)[:, None], [-31.5, -0.3, 2.7, 20.1], function="D", derivative=True)
+
+
+@pytest.mark.parametrize(
+    ("a", "form"),
+    [
+        (1, {"function": "H"}),
+        (28, {"function": "H", "derivative": True, "scale": 1}),
+        (15.5, {"function": "V", "derivative": "order"}),
+        (1.5, {"log": True}),
+    ],
+)
+def test_exact_zeros_at_the_origin(a, form):
+    result = pcfu.evaluate(a, 0, **form)
+    assert (result.value, result.status) == (0, Status.OK)
 
 
 def test_a_likelihood_needs_no_rounded_order():

@@ -86,3 +86,12 @@ def test_predicate_and_estimate_follow_the_parameters(spec):
         measure(what, Box(angle=(0, 90)), points=300, beyond_predicate=True) for what in (spec, spec.partition("(")[0])
     )
     assert not np.array_equal(varied.estimate, usual.estimate)
+
+
+@pytest.mark.parametrize("rtol", [1e-4, 1e-8])
+def test_the_estimate_sees_truncation_next_to_a_zero_at_the_origin(rtol, assert_right):
+    assert_right(-7.500000000000002, 1.01775229e-15, within=rtol, rtol=rtol)
+
+
+def test_taylor_steps_whose_square_would_underflow(assert_right):
+    assert_right(21.0, [-6e-162, -1e-155, -1e-99], function="W", derivative=True, methods=["taylor-march"])

@@ -30,6 +30,7 @@ def lifted(solve: Solver, declared: Declarations, points: Points) -> Approximati
         return solve(points)
     result = step(lambda simpler: lifted(solve, declared, simpler), points)
     np.fmin(result.error, np.inf, out=result.error)  # a NaN would compare as no miss
+    result.error[(result.value == 0) & (result.error < 1)] = 0  # roundings do not move an exact zero
     return result
 
 
