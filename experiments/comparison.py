@@ -15,7 +15,7 @@ from pcfu.isolation import run_apart
 from .accuracy import POINTS
 from .measuring.measure import CHUNK, measured
 from .measuring.oracle import methods_of, with_oracle
-from .measuring.reference import cached_reference
+from .measuring.reference import Reference, cached_reference
 from .measuring.runs import Run
 from .measuring.sampling import PAPER_BOX, At, Box, Sample
 from .measuring.subjects import Subject, quietly
@@ -74,13 +74,14 @@ def add_costs(runs: Sequence[Run], subjects: Sequence[Subject], rtols: Sequence[
 def timed(subjects: Sequence[Subject], rtols: Sequence[float], a: Array, z: Array) -> list[list[dict[str, Any]]]:
     """Return, for each subject and rtol, the median and the quartiles of the time, and the error that it achieved."""
     truth = cached_reference(a, z, **subjects[0].form)
-    calls, costs = [], []
+    calls = []
+    costs: list[dict[str, Any]] = []
     with quietly():
         for subject in (replace(subject, rtol=rtol) for subject in subjects for rtol in rtols):
             size = min(points_within(CALL_SECONDS, subject, a, z, CHUNK), len(z))
             calls.append(partial(subject.evaluate, a[:size], z[:size]))
             result = calls[-1]()
-            error = type(truth)(*(column[:size] for column in truth)).error_of(result.mantissa, result.exponent)
+            error = Reference(*(column[:size] for column in truth)).error_of(result.mantissa, result.exponent)
             error = error[(result.method != "") & ~np.isnan(error)]
             p99 = float(np.quantile(error, 0.99, method="higher")) if len(error) else np.nan
             costs.append({"rtol": subject.rtol, "p99": p99, "points": size})

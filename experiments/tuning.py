@@ -159,7 +159,7 @@ def best_borders(order: Array, size: Array, fails: Array, costs: Array, start: B
         failures, cost = (_totals(cells, weights, (len(radii), len(orders))) for weights in (fails, costs))
         is_exposed = maximum_filter(failures, size=3, mode="nearest") > failures
         i, j = np.unravel_index(np.lexsort([x.ravel() for x in (cost, is_exposed, failures)])[0], cost.shape)
-        fit = Fit(float(radii[i]), slope, float(orders[j]), round(failures[i, j]), cost[i, j])
+        fit = Fit(float(radii[i]), slope, float(orders[j]), round(float(failures[i, j])), float(cost[i, j]))
         candidates.append(((fit.failures, is_exposed[i, j], fit.cost), fit))
     return min(candidates)[1]
 

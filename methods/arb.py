@@ -60,7 +60,7 @@ def precisions(a: Any, z: Any, form: Form, bits: int) -> Iterator[int]:
     precision = FIRST_PRECISION + 2 * (bits - GOAL_BITS)
     yield precision
     with np.errstate(all="ignore"):
-        nats = float(np.fmin(growth(*np.abs([complex(a), complex(z)]), form), MOST_GROWTH))
+        nats = float(np.fmin(growth(np.abs(complex(a)), np.abs(complex(z)), form), MOST_GROWTH))
     last = SPARE_PRECISION + 4 * bits + int(BITS_PER_NAT * nats)
     while precision < last:
         precision = min(2 * precision, last)

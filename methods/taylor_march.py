@@ -62,7 +62,7 @@ class TaylorMarch:
         start = stable_start(points.a, points.z, GOAL.depth)
         at_start = pcfu.Points(points.a, start, points.a_low, points.form)
         value, slope = (DoubleDouble().evaluate(at_start.with_form(derivative=d), rtol) for d in (False, True))
-        carry(points.a, points.a_low, start, points.z, value.columns(), slope.columns(), points.form.derivative)
+        carry(points.a, points.a_low, start, points.z, value.columns(), slope.columns(), bool(points.form.derivative))
         return value
 
 

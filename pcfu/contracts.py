@@ -76,7 +76,7 @@ class Points:
     def with_form(self, **changes: Any) -> Points:
         return Points(self.a, self.z, self.a_low, self.form._replace(**changes))
 
-    def shifted(self, step: float) -> Points:
+    def shifted(self, step: float | Array) -> Points:
         """Return the points at order a + step, with what the sum rounds away kept in `a_low`."""
         a, lost = two_sum(self.a, step)
         a, a_low = two_sum(a, lost + self.a_low)

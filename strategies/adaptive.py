@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from operator import attrgetter
 from typing import Any
 
+import numpy as np
+
 import pcfu
 from pcfu.arithmetic import EXPONENT_RANGE
 from pcfu.contracts import ALL_FORMS, Array
@@ -32,10 +34,9 @@ class Adaptive:
 
 
 def unsettled(best: pcfu.Approximation, rtol: float) -> Array:
-    surely_zero = (
-        best.exponent + 2 * best.error < -EXPONENT_RANGE
-    )  # no double can tell the phase of a number that small
-    return ((best.error > rtol) & ~surely_zero).nonzero()[0]
+    # No double can tell the phase of a number that small.
+    surely_zero = best.exponent + 2 * best.error < -EXPONENT_RANGE
+    return np.flatnonzero((best.error > rtol) & ~surely_zero)
 
 
 @pcfu.hookimpl

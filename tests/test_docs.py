@@ -51,3 +51,15 @@ def test_neuron_responds_to_a_slow_signal_by_the_slope_of_its_rate(tmp_path, mon
 def test_landau_zener_sweep_solves_the_schroedinger_equation(tmp_path, monkeypatch):
     example = run_example("landau_zener", tmp_path, monkeypatch)
     np.testing.assert_allclose(example["exact"], example["numeric"], atol=1e-9)
+
+
+def test_the_bragg_fit_has_exact_gradients_and_finds_its_parameters(tmp_path, monkeypatch):
+    example = run_example("bragg_fit", tmp_path, monkeypatch)
+    dose, truth, x = example["dose"], example["truth"], example["x"]
+    differences = [(dose(truth + step, x) - dose(truth - step, x)) / 2e-6 for step in 1e-6 * np.eye(4)]
+    np.testing.assert_allclose(example["gradient"](truth, x).T, differences, atol=1e-7)
+    assert (abs(example["fit"].x - truth) < 4 * example["spread"]).all()
+
+
+def test_oscillator_states_are_orthonormal(tmp_path, monkeypatch):
+    np.testing.assert_allclose(run_example("oscillator", tmp_path, monkeypatch)["overlaps"], np.eye(5), atol=1e-11)

@@ -86,7 +86,7 @@ class Painter:
 
     def __init__(self, runs: Sequence[Run], kind: str, plane: str | None) -> None:
         self.runs, self.kind, self.plane = runs, kind, Plane.of(runs, plane)
-        self.scale = error_scale(runs[0].rtol)
+        self.scale: Any = error_scale(runs[0].rtol)
         names = (name for run in runs for key in ("method_names", "oracle_names") for name in run.info.get(key, []))
         self.colours = colours_of(sorted(filter(None, names)))
 
@@ -126,7 +126,7 @@ class Painter:
 
     def colour_bar(self, panels: Sequence[Axes]) -> None:
         bar = panels[0].figure.colorbar(self.scale, ax=panels, aspect=25)
-        ticks, rtol = self.scale.norm.boundaries, self.runs[0].rtol  # type: ignore[attr-defined]
+        ticks, rtol = self.scale.norm.boundaries, self.runs[0].rtol
         bar.set_ticks(ticks, labels=[f"{tick:.2g}" + " rtol" * bool(tick == rtol) for tick in ticks], fontsize=FONT - 1)
         bar.ax.axhline(rtol, color="black", linewidth=2)
         bar.set_label("largest true error in the cell", fontsize=FONT)

@@ -1,7 +1,7 @@
 """The planes in which points are drawn, and the borders of a region map in them."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -103,14 +103,13 @@ class Plane(NamedTuple):
         else:
             orders = a.real[0] + 1j * y if self.y.coordinate == "Im $a$" else y + 1j * a.imag[0]
             grids = [(orders, x if self.name == "radius" else np.full(x.shape, abs(z[0]) * has_one_size))]
-        line: dict[str, Any] = {"color": colour, "linewidth": 0.8, "linestyle": (0, (4, 2))}
         has_curves = False
         for orders, arguments in grids:
             order, size = map(abs, as_the_map_sees(orders, arguments, function))
             beyond = size - borders.radius - borders.slope * order
             for level in (beyond, np.ma.masked_where(beyond > 0, order - borders.order)):
                 if np.isfinite(level).all() and level.min() < 0 < level.max():
-                    axes.contour(x, y, level, [0], zorder=5, **{f"{key}s": [value] for key, value in line.items()})
+                    axes.contour(x, y, level, [0], zorder=5, colors=colour, linewidths=0.8, linestyles="dashed")
                     has_curves = True
         if has_curves:
-            axes.plot([], [], label=label, **line)
+            axes.plot([], [], label=label, color=colour, linewidth=0.8, linestyle="dashed")

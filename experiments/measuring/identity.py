@@ -31,7 +31,7 @@ def identity(subject: Subject, *settings: Any) -> str:
 def _sources(subject: Subject) -> Iterator[Path]:
     """Yield the files that a plugin may use: ours, its package's, those beside it, and all that are not installed."""
     for package in (pcfu, pcfu.methods, pcfu.strategies):
-        yield from Path(package.__file__).parent.rglob("*.py")
+        yield from Path(str(package.__file__)).parent.rglob("*.py")
     plugins = [getattr(plugin, "restricted", plugin) for plugin in (subject.strategy, *subject.methods)]
     packages = {type(plugin).__module__.partition(".")[0] for plugin in plugins}
     installed = (*site.getsitepackages(), site.getusersitepackages(), sysconfig.get_path("stdlib"))

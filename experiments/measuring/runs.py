@@ -95,17 +95,17 @@ class Run:
     @property
     def missed(self) -> Array:
         """Where the true error of an answer misses rtol, whatever its estimate says."""
-        return self.answered & (self.error > self.rtol)  # type: ignore[no-any-return]
+        return self.answered & (self.error > self.rtol)
 
     @property
     def cautious(self) -> Array:
         """Where only the estimate misses rtol."""
-        return self.answered & (self.error <= self.rtol) & ~(self.estimate <= self.rtol)  # type: ignore[no-any-return]
+        return self.answered & (self.error <= self.rtol) & ~(self.estimate <= self.rtol)
 
     @property
     def avoidable(self) -> Array:
         """Where there is no answer that meets rtol, although the oracle has one."""
-        return (self.missed | ~self.answered) & (self.oracle_codes > 0)  # type: ignore[no-any-return]
+        return (self.missed | ~self.answered) & (self.oracle_codes > 0)
 
     @property
     def outcome(self) -> Array:

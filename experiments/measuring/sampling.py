@@ -66,7 +66,7 @@ class Box:
         ranges = (self.a, self.a_im) + ((self.x, self.y) if self.x else (self.radius, self.angle))
         spread = SPACINGS[self.spacing]
         spreads = spread, spread, spread, spread if self.x else _evenly
-        a, a_im, p, q = (each(*ends, u) for each, ends, u in zip(spreads, ranges, unit.T, strict=True))
+        a, a_im, p, q = (each(low, high, u) for each, (low, high), u in zip(spreads, ranges, unit.T, strict=True))
         z = p + 1j * q if self.x else p * cosdg(q) + 1j * (p * sindg(q))
         return a + 1j * a_im if any(self.a_im) else a, z
 

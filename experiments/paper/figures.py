@@ -47,7 +47,8 @@ def figure_1(y: Array, delta: Array) -> Figure:
 
 def panel(axes: Axes, column: Column, test: str, goal: float) -> None:
     """Draw the points that miss the goal, the light ones first."""
-    plane, counts = Plane.of([layer.run for layer in column.layers], column.plane), []
+    plane = Plane.of([layer.run for layer in column.layers], column.plane)
+    counts: list[str] = []
     for run, label, colour in reversed(column.layers):
         errors, (x, y) = run.residual if test == TESTS[0] else run.error, plane.points(run)
         for chosen, text, shade in ((errors > goal, label, colour), (np.isnan(errors), "no reference", PURPLE)):

@@ -37,8 +37,8 @@ class Reproduction:
     delta: Array  # |Δ₁₆(20, iy)|
 
     def __repr__(self) -> str:
-        rows = [("", "paper", "as printed", "exact or tuned", "")]
-        rows += [(c.verdict, *_numbers(c), c.statement) for c in self.claims]
+        rows = [["", "paper", "as printed", "exact or tuned", ""]]
+        rows += [[c.verdict, *_numbers(c), c.statement] for c in self.claims]
         return "\n".join("{:<8} {:<12} {:<12} {:<14} {}".format(*row).rstrip() for row in rows)
 
     def figures(self) -> list[Figure]:

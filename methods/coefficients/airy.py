@@ -44,7 +44,8 @@ def homogeneous(s: int) -> list[Any]:
     In powers of β alone, E_s cancels badly away from the turning point.
     """
     degree, x, e = 3 * s // 2, fmpq_poly([0, 1]), e_polynomial(s)
-    return list(sum(e[2 * j + s % 2] * x**j * (x - 1) ** (degree - j) for j in range(degree + 1)).coeffs())
+    terms = (e[2 * j + s % 2] * x**j * (x - 1) ** (degree - j) for j in range(degree + 1))
+    return list(sum(terms, fmpq_poly([0])).coeffs())
 
 
 @cache

@@ -63,7 +63,7 @@ class Variables(NamedTuple):
 
 def in_range(points: pcfu.Points, terms: int) -> Array:
     s = min(terms, TERMS)
-    smallest = np.clip((airy_contour(s, NODES).largest[s] / REACH) ** (0.5 / s) / 2, SMALLEST_ORDER, LARGE_ORDER)
+    smallest: float = np.clip((airy_contour(s, NODES).largest[s] / REACH) ** (0.5 / s) / 2, SMALLEST_ORDER, LARGE_ORDER)
     return (abs(points.a) >= smallest) & (abs(points.a) < LARGEST_ORDER) & (abs(points.z) < LARGEST_ARGUMENT)
 
 

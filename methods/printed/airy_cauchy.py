@@ -48,7 +48,8 @@ class PrintedAiryCauchy:
             functions[:, i] = even + odd
             error[i] += abs(even - odd).sum() + ROUNDOFF * np.sqrt(self.nodes) * abs(weights).sum()
         error[abs(z - 1) >= 1] = np.inf  # outside the contour the integrals vanish
-        return assembled(points, functions[0], functions[1] / u ** (4 / 3), error)
+        result: pcfu.Approximation = assembled(points, functions[0], functions[1] / u ** (4 / 3), error)
+        return result
 
 
 @pcfu.hookimpl

@@ -21,7 +21,8 @@ BEYOND_ALL_ORDERS = 0.1  # of exp(-πu/2), the share of the other turning point,
 
 
 def in_range(points: pcfu.Points) -> Array:
-    return (abs(points.a) >= SMALLEST_ORDER) & (abs(points.a) < LARGEST_ORDER) & (abs(points.z) < LARGEST_ARGUMENT)
+    a, z = abs(points.a), abs(points.z)
+    return (a >= SMALLEST_ORDER) & (a < LARGEST_ORDER) & (z < LARGEST_ARGUMENT)
 
 
 def scaled(points: pcfu.Points) -> tuple[Array, Array]:
@@ -35,7 +36,7 @@ def zeta_at(z: Array) -> Array:
     root, inner_root = np.sqrt(1 - 1 / z**2), np.sqrt(1 - z * z)
     outside = z ** (4 / 3) * (0.75 * (root - np.log(1 + root) / z**2 - np.log(z) / z**2)) ** (2 / 3)
     inside = -((0.75 * (-1j * np.log(z + 1j * inner_root) - z * inner_root)) ** (2 / 3))
-    return np.where(abs(z) >= 1, outside, inside)
+    return np.asarray(np.where(abs(z) >= 1, outside, inside))
 
 
 def assembled(points: pcfu.Points, a_function: Array, b_function: Array, error: Array) -> pcfu.Approximation:

@@ -46,7 +46,9 @@ class PrintedAiryUniform:
         error = abs(a_terms[-2]) + abs(b_terms[-1]) + ROUNDOFF * (4 + (8 * k * sizes).sum(axis=0))
         factor, root_zeta = (zeta / (z * z - 1)) ** 0.25, 1.5 * xi / zeta
         a_function, b_function = factor * a_terms[::2].sum(axis=0), factor / root_zeta * b_terms[1::2].sum(axis=0)
-        return assembled(points, a_function, b_function / np.cbrt(u), error * np.maximum(1, 1 / abs(root_zeta)))
+        error *= np.maximum(1, 1 / abs(root_zeta))
+        result: pcfu.Approximation = assembled(points, a_function, b_function / np.cbrt(u), error)
+        return result
 
 
 def e_polynomials(table: Array, beta: Array, y: Array) -> Array:

@@ -69,7 +69,7 @@ class DoubleDouble(Field):
 
     @property
     def low(self) -> Real:
-        return lift(0.0) if self.small is None else self.normalized().small  # type: ignore[no-any-return]
+        return lift(0.0 if self.small is None else self.normalized().small)  # type: ignore[no-any-return]
 
     def __neg__(self) -> DoubleDouble:
         return self.exactly(operator.neg)

@@ -97,7 +97,6 @@ def _evaluator(beyond_predicate: bool, timeout: float | None, **options: Any) ->
         return result, faults
 
     def compute(a: Any, z: Any) -> Result:
-        result: Result
         result, faults = run_apart(watched, a, z, timeout=timeout)
         for fault in faults:
             warnings.warn(fault, PluginWarning, stacklevel=1)

@@ -30,10 +30,10 @@ def zeros_command(a: str, radius: float, plot: Path | None) -> None:
     if isinstance(order := parse_number(a), complex):
         raise click.BadParameter("the order must be real", param_hint="A")
     found = zeros(order, radius)
-    for zero in found.tolist():
-        click.echo(as_typed(zero))
     if plot:
         draw_over_phase(order, radius if 0 < radius < np.inf else abs(found).max(initial=0) + 1, found, plot)
+    for zero in found.tolist():
+        click.echo(as_typed(zero))
 
 
 def draw_over_phase(a: float, radius: float, found: Array, path: Path) -> None:

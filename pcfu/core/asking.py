@@ -20,7 +20,7 @@ def approximated(strategy: GuardedStrategy, given: Points, rtol: float, tried: i
                 alike = Points(orders[part], points.z[part], points.a_low[part], points.form)
                 found[part] = _after(strategy, missed, alike, rtol)
     invalid = ~(is_finite | is_limit) | take_limits(given, found)
-    found[invalid] = Approximation.declined(np.count_nonzero(invalid))
+    found[invalid] = Approximation.declined(int(invalid.sum()))
     return found, invalid
 
 

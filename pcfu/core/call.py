@@ -40,11 +40,12 @@ class Call:
         workers: int,
         quiet: tuple[Status, ...] = (),
     ) -> None:
-        if not isinstance(rtol, numbers.Real):
+        if not isinstance(rtol, float | numbers.Real):
             raise TypeError(f"rtol must be a number, not {rtol!r}")
         if not SMALLEST_RTOL <= rtol < 1:
             raise ValueError(f"rtol must be at least {SMALLEST_RTOL:.3g}, the spacing of doubles, and below 1: {rtol}")
-        self.name, self.function, self.forms, self.is_log = name, function, forms, forms[0].log
+        self.name, self.function, self.forms = name, function, forms
+        self.is_log, self.is_pair = forms[0].log, len(forms) > 1
         self.rtol, self.threads = float(rtol), thread_count(workers)
         self.strategy = registry().bind(strategy, methods)
         self.route = Route(self.strategy.first_choices, forms, function.whittaker_order, self.rtol)
@@ -59,7 +60,8 @@ class Call:
             if statuses & self.trouble:
                 return None
             if real_a and real_z and not first.imag:
-                return float64(first.real), float64(last.real)
+                value = float64(first.real)
+                return value, float64(last.real) if self.is_pair else value
             return complex128(first), complex128(last)
         if type(a) is float or type(a) is float64 or (type(a) is int and abs(a) < 2**53):
             a = np.array([a], float64)

@@ -88,6 +88,8 @@ class GuardedMethod:
         return valid[: len(points)]
 
     def evaluate(self, points: Points, rtol: float) -> Approximation:
+        if self.declared.whole_orders_only and (points.a.real % 1 != 0.5).all():  # and so none after a step
+            return Approximation.declined(len(points))
         result = lifted(lambda simple: self._evaluate(simple, rtol), self.declared, points)
         if result.low is not None:
             result.error, result.low = result.error + EPSILON * (result.value != 0), None

@@ -44,7 +44,9 @@ class Misses(NamedTuple):
         every, rows = np.arange(len(points)), errors.argmax(axis=0)  # a point counts once, by its worse form
         errors, statuses = errors[rows, every], outcomes["status"][rows, every]
         counts, i = np.bincount(statuses[errors >= 0], minlength=len(Status)), int(np.argmax(errors))
-        return cls(counts, start + i, *points[i].item(), errors[i], Status(statuses[i]))
+        return cls(
+            counts, start + i, complex(points[i]["order"]), complex(points[i]["z"]), errors[i], Status(statuses[i])
+        )
 
 
 def warn_of(chunks: list[Misses], function: str, size: int, rtol: float) -> None:

@@ -85,14 +85,14 @@ class Route:
         self.steps = np.array(steps, STEP)
         self.takes_all = bool(steps) and all(self.steps[-1][flag] for flag in ("whole_plane", "exact_order"))
 
-    def run(self, door: Door, *arguments: Any) -> tuple[complex, complex, int]:
-        """Call one of the doors below, and compile the entries that it finds it needs."""
+    def run(self, door: Door, a: Any, b: Any, c: Any = None) -> tuple[complex, complex, int]:
+        """Call a door, and compile the entries that it needs. `*arguments` would slow a scalar by a tenth."""
         try:
-            while len(self.steps):
-                answer = door.compiled(self.steps, *arguments)
-                if answer[-1] > 0:
+            while self.kernels:
+                answer = door.compiled(self.steps, a, b) if c is None else door.compiled(self.steps, a, b, c)
+                if answer[2] > 0:
                     return answer  # type: ignore[no-any-return]
-                self.compile(*divmod(-answer[-1], 2))
+                self.compile(*divmod(-answer[2], 2))
         except Exception as error:  # the strategy's way will meet it again, and report it
             pass_on_interrupt(error)
         return 0j, 0j, FAILED
@@ -136,8 +136,8 @@ def list_points(last: Any, points: Array, is_complex: int, todo: Array) -> int:
 def has_whole_order(points: Array, whittaker_order: bool) -> bool:
     found = False
     for i in range(len(points)):
-        v = points[i].order.real + (0.0 if whittaker_order else 0.5)
-        found |= v == nearest_whole(v)
+        v = points[i].order.real if whittaker_order else -0.5 - points[i].order.real
+        found |= (v == nearest_whole(v)) & (v >= 0.0)
     return found
 
 

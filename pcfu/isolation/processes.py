@@ -16,7 +16,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import wait
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import loky
 from loky.process_executor import TerminatedWorkerError
@@ -26,6 +26,7 @@ from ..contracts import PluginError
 from ..core.faults import call_witness, exits_refused
 from .parcels import Parcel, PluginMissing, packed
 
+T = TypeVar("T")
 NOTE = struct.Struct("d500p")  # when the outermost plugin was called, or zero, and the name of the innermost
 GLANCE = 0.1  # seconds between two looks at the note
 IDLE = 10.0  # seconds after which an unused process ends
@@ -67,8 +68,8 @@ class Worker:
 
 
 def in_processes(
-    task: Callable[..., Any], chunks: Iterable[tuple[Any, ...]], count: int, timeout: float | None
-) -> Iterator[Any]:
+    task: Callable[..., T], chunks: Iterable[tuple[Any, ...]], count: int, timeout: float | None
+) -> Iterator[T]:
     """Yield `task(*chunk)` for each chunk in order, from `count` processes. `timeout` is for one call of a plugin."""
     if (parcel := packed(task)) is None:
         yield from (_here(task, chunk) for chunk in chunks)
@@ -97,7 +98,7 @@ def in_processes(
             worker.end()
 
 
-def run_apart(task: Callable[..., Any], *arguments: Any, timeout: float | None) -> Any:
+def run_apart(task: Callable[..., T], *arguments: Any, timeout: float | None) -> T:
     """Return `task(*arguments)`: from another process if there is a timeout, and else from this one."""
     if timeout is None:
         return _here(task, arguments)
@@ -105,7 +106,7 @@ def run_apart(task: Callable[..., Any], *arguments: Any, timeout: float | None) 
     return result
 
 
-def _here(task: Callable[..., Any], chunk: tuple[Any, ...]) -> Any:
+def _here(task: Callable[..., T], chunk: tuple[Any, ...]) -> T:
     with exits_refused():
         return task(*chunk)
 

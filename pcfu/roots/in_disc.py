@@ -58,7 +58,7 @@ def zeros(a: Any, radius: Any, *, strategy: str | Strategy = DEFAULT_STRATEGY, m
         raise ArithmeticError(
             f"found {len(inside)} zeros within {circle:g}, where the argument principle has {counted}"
         )
-    return found[moduli <= radius]
+    return np.asarray(found[moduli <= radius])
 
 
 def wave_number(a: float, size: Any) -> Any:
@@ -93,7 +93,7 @@ def complex_pairs(a: float, radius: float) -> float:
     """Return a little more than the number of zeros in the upper half-disc: k, where their string leaves it."""
     arc = radius * np.exp(-0.5j * np.pi * np.linspace(0, 1, 1001)[1:-1])
     excess = exponent(a, arc)[0] - targets(a, 0)
-    crossing = min(np.count_nonzero(excess.real > 0), len(arc) - 1)
+    crossing = min(int(np.sum(excess.real > 0)), len(arc) - 1)
     return float(np.maximum(-excess.imag[max(crossing - 1, 0) : crossing + 1].min() / (2 * np.pi), 0) + 2)
 
 
@@ -117,7 +117,7 @@ def winding_number(f: Function, a: float, radius: float) -> int:
         values = f(radius * np.exp(1j * angles))
         if not (values.error < 0.5).all():
             raise ArithmeticError(f"the zeros cannot be counted: the methods cannot tell the phase at |z| = {radius:g}")
-        return np.angle(values.value)
+        return np.asarray(np.angle(values.value))
 
     angles = np.linspace(0, np.pi, 8 + int(np.pi * radius * wave_number(a, radius) / PHASE_STEP))
     phases = phases_at(angles)

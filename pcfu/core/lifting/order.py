@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...arithmetic import DOUBLE_DOUBLE, EPSILON
-from ...contracts import Approximation, Array, Points
+from ...contracts import Approximation, Points
 from .sums import Solver, weight, weighted_sum
 
 # Central differences at the steps h, 2h, 4h, ... are extrapolated to zero. Each pair of h and number of steps
@@ -29,22 +29,20 @@ def by_interpolation(solve: Solver, points: Points) -> Approximation:
 
 def by_differences(solve: Solver, points: Points) -> Approximation:
     """Differentiate by Richardson's extrapolation. The last correction is the estimate of the truncation."""
-    plain, ones = points.with_form(derivative=False), np.ones(len(points))
+    plain, n = points.with_form(derivative=False), len(points)
     is_fine = solve(plain[:0]).low is not None
     step, levels = (FINE_STEP, FINE_LEVELS) if is_fine else (COARSE_STEP, COARSE_LEVELS)
-    sign = -1 if points.form.derivative == "degree" else 1
-    table = []
-    for h in step * 2.0 ** np.arange(levels):
-        # The shifted orders are exact only to double-double.
-        factor, slip = sign / (2 * h) * ones, abs(points.a) * DOUBLE_DOUBLE[-1] / h
-        above, below = solve(plain.shifted(h)), solve(plain.shifted(-h))
-        table.append(weighted_sum(weight(factor), above, weight(-factor), below))
-        table[-1].error += slip
-    truncation: Array | float = np.inf
+    # The table has a stretch of n for each level, and one call fills it, which matters when n is small.
+    h, size = np.repeat(step * 2.0 ** np.arange(levels), n), levels * n
+    repeated = plain[np.tile(np.arange(n), 2 * levels)]
+    values = solve(repeated.shifted(np.concatenate([h, -h])))
+    factor = (-0.5 if points.form.derivative == "degree" else 0.5) / h
+    table = weighted_sum(weight(factor), values[:size], weight(-factor), values[size:])
+    table.error += abs(repeated.a[:size]) * DOUBLE_DOUBLE[-1] / h  # the shifted orders are exact only to double-double
     for level in range(1, levels):
-        ratio = 4.0**level - 1
-        truncation = table[1].distance(table[0]) / ratio
-        near, far = weight((1 + 1 / ratio) * ones, error=EPSILON), weight(-ones / ratio, error=EPSILON)
-        table = [weighted_sum(near, table[k], far, table[k + 1]) for k in range(len(table) - 1)]
-    table[0].error += truncation
-    return table[0]
+        size, ratio = size - n, np.full(size - n, 4.0**level - 1)
+        finer, coarser = table[:size], table[np.arange(n, n + size)]
+        truncation = coarser[:n].distance(finer[:n]) / ratio[:n]
+        table = weighted_sum(weight(1 + 1 / ratio, error=EPSILON), finer, weight(-1 / ratio, error=EPSILON), coarser)
+    table.error += truncation
+    return table
