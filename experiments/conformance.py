@@ -233,7 +233,7 @@ class Hunt:
         error, estimate = np.array([(trial.error, trial.estimate) for trial in trials]).T
         ratios, at_rtol = ratio(error, estimate), np.array([t.subject.rtol == self.subject.rtol for t in trials])
         if understated := int((ratios > 1).sum()):
-            problems.append(f"understates its error at {understated:,} points, among them:")
+            problems.append(f"understates its error at {understated:,} of the points, worst at:")
             for subject, a, z, true, claimed in (trials[i] for i in np.argsort(-ratios)[: min(understated, 5)]):
                 problems.append(f"{subject.command(a, z)}  # error {true:.1e}, estimate {claimed:.1e}")
         error, estimate = error[at_rtol], estimate[at_rtol]

@@ -43,12 +43,12 @@ def table(runs: Sequence[Run], format: str = "text") -> str:
 
 def row_of(run: Run) -> dict[str, Any]:
     """Return a run's figures, with None for those that it lacks."""
-    summary = run.summary()
+    summary, knows_regions = run.summary(), run.borders and run.borders.methods
     return {
         "subject": run.label,
         "rtol": run.rtol,
         **{key: value for key, value in summary.items() if key != "shares"},
-        "strayed": sum(sum(counts.values()) for counts in run.strays().values()) if run.borders else None,
+        "strayed": sum(sum(counts.values()) for counts in run.strays().values()) if knows_regions else None,
         "microseconds": run.info.get("microseconds"),
         "over oracle": run.info.get("over_oracle"),
         "avoidable misses": int(run.avoidable.sum()) if len(run.oracle_codes) else None,

@@ -1,6 +1,9 @@
+import doctest
 import re
 import runpy
 import shlex
+import shutil
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -9,25 +12,69 @@ import pytest
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 TUTORIAL = {path.name: path.read_text() for path in (ROOT / "examples/tutorial").iterdir() if path.is_file()}
+OWN_METHOD = (ROOT / "examples/fixed_rule.py").read_text()
 LONG_COMMANDS = ("reproduce", "bench")  # tests/experiments runs them on few points
+NUMBER = re.compile(r"\d[\d,]*\.?\d*(?:e[+-]?\d+)?")
+
+
+def shape_of(text):
+    """Timings, and the last bits of errors, depend on the machine."""
+    return " ".join(NUMBER.sub("#", text).split())
+
+
+class UpToRounding(doctest.OutputChecker):
+    def check_output(self, want, got, flags):
+        shown, found = ([float(x.replace(",", "")) for x in NUMBER.findall(text)] for text in (want, got))
+        digits = [len(x) for x in NUMBER.findall(want)]
+        return shape_of(want) == shape_of(got) and all(
+            x == pytest.approx(y, rel=0.2 if 0 < y < 1e-13 and n < 8 else 1e-12, abs=0)
+            for x, y, n in zip(found, shown, digits, strict=True)
+        )
+
+
+def run_console(text, cli):
+    for command, shown in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", text, re.M):
+        result = cli(*shlex.split(command)[1:])
+        assert result.exit_code == 0, result.output
+        lines = iter(map(shape_of, result.stdout.splitlines()))
+        for line in shown.splitlines():
+            assert line == "..." or shape_of(line) in lines, (line, result.stdout)
+
+
+def run_shell(text, cli):
+    for words in (shlex.split(line, comments=True) for line in text.splitlines()):
+        if words[0] == "pcfu" and words[1] not in LONG_COMMANDS:
+            few = ["--points", "100"] if words[1] in ("map", "compare", "check") else []
+            result = cli(*words[1:], *few, *["--points", "1000"] * (words[1] == "tune"))
+            assert result.exit_code == 0, result.output
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples_run_and_links_lead_somewhere(page, cli, tmp_path):
-    text, namespace = page.read_text(encoding="utf-8"), {}
-    for link in re.findall(r"\]\((?!http)([^)#]+)", text):
-        assert (page.parent / link).exists()
-    for name, source in TUTORIAL.items():
+    text, namespace = page.read_text(encoding="utf-8"), {"__name__": "page"}
+    for link, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / link if link else page
+        assert target.exists()
+        headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M) if anchor else [""]
+        assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+    for name, source in (TUTORIAL | {"fixed_rule.py": OWN_METHOD, "points.csv": "a,z_re,z_im\n1,2,3\n"}).items():
         (tmp_path / name).write_text(source)
-    (tmp_path / "points.csv").write_text("a,z_re,z_im\n1,2,3\n")
     for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, re.S | re.M):
         if language == "python":
             exec(code, namespace)
-        for words in (shlex.split(line, comments=True) for line in code.splitlines() if language == "sh"):
-            if words[0] == "pcfu" and words[1] not in LONG_COMMANDS:
-                few = ["--points", "100"] if words[1] in ("map", "compare", "check") else []
-                result = cli(*words[1:], *few)
-                assert result.exit_code == 0, result.output
+        elif language == "pycon":
+            session = doctest.DocTestParser().get_doctest(code, namespace, page.name, None, 0)
+            assert not doctest.DocTestRunner(UpToRounding(), verbose=False).run(session, clear_globs=False).failed
+            namespace |= session.globs
+        elif language == "latex" and shutil.which("pdflatex"):
+            (tmp_path / "paper.tex").write_text(code)
+            subprocess.run(["pdflatex", "-halt-on-error", "paper.tex"], check=True, stdin=subprocess.DEVNULL)
+        elif language in ("console", "sh"):
+            (run_console if language == "console" else run_shell)(code, cli)
+
+
+def test_the_manual_shows_the_method_that_it_tunes():
+    assert OWN_METHOD in (ROOT / "docs/publishing.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("name", TUTORIAL)

@@ -39,6 +39,7 @@ class Subject:
     is_method: bool
     rtol: float
     form: dict[str, Any]  # the keys of PLAIN_FORM
+    files: tuple[str, ...]  # of plugins, as the user's commands must name them
 
     @classmethod
     def of(
@@ -54,14 +55,8 @@ class Subject:
         strategy = known.find("strategy", DEFAULT_STRATEGY if is_method else what)
         chosen = known.methods_for(strategy, [what] if is_method else methods)
         label = pcfu.label(chosen[0] if is_method else strategy)
-        subject = cls(
-            label,
-            strategy,
-            tuple(map(Unrestricted, chosen) if beyond_predicate else chosen),
-            is_method,
-            rtol,
-            PLAIN_FORM | form,
-        )
+        run = tuple(map(Unrestricted, chosen) if beyond_predicate else chosen)
+        subject = cls(label, strategy, run, is_method, rtol, PLAIN_FORM | form, tuple(map(str, known.files)))
         subject.evaluate([], [])  # reports a bad option now
         return subject
 
@@ -140,7 +135,7 @@ class Subject:
             if value != usual[name]:
                 is_flag = usual[name] is False and value != "order"
                 options += [f"--{name}"] if is_flag else [f"--{name}", str(value)]
-        return options + [word for file in registry().files for word in ("--plugin", str(file))]
+        return options + [word for file in self.files for word in ("--plugin", file)]
 
 
 def eval_command(a: Any, z: Any, options: list[str]) -> str:

@@ -75,6 +75,7 @@ def test_an_exception_has_its_line_and_one_point_to_paste(command, cli, tmp_path
     output = cli(command, "rogue", "--plugin", "rogue.py", "--points", 300).output
     assert f"({tmp_path / 'rogue.py'}, line 9)" in output
     pasted = shlex.split(output.partition("line 9)\n")[2].splitlines()[0])
+    assert pasted[-2:] == ["--plugin", str(tmp_path / "rogue.py")]
     assert "rogue.py, line 9" in cli(*pasted[1:]).stderr
 
 
