@@ -32,9 +32,6 @@ SMALL_CALLS = 1000  # of each kind, in one timing
 SECONDS = 1.0  # of repeats for each timing
 
 
-Run = Callable[[], Any]
-
-
 class Row(NamedTuple):
     case: str
     measured: float
@@ -61,7 +58,7 @@ def microseconds(function: Callable[..., Any], *arrays: Array, **options: Any) -
     return 1e6 * min(times) / len(arrays[0])
 
 
-def beside_scipy(case: str, ours: Run, theirs: Run, count: int, limit: float | None) -> Row:
+def beside_scipy(case: str, ours: Callable[[], Any], theirs: Callable[[], Any], count: int, limit: float | None) -> Row:
     """Time both in turns. Each makes `count` points or calls."""
     with warnings.catch_warnings(action="ignore"):
         ours(), theirs()
@@ -90,11 +87,9 @@ def benchmark(*, points: int = 1_000_000, seed: int = 0, quick: bool = False) ->
     yield Row("numpy.exp, complex", microseconds(np.exp, z), "µs")
 
     yield from _long_arrays(a, z, real_a, x, seed)
-    yield from _small_calls(real_a[: 100 * SMALL_CALLS], x[: 100 * SMALL_CALLS])
-    pcfu.zeros(1.3, 5)
-    yield Row(
-        "a thousand zeros", min(seconds(partial(pcfu.zeros, 1.3, 80)) for _ in range(3)), "s", target=("at most", 1)
-    )
+    yield from _small_calls(seed)
+    cost = min(seconds(lambda: pcfu.zeros(1.3, 80)) for _ in range(3))
+    yield Row("a thousand zeros", cost, "s", target=("at most", 1))
     cost = microseconds(pcfu.U, a[: points // 10 + 1], z[: points // 10 + 1], strategy="region-map")
     yield Row("paper's box, region-map", cost, "µs", arb / cost, "times faster than Arb", ("at least", 15))
     cost = one_by_one(pcfu.U, a, z)
@@ -132,12 +127,11 @@ def _long_arrays(a: Array, z: Array, v: Array, x: Array, seed: int) -> Iterator[
         yield beside_scipy(case, ours, theirs, len(z[part]), limit)
 
 
-def _small_calls(v: Array, x: Array) -> Iterator[Row]:
+def _small_calls(seed: int) -> Iterator[Row]:
     """Each workload takes a function like `pbdv`."""
-    scalars = list(zip(v[:SMALL_CALLS].tolist(), x[:SMALL_CALLS].tolist(), strict=True))
-    tens, hundreds = (
-        list(np.resize(np.stack([v, x], axis=1), (SMALL_CALLS // 2, n, 2)).transpose(0, 2, 1).copy()) for n in (10, 100)
-    )
+    rng = np.random.default_rng(seed)
+    scalars = rng.uniform(-30, 30, (SMALL_CALLS, 2)).tolist()
+    tens, hundreds = (list(rng.uniform(-30, 30, (SMALL_CALLS, 2, size))) for size in (10, 100))
     states = np.arange(100.0)[:, None], np.linspace(-10, 10, 201)
     eigenvalues = pcfu.order_zeros(-1, 15).tolist()
 

@@ -141,7 +141,7 @@ class Hunt:
     def __init__(self, subject: Subject, rng: np.random.Generator) -> None:
         self.subject, self.rng, self.screened = subject, rng, 0
         self.trials: list[Trial] = []
-        self.breaches: dict[Any, str] = {}  # an example of each kind
+        self.breaches: dict[str, str] = {}  # an example of each kind
 
     def through(self, whole: Box, unit: Array) -> float:
         """Try random points, edges, the predicate's border, and the surroundings of the worst. Return the coverage."""
@@ -201,7 +201,7 @@ class Hunt:
         result, faults = subject.attempt(a, z)
         for fault in faults[:MOST_FAULTS]:
             if site_of(fault) not in self.breaches:
-                (self.breaches[site_of(fault)],) = subject.narrowed([fault], a, z)
+                self.breaches[site_of(fault)] = subject.narrowed(fault, a, z)
         answered = np.flatnonzero(result.status != pcfu.Status.NO_METHOD)
         a, z, estimate = a[answered], z[answered], result.error[answered]
         error = reference(a, z, **subject.form).error_of(result.mantissa[answered], result.exponent[answered])

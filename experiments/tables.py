@@ -111,11 +111,12 @@ def _csv(runs: Sequence[Run]) -> str:
 def _latex(runs: Sequence[Run]) -> str:
     rows = [row_of(run) for run in runs]
     keys = [key for key in LATEX_COLUMNS if not all(_is_missing(row[key]) for row in rows)]
-    first = r"p{0.25\linewidth}" if any(len(run.label) > LONGEST_LABEL for run in runs) else "l"
+    first = r"p{0.24\linewidth}" if any(len(run.label) > LONGEST_LABEL for run in runs) else "l"
     body = [" & ".join(_latex_cell(key, row[key], first != "l") for key in keys) + r" \\" for row in rows]
     head = " & ".join(LATEX_COLUMNS[key] for key in keys) + r" \\"
-    begin = rf"\begin{{tabular}}{{@{{}}{first}{'r' * (len(keys) - 1)}@{{}}}}"
-    return "\n".join([begin, r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}", ""])
+    columns = "@{}" + first + r"@{\hspace{0.6em}}r" * (len(keys) - 1) + "@{}"  # tight enough for a page's width
+    begin, gap = rf"\begin{{tabular}}{{{columns}}}", r"\noalign{\smallskip}"
+    return "\n".join([begin, r"\hline", head, r"\hline", gap, *body, r"\hline", r"\end{tabular}", ""])
 
 
 def _latex_cell(key: str, value: Any, wraps: bool) -> str:

@@ -37,7 +37,7 @@ from .parts.noise import Noise, relative_error
 from .parts.saddle_expansion import holds
 from .parts.taylor import MOST_STEPS, march
 
-STRIDE = 5.0  # radians or nats, so that a step's last term is 5⁴⁰/40! ≈ 1e-20
+STRIDE = 2.5  # radians or nats: a step's last term is 2.5⁴⁰/40! ≈ 1e-32, which a difference in the order needs
 LARGEST = 1e6  # |a| and |z|, beyond which no path is that short
 SEARCH_STEP = 0.5  # in z, while looking for a stable start
 

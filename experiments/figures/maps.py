@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from itertools import cycle
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from matplotlib import colormaps
@@ -178,14 +178,13 @@ def draw_map(run: Run | Sequence[Run], kind: str = "failures", plane: str | None
         axes.set_title("\n".join(wrapped(line, 36 if len(runs) > 1 else 44) for line in lines), fontsize=FONT)
     if kind == "error":
         painter.colour_bar(panels)
-    figure: Any = panels[0].figure
-    if ax is not None:
-        add_legend(panels[-1], panels, panels[-1].get_window_extent().width / figure.dpi)
-        return figure.figure  # type: ignore[no-any-return]
-    if len(runs) > 1 and len(settings) == 1:
+    figure = cast(Figure, panels[0].figure.figure)  # the whole, if the axes lie in a subfigure
+    if ax is None and len(runs) > 1 and len(settings) == 1:
         figure.suptitle(settings.pop(), fontsize=FONT)
-    add_legend(figure, panels, figure.get_figwidth())
-    return figure  # type: ignore[no-any-return]
+    # Only a constrained layout makes room for a legend of the whole figure.
+    owner = figure if ax is None or (len(runs) > 1 and figure.get_constrained_layout()) else panels[-1]
+    add_legend(owner, panels, owner.bbox.width / figure.dpi)
+    return figure
 
 
 def _new_panels(count: int, has_bar: bool) -> list[Axes]:

@@ -67,7 +67,7 @@ def wrapped(text: str, width: int) -> str:
 
 def dots(axes: Axes, x: Array, y: Array, chosen: Array, label: str, colour: str, marker: str = "o") -> None:
     """Draw the chosen points, larger if they are too few to be seen otherwise."""
-    size = 14 if chosen.sum() <= FEW else float(np.clip(3e4 / len(x), 0.3, 9))
+    size = 14 if chosen.sum() <= FEW else float(np.clip(200 / np.sqrt(len(x)), 0.3, 9))
     axes.scatter(x[chosen], y[chosen], size, colour, marker=marker, linewidths=0, label=label, rasterized=True)
 
 

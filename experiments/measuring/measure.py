@@ -4,6 +4,7 @@ import hashlib
 import os
 import shutil
 import warnings
+from collections import ChainMap
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -92,7 +93,8 @@ def measure_chunk(subject: Subject, recurrence: bool, a: Array, z: Array) -> sto
         "method_codes": codes.astype(np.uint16),
         "residual": recurrence_test(subject, a, z) if recurrence else np.empty(0),
     }
-    return {"method_names": names.tolist(), "faults": subject.narrowed(faults[:MOST_FAULTS], a, z)}, arrays
+    told = {site_of(fault): subject.narrowed(fault, a, z) for fault in faults[:MOST_FAULTS]}
+    return {"method_names": names.tolist(), "faults": told}, arrays
 
 
 @np.errstate(all="ignore")
@@ -112,7 +114,7 @@ def _resumed(path: Path) -> store.Record | None:
 
 def _joined(records: list[store.Record], a: Array, z: Array, info: dict[str, Any]) -> Run:
     names = sorted({name for header, _ in records for name in header["method_names"]})
-    faults = sorted({site_of(fault): fault for header, _ in reversed(records) for fault in header["faults"]}.values())
+    faults = sorted(ChainMap(*(header["faults"] for header, _ in records)).values())  # the first at each site
     for fault in faults[:MOST_FAULTS]:
         warnings.warn(fault, pcfu.PluginWarning, stacklevel=4)
     for header, arrays in records:

@@ -1,8 +1,9 @@
 """What an experiment judges: a method or a strategy, with the options of the call."""
 
+import re
 import shlex
 import threading
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -90,23 +91,15 @@ class Subject:
             result = self.evaluate(a, z)
         return result, faults
 
-    def narrowed(self, faults: Collection[str], a: Array, z: Array) -> list[str]:
-        """Give each complaint a command for one point that causes it, where one does."""
-        told = []
-        for fault in faults:
-            orders, arguments, latest = a, z, fault
-            while len(arguments) > 1:
-                for half in (slice(len(arguments) // 2), slice(len(arguments) // 2, None)):
-                    if alike := [
-                        f for f in self.attempt(orders[half], arguments[half])[1] if site_of(f) == site_of(fault)
-                    ]:
-                        orders, arguments, latest = orders[half], arguments[half], alike[0]
-                        break
-                else:
-                    break
-            hint = self.command(orders[0], arguments[0]) if len(arguments) == 1 else "No single point causes it."
-            told.append(f"{latest}\n  {hint}")
-        return told
+    def narrowed(self, fault: str, a: Array, z: Array) -> str:
+        """Return a complaint with the command for one point that causes it, found by halving."""
+        if len(z) == 1:
+            return f"{fault}\n  {self.command(a[0], z[0])}"
+        for half in (slice(len(z) // 2), slice(len(z) // 2, None)):
+            for again in self.attempt(a[half], z[half])[1]:
+                if site_of(again) == site_of(fault):
+                    return self.narrowed(again, a[half], z[half])
+        return f"{fault}\n  No single point causes it."
 
     def description(self) -> dict[str, Any]:
         borders = Borders.of(self.guarded())
@@ -142,7 +135,6 @@ def eval_command(a: Any, z: Any, options: list[str]) -> str:
     return shlex.join(["pcfu", "eval", as_typed(a.item()), as_typed(z.item()), *options])
 
 
-def site_of(fault: str) -> tuple[str, str]:
+def site_of(fault: str) -> str:
     """Return who failed and at which line, without the message, which may differ from point to point."""
-    complaint = fault.rpartition("\n  ")[0] if "\n  pcfu eval" in fault or fault.endswith("causes it.") else fault
-    return complaint.partition(": ")[0], complaint.rpartition(" (")[2] if complaint.endswith(")") else ""
+    return fault.partition(": ")[0] + "".join(re.findall(r", line \d+\)$", fault))

@@ -90,13 +90,12 @@ def v(a: Ball, z: Ball, w: Ball, scale: int) -> Ball:
         return kummer_pair(a, z, w, scale, -1, at_0, slope_at_0)
     if z.imag < 0:
         return v(a.conjugate(), z.conjugate(), w.conjugate(), scale).conjugate()
-    gamma = (0.5 - a).rgamma()
-    if z.real < 0:  # DLMF 12.2.16, whose coefficients vanish exactly where they should
-        return weighted(a.sin_pi(), lambda: v(a, -z, w, scale)) + weighted(
-            a.cos_pi() * gamma, lambda: u(a, -z, w, scale)
-        )
-    turned = (2 / arb.pi()).sqrt() * (a / 2 - 0.25).exp_pi_i() * u(-a, -1j * z, -w, -scale)  # DLMF 12.2.20
-    return turned + weighted(1j * gamma, lambda: u(a, z, w, scale))
+    gamma, root = (0.5 - a).rgamma(), (2 / arb.pi()).sqrt()
+    if z.real < 0:  # DLMF 12.2.19 in 12.2.20. Unlike 12.2.16, it does not cancel for a large Im a.
+        own, turned, z_own = (-a).exp_pi_i() * gamma, root * (0.25 - a / 2).exp_pi_i() * a.sin_pi(), -z
+    else:
+        own, turned, z_own = 1j * gamma, root * (a / 2 - 0.25).exp_pi_i(), z
+    return weighted(own, lambda: u(a, z_own, w, scale)) + weighted(turned, lambda: u(-a, -1j * z, -w, -scale))
 
 
 def u_slope(a: Ball, z: Ball, w: Ball, scale: int) -> Ball:

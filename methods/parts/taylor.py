@@ -36,7 +36,7 @@ from pcfu.arithmetic import (
 from .noise import Noise, plus_square, rescaled, variance
 
 TERMS = 40
-MOST_STEPS = 4096  # bounds the work
+MOST_STEPS = 8192  # bounds the work
 SHORTEST_STEP = 1e-100  # the square of a shorter one would underflow, so it is left out, and counted as an error
 TERM_ROUNDINGS = 3.0  # the deviation of a term, from its own roundings and those that it inherits
 SLOW = 25.0  # added to |z²/4 + a|, so that a step is short where that is small too

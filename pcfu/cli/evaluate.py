@@ -23,7 +23,7 @@ from ..functions import DEFAULT_STRATEGY, evaluate
 from ..registry import label, registry
 from ..result import Result, Status
 from .numbers import in_full, parse_number
-from .options import FormCommand, beyond_option, form_options, rtol_option, timeout_option
+from .options import DEFAULT_TIMEOUT, FormCommand, beyond_option, form_options, rtol_option, timeout_option
 from .points import read_points
 
 HEADER = "a_re,a_im,z_re,z_im,value_re,value_im,error,method,status\n"
@@ -82,10 +82,12 @@ def eval_command(point: tuple[str, ...], source: IO[bytes] | None, output: Path 
 def _evaluator(beyond_predicate: bool, timeout: float | None, **options: Any) -> Callable[[Any, Any], Result]:
     evaluate([], [], **options)  # reports a bad option before any output
     known = registry()
-    methods = known.methods_for(known.find("strategy", options["strategy"]), options["methods"])
+    strategy = known.find("strategy", options["strategy"])
+    methods = known.methods_for(strategy, options["methods"])
     if beyond_predicate:
         options["methods"] = list(map(Unrestricted, methods))
-    if timeout is None:
+    strangers = {entry.plugin.name for _, entry in known.strangers()} & {each.name for each in (strategy, *methods)}
+    if timeout is None or (timeout == DEFAULT_TIMEOUT and not strangers):  # another process would cost a second
         return partial(evaluate, **options)
     from ..isolation import run_apart
 

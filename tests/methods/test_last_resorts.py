@@ -51,6 +51,10 @@ def test_the_default_settles_large_imaginary_orders():
         assert error_of(result, truth) <= result.error <= 1e-13
 
 
+def test_arb_reflects_v_without_cancelling_at_a_large_imaginary_order(assert_right):
+    assert_right(1340.36 - 2015.73j, -1058.7 + 1711.6j, function="V", methods=["arb"])
+
+
 def test_a_logarithm_goes_on_to_the_last_resort_past_methods_that_decline(assert_right):
     assert_right(-42.5, 4.3157888138532444e-79 + 39.796345127986484j, log=True)
 
