@@ -1,21 +1,27 @@
 """Draws the kinds of input that have broken this and other libraries, for every form. `make hunt` draws more."""
 
+import io
+import os
+import sys
 import time
-from itertools import count, product
+from contextlib import redirect_stderr
+from itertools import count, product, takewhile
 
+import cloudpickle
 import numpy as np
 
 import pcfu
 from pcfu import Status
 from pcfu.arithmetic import EPSILON
 from pcfu.experiments import measure
+from pcfu.isolation import in_processes
 
 FORMS = [
     {"function": function, "derivative": derivative, "scale": scale, "log": log}
     for function, derivative, scale, log in product("UDVWH", (False, True, "order"), (0, 1, -1), (False, True))
     if (function, derivative) != ("W", "order")
 ]
-BATCH = 1000  # points of one form
+BATCH = 250  # points of one form
 RTOLS = 1e-13, 1e-13, 1e-4, 1e-8, 1e-15
 MOST_UNCERTIFIED = 0.05  # the share without a reference: exact zeros, and logarithms exactly on their cut
 
@@ -59,21 +65,27 @@ def near_zeros(rng, a, z, form):
     return a, z
 
 
+def hunt(seed, turn, size):
+    """Return commands for the points of one batch that are wrong or unsolved, and how many had no reference."""
+    rng = np.random.default_rng([seed, turn])
+    form = FORMS[turn * 37 % len(FORMS)]  # a stride that visits all, and varies everything from the start
+    at = near_zeros(rng, *awkward_points(rng, size, form["function"]), form)
+    with redirect_stderr(io.StringIO()):  # a progress bar for each batch would bury the findings
+        run = measure(at=at, rtol=rng.choice(RTOLS), **form)
+    is_unsolved = np.isin(run.status, [Status.INACCURATE, Status.NO_METHOD])
+    wrong = np.flatnonzero((run.error > run.estimate + EPSILON) | (run.error > run.rtol) | is_unsolved)
+    found = [f"{run.command(i)}  # error {run.error[i]:.1e}, estimate {run.estimate[i]:.1e}" for i in wrong]
+    return found, int(np.isnan(run.error).sum())
+
+
 def test_no_awkward_point_is_wrong(request):
     points, seconds, seed = (request.config.getoption(f"hunt_{name}") for name in ("points", "seconds", "seed"))
-    rng, deadline = np.random.default_rng(seed), time.monotonic() + (seconds or np.inf)
-    size = BATCH if seconds else min(-(-points // len(FORMS)), BATCH)
-    found, done, uncertified = [], 0, 0
-    for turn in count():
-        if time.monotonic() > deadline or (not seconds and done >= points):
-            break
-        form = FORMS[turn * 37 % len(FORMS)]  # a stride that visits all, and varies everything from the start
-        at = near_zeros(rng, *awkward_points(rng, size, form["function"]), form)
-        run = measure(at=at, rtol=rng.choice(RTOLS), **form)
-        is_unsolved = np.isin(run.status, [Status.INACCURATE, Status.NO_METHOD])
-        is_wrong = (run.error > run.estimate + EPSILON) | (run.error > run.rtol) | is_unsolved
-        found += [f"{run.command(i)}  # {run.error[i]:.1e}, {run.estimate[i]:.1e}" for i in np.flatnonzero(is_wrong)]
-        done, uncertified = done + size, uncertified + np.isnan(run.error).sum()
-    print(f"{len(found)} wrong of {done:,} points; {uncertified:,} had no reference")
-    assert not found, "\n".join(found[:50])
+    size, start = BATCH if seconds else min(-(-points // len(FORMS)), BATCH), time.monotonic()
+    turns = takewhile(lambda turn: time.monotonic() < start + seconds if seconds else turn * size < points, count())
+    cloudpickle.register_pickle_by_value(sys.modules[__name__])  # other processes cannot import a test
+    wrong = done = uncertified = 0
+    for found, unknown in in_processes(hunt, ((seed, turn, size) for turn in turns), os.cpu_count(), None):
+        wrong, done, uncertified = wrong + len(found), done + size, uncertified + unknown
+        print(*found, f"{wrong} wrong of {done:,} points; {uncertified:,} had no reference", sep="\n", flush=True)
+    assert not wrong
     assert uncertified < MOST_UNCERTIFIED * done
