@@ -3,8 +3,10 @@
 import os
 import subprocess
 import sys
+from importlib.metadata import requires
 
 import pytest
+from packaging.requirements import Requirement
 
 from pcfu.arithmetic import DOUBLE, reciprocal_gamma
 
@@ -134,3 +136,10 @@ with event.install_recorder("numba:compile") as compiled:
     compat.pbdv(1, 2), compat.pbwa(1.5, z.real), pcfu.U(1, 2, derivative="order"), pcfu.zeros(-3.2, 6)
 assert not compiled.buffer, compiled.buffer[0][1].data
 """)
+
+
+def test_intel_macs_get_a_numba_that_has_wheels():
+    machine = {"sys_platform": "darwin", "platform_machine": "x86_64", "extra": ""}
+    wanted = [each for each in map(Requirement, requires("pcfu")) if each.name == "numba"]
+    there = [each.specifier for each in wanted if not each.marker or each.marker.evaluate(machine)]
+    assert [all(version in allowed for allowed in there) for version in ("0.62.1", "0.63.0")] == [True, False]
