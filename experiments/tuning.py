@@ -1,7 +1,9 @@
 """Fits the borders of a region map to measurements: the cheapest map with no true failure."""
 
 import os
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import count, islice, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,6 +31,7 @@ MARGINS = 10.0, 3.0, 1.0  # of the true errors under rtol; the first that any bo
 STEPS = 100  # of the radius and of the order, each at a quantile of the points
 SLOPES = np.round([*np.arange(0, 0.6, 0.02), *np.arange(0.6, 2.1, 0.1)], 2)
 EVERYWHERE = (-1.0, 0.0), (np.inf, -1.0), (np.inf, np.inf)  # the radius and order that give all points to one region
+CONFIRMATIONS = 4  # at most, each on new points
 SHOWN = 5  # points
 
 
@@ -108,43 +111,62 @@ def tune(
         raise ValueError(
             f"{start.label} has no borders to tune; give a region map, such as region-map(inner=maclaurin)"
         )
-    sample, fresh = Sample.of(box, points, seed, at), Sample.of(box, points, seed + 1, at)
-    if at is not None and len(sample.z) > 1:
-        halves = np.array_split(np.random.default_rng(seed).permutation(len(sample.z)), 2)
-        sample, fresh = (sample.part(half) for half in halves)
 
     def with_borders(radius: float, slope: float, order: float) -> Subject:
         return Subject.of(replace(start.strategy, radius=radius, slope=slope, order=order, strict=True), **options)
 
     regions = [with_borders(radius, 0.0, order) for radius, order in EVERYWHERE]
-    runs = [measured(region, sample, pool, checkpoints) for region in regions]
-    errors = _errors(runs)
-    costs = run_apart(point_costs, regions, np.ones(errors.shape, bool), sample.a, sample.z, timeout=timeout)
-    order, size = map(abs, as_the_map_sees(sample.a, sample.z, start.form["function"]))
-    is_served = errors.min(axis=0) <= start.rtol
-    for margin in MARGINS:
-        fit = best_borders(order, size, (errors > start.rtol / margin) & (is_served | (margin > 1)), costs, borders)
-        if not fit.failures:
+
+    def errors_by_region(sample: Sample) -> Array:
+        return np.array([_errors(measured(region, sample, pool, checkpoints)) for region in regions])
+
+    samples = _samples(box, points, seed, at)
+    sample = next(samples)
+    a, z, errors = sample.a, sample.z, errors_by_region(sample)
+    costs = run_apart(point_costs, regions, np.ones(errors.shape, bool), a, z, timeout=timeout)
+    for fresh in islice(samples, CONFIRMATIONS):
+        order, size = map(abs, as_the_map_sees(a, z, start.form["function"]))
+        fit, margin = fitted(order, size, errors / rtol, costs, borders)
+        tuned = with_borders(fit.radius, fit.slope, fit.order)
+        after = measured(tuned, fresh, pool, checkpoints)
+        if (failed := _errors(after) > rtol).any():  # the sample had gaps, so these join it
+            a, z = np.append(a, fresh.a[failed]), np.append(z, fresh.z[failed])
+            errors = np.hstack([errors, errors_by_region(fresh.part(failed))])
+            costs = np.pad(costs, [(0, 0), (0, int(failed.sum()))])
+        if not failed.any() or fit.failures or (errors.min(axis=0) > rtol).any():
             break
 
-    tuned = with_borders(fit.radius, fit.slope, fit.order)
-    before, after = (measured(subject, fresh, pool, checkpoints) for subject in (start, tuned))
+    before = measured(start, fresh, pool, checkpoints)
     add_costs([before, after], [start, tuned], [], timeout)
-    chosen = errors[tuned.strategy.region_of(order, size), np.arange(len(size))]
+    regions_chosen = tuned.strategy.region_of(*as_the_map_sees(a, z, start.form["function"]))
+    is_unserved, fails = errors.min(axis=0) > rtol, np.choose(regions_chosen, errors) > rtol
     unserved, failures = (
-        [tuned.command(sample.a[i], sample.z[i]) for i in np.flatnonzero(where)]
-        for where in (~is_served, is_served & (chosen > start.rtol))
+        [tuned.command(a[i], z[i]) for i in np.flatnonzero(where)] for where in (is_unserved, fails & ~is_unserved)
     )
-    if (failed := _errors([after])[0] > start.rtol).any():
-        others = _errors([measured(region, fresh.part(failed), pool) for region in regions]).min(axis=0)
-        for i, error in zip(np.flatnonzero(failed).tolist(), others, strict=True):
-            (failures if error <= start.rtol else unserved).append(after.command(i))
     return Tuning(tuned.strategy, margin, before, after, unserved, failures)
 
 
-def _errors(runs: list[Run]) -> Array:
-    """Return a row for each run. A declined point fails, and one without a reference cannot."""
-    return np.array([np.where(run.answered, np.nan_to_num(run.error, posinf=np.inf), np.inf) for run in runs])
+def _samples(box: Box, points: int, seed: int, at: At | None) -> Iterator[Sample]:
+    """Yield the points to measure, and then fresh ones for as long as asked."""
+    if at is None:
+        yield from (Sample.of(box, points, next_seed) for next_seed in count(seed))
+    own = Sample.of(box, points, seed, at)
+    shuffled, half = np.random.default_rng(seed).permutation(len(own.z)), -(-len(own.z) // 2)
+    yield own.part(shuffled[:half])
+    yield from repeat(own.part(shuffled[-half:]))
+
+
+def _errors(run: Run) -> Array:
+    """A declined point fails, and one without a reference cannot."""
+    return np.where(run.answered, np.nan_to_num(run.error, posinf=np.inf), np.inf)
+
+
+def fitted(order: Array, size: Array, excess: Array, costs: Array, start: Borders) -> tuple[Fit, float]:
+    """Return the best borders at the widest margin that any allow. `excess` is the true error over rtol."""
+    for margin in MARGINS:
+        if not (fit := best_borders(order, size, excess * margin > 1, costs, start)).failures:
+            break
+    return fit, margin
 
 
 def best_borders(order: Array, size: Array, fails: Array, costs: Array, start: Borders) -> Fit:
@@ -174,8 +196,8 @@ def _steps(sizes: Array, start: float) -> Array:
 def _totals(cells: tuple[Array, Array], weights: Array, shape: tuple[int, int]) -> Array:
     """Return, for each radius and order, the sum of each point's weight in the region where it then lies."""
     counts = np.zeros((3, shape[0] + 1, shape[1] + 1))
-    for count, weight in zip(counts, weights, strict=True):
-        np.add.at(count, cells, weight)
+    for region, weight in zip(counts, weights, strict=True):
+        np.add.at(region, cells, weight)
     outer, large_order, inner = counts.cumsum(axis=1).cumsum(axis=2)  # of the points within both borders
     total = (outer[-1, -1] - outer[:, -1:]) + (large_order[:, -1:] - large_order) + inner
     return total[:-1, :-1]  # type: ignore[no-any-return]

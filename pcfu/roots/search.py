@@ -23,8 +23,10 @@ LAST_DIGITS = 100 * EPSILON  # a zero in greater doubt gets a warning
 def real_number(value: Any, name: str, largest: float) -> float:
     if np.ndim(value) or isinstance(value, str | bytes) or not hasattr(value, "__float__") or np.iscomplexobj(value):
         raise TypeError(f"{name} must be one real number, not {value!r}")
-    if math.isnan(number := float(value)) or abs(number) > largest:
-        raise ValueError(f"{name} must be a number of size at most {largest:g}, not {number}")
+    if math.isnan(number := float(value)):
+        raise ValueError(f"{name} must be a number, not NaN")
+    if abs(number) > largest:
+        raise ValueError(f"{name} must be at most {largest:g} in size, not {number}")
     return number
 
 

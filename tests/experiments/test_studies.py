@@ -140,6 +140,12 @@ def test_tune_ends_with_a_spec_that_holds_on_other_points(cli, tmp_path):
     assert (tmp_path / "tune-method.png").exists()
 
 
+def test_tune_learns_from_fresh_points_that_fail():
+    result = tune(at=Box(radius=(0, 20), angle=(0, 90)).sample(400), rtol=1e-8)
+    assert result
+    assert not result.tuned.missed.any()
+
+
 def test_tune_names_the_points_that_no_method_serves():
     result = tune(RegionMap(inner="poincare", large_order="poincare"), FIRST_QUADRANT, points=300, rtol=1e-10)
     assert not result
