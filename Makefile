@@ -10,7 +10,7 @@ report: $(VENV)/installed
 	$(BIN)/pcfu reproduce --quick --out pcfu-report
 
 test: $(VENV)/installed
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses=logical --maxprocesses=4 --dist=worksteal
 
 # make hunt POINTS=1e6 SEED=7, or make hunt SECONDS=3600
 hunt: $(VENV)/installed
