@@ -10,6 +10,8 @@ from hypothesis import settings
 
 import pcfu
 from pcfu.cli import main
+from pcfu.experiments import comparison
+from pcfu.experiments.figures import style
 from pcfu.experiments.measuring.reference import reference
 from pcfu.registry import registry
 
@@ -26,6 +28,15 @@ def pytest_addoption(parser):
 @pytest.fixture(scope="session", autouse=True)
 def private_cache(tmp_path_factory):
     os.environ.update(PCFU_CACHE=str(tmp_path_factory.mktemp("cache")), MPLBACKEND="agg")
+
+
+@pytest.fixture(autouse=True)
+def quick_timings_and_small_figures(monkeypatch):
+    """No test judges a time, or a figure's pixels."""
+    monkeypatch.setattr(comparison, "TIMING_SECONDS", 0)
+    monkeypatch.setattr(comparison, "CALL_SECONDS", 0)
+    monkeypatch.setattr(comparison, "RTOLS", (1e-6, 1e-13))
+    monkeypatch.setattr(style, "DPI", 40)
 
 
 @pytest.fixture(autouse=True)

@@ -46,7 +46,7 @@ def test_two_precisions_that_agree_are_not_believed(methods):
 def test_the_default_settles_large_imaginary_orders():
     a, z = 1.5 - 385.8633968500492j, -1.2281886804040538e-138 - 34.18203038473999j
     result = pcfu.evaluate(a, z, derivative=True)
-    with mpmath.workdps(400):
+    with mpmath.workdps(60):
         truth = -mpmath.mpc(z) / 2 * mpmath.pcfu(a, z) - (a + 0.5) * mpmath.pcfu(a + 1, z)
         assert error_of(result, truth) <= result.error <= 1e-13
 
