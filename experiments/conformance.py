@@ -10,6 +10,7 @@ import pcfu
 from pcfu.arithmetic import EPSILON
 from pcfu.contracts import PLAIN, Array, Declarations
 from pcfu.core.family import FUNCTIONS
+from pcfu.core.guard import unwrapped
 from pcfu.isolation import run_apart
 
 from .measuring.reference import reference
@@ -90,7 +91,7 @@ def misspellings(plugin: Any) -> list[str]:
     unset = [name for name in known if not hasattr(plugin, name)]
     return [
         f"it has the attribute {name!r}, which means nothing to pcfu; did you mean {meant!r}?"
-        for name in dir(getattr(plugin, "restricted", plugin))
+        for name in dir(unwrapped(plugin))
         if name not in known and not name.startswith("_")
         for meant in difflib.get_close_matches(name.lower(), unset, n=1, cutoff=0.82)
     ]

@@ -17,7 +17,7 @@ import pluggy
 
 from .contracts import ALL_FORMS, Declarations, Method, PluginWarning, Strategy
 from .core.faults import described
-from .core.guard import GuardedMethod, GuardedStrategy, Unrestricted
+from .core.guard import GuardedMethod, GuardedStrategy, unwrapped
 from .parameters import differences, varied
 from .plugin_files import import_file, module_name
 from .specs import Spec, parse
@@ -139,7 +139,7 @@ class Registry:
                 choice = self.find("method" if self._is_plugin(choice) else "strategy", choice)
             except ValueError:  # a parameter that is just a word
                 return Spec(choice, {})
-        plugin = choice.restricted if isinstance(choice, Unrestricted) else choice
+        plugin = unwrapped(choice)
         entry = self.entries[self.kind_of(plugin)].get(plugin.name)
         usual = entry.plugin if entry and type(entry.plugin) is type(plugin) else None
         return Spec(plugin.name, {} if plugin is usual else differences(plugin, usual, self.spec_of))

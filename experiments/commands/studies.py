@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from pcfu.cli.options import FormCommand, beyond_option, rtol_option
+from pcfu.cli.options import FormCommand, beyond_option, rtol_option, together
 from pcfu.files import replacing
 from pcfu.specs import parse
 
@@ -39,6 +39,16 @@ plane_option = click.option(
     type=click.Choice(PLANES),
     help="(|z|, a), the z plane, the a plane or (arg z, a).  [default: by the box]",
 )
+study_options = together(
+    vary_option,
+    beyond_option,
+    subject_options,
+    rtol_option(),
+    input_option,
+    sample_options(POINTS),
+    worker_options,
+    redraw_option,
+)
 
 
 @click.command("map", cls=FormCommand)
@@ -48,14 +58,7 @@ plane_option = click.option(
     "--kind", "kinds", type=click.Choice(KINDS), multiple=True, default=KINDS[:-1], help="[default: all but oracle]"
 )
 @plane_option
-@vary_option
-@beyond_option
-@subject_options
-@rtol_option()
-@input_option
-@sample_options(POINTS)
-@worker_options
-@redraw_option
+@study_options
 def map_(name: str, out: Path, kinds: list[str], plane: str | None, vary: Any, redraw: bool, **options: Any) -> None:
     """Map where a method or a strategy fails, how large its error is, what it chose and what it estimated.
 
@@ -85,14 +88,7 @@ def map_(name: str, out: Path, kinds: list[str], plane: str | None, vary: Any, r
 @click.command(cls=FormCommand)
 @click.argument("names", nargs=-1, metavar="[SPEC]...")
 @out_option("pcfu-comparison")
-@vary_option
-@beyond_option
-@subject_options
-@rtol_option()
-@input_option
-@sample_options(POINTS)
-@worker_options
-@redraw_option
+@study_options
 def compare(names: tuple[str, ...], out: Path, vary: Any, redraw: bool, **options: Any) -> None:
     """Compare methods or strategies on the same points; by default, four built-in strategies.
 

@@ -13,6 +13,7 @@ import cloudpickle
 
 import pcfu.methods
 import pcfu.strategies
+from pcfu.core.guard import unwrapped
 from pcfu.registry import registry
 
 from .subjects import Subject
@@ -32,7 +33,7 @@ def _sources(subject: Subject) -> Iterator[Path]:
     """Yield the files that a plugin may use: ours, its package's, those beside it, and all that are not installed."""
     for package in (pcfu, pcfu.methods, pcfu.strategies):
         yield from Path(str(package.__file__)).parent.rglob("*.py")
-    plugins = [getattr(plugin, "restricted", plugin) for plugin in (subject.strategy, *subject.methods)]
+    plugins = map(unwrapped, (subject.strategy, *subject.methods))
     packages = {type(plugin).__module__.partition(".")[0] for plugin in plugins}
     installed = (*site.getsitepackages(), site.getusersitepackages(), sysconfig.get_path("stdlib"))
     for name, module in list(sys.modules.items()):

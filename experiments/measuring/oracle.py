@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from pcfu.contracts import Array, Declarations
+from pcfu.core.guard import unwrapped
 from pcfu.isolation import run_apart
 
 from .borders import Borders
@@ -25,7 +26,7 @@ def methods_of(subject: Subject) -> dict[str, Subject]:
     """Return each of the oracle's methods as a subject. Those of a strict map go beyond their predicates too."""
     borders = Borders.of(subject.guarded())
     beyond = subject.beyond_predicate or bool(borders and borders.strict)
-    methods = sorted((getattr(m, "restricted", m) for m in subject.methods), key=lambda m: Declarations.of(m).cost)
+    methods = sorted(map(unwrapped, subject.methods), key=lambda method: Declarations.of(method).cost)
     alone = (Subject.of(method, beyond_predicate=beyond, rtol=subject.rtol, **subject.form) for method in methods)
     return {each.label: each for each in alone}
 

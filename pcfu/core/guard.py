@@ -44,6 +44,10 @@ class Unrestricted:
         return np.ones(len(points), bool)
 
 
+def unwrapped(plugin: Any) -> Any:
+    return plugin.restricted if isinstance(plugin, Unrestricted) else plugin
+
+
 class GuardedMethod:
     """A method as strategies see it: it takes any points and any form, and declines what it cannot compute."""
 
