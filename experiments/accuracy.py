@@ -8,13 +8,15 @@ from numpy.typing import ArrayLike
 
 import pcfu
 from pcfu.contracts import Array
+from pcfu.doors import function_named, refresh_kernels
 
+from .measuring.foreign import split_off_exponent, subject_of
 from .measuring.measure import CHUNK, measured
 from .measuring.oracle import with_oracle
 from .measuring.reference import cached_reference
 from .measuring.runs import Run
-from .measuring.sampling import PAPER_BOX, At, Box, Sample
-from .measuring.subjects import Subject
+from .measuring.sampling import At, Box, Sample
+from .measuring.subjects import Plugin
 from .measuring.workers import Workers
 
 POINTS = 20_000
@@ -22,25 +24,29 @@ POINTS = 20_000
 
 def measure(
     what: Any = "adaptive",
-    box: Box = PAPER_BOX,
+    box: Box | None = None,
     *,
     points: int = POINTS,
     seed: int = 0,
     at: At | None = None,
     recurrence: bool = False,
     oracle: bool = False,
+    label: str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     timeout: float | None = None,
     checkpoints: str | os.PathLike[str] | None = None,
     **options: Any,
 ) -> Run:
-    """Measure a method or a strategy, given as a name, a spec or an object, against certified values.
+    """Measure a subject against certified values.
+
+    It is a method or a strategy, as a name, a spec or an object; or any callable on arrays (a, z); or a `Program`.
 
     Args:
         at: Orders and arguments of your own, which broadcast, in place of a sample of the box.
         recurrence: Make the paper's recurrence test too.
         oracle: Find the cheapest method that meets rtol at each point too.
+        label: What tables and figures call the subject.
         workers: The number of processes; all cores by default.
         scheduler: The address of a Dask scheduler, to use in their place.
         timeout: Seconds for one chunk. With it, a plugin that hangs or ends its process raises `pcfu.PluginError`.
@@ -48,9 +54,12 @@ def measure(
         options: `beyond_predicate`, and `methods`, `rtol`, `function`, `derivative`, `scale` and `log` as in
             `pcfu.evaluate`.
     """
-    subject, pool = Subject.of(what, **options), Workers(workers, scheduler, timeout)
-    run = measured(subject, Sample.of(box, points, seed, at), pool, checkpoints, recurrence)
-    return with_oracle([run], [subject], pool, checkpoints)[0] if oracle else run
+    refresh_kernels()
+    subject, pool = subject_of(what, timeout, label, **options), Workers(workers, scheduler, timeout)
+    if oracle and not isinstance(subject, Plugin):
+        raise ValueError(f"the oracle chooses among methods, and {subject.kind} {subject.label!r} has none")
+    run = measured(subject, Sample.of(box, points, seed, at, subject.form["function"]), pool, checkpoints, recurrence)
+    return with_oracle([run], [subject], pool, checkpoints)[0] if oracle and isinstance(subject, Plugin) else run
 
 
 def true_error(
@@ -69,15 +78,12 @@ def true_error(
     pcfu.evaluate([], [], **form)  # reports a bad option
     arrays = np.broadcast_arrays(*(np.asarray(x, np.complex128) for x in (values, a, z)))
     given, orders, arguments = (array.ravel() for array in arrays)
-    if function == "W" and (orders.imag.any() or arguments.imag.any()):
-        raise ValueError("W takes real a and x only")
+    if function_named(function).real_only and (orders.imag.any() or arguments.imag.any()):
+        raise ValueError(f"{function} takes real a and x only")
     orders = orders if orders.imag.any() else orders.real
 
     def errors_of(values: Array, a: Array, z: Array) -> Array:
-        exponent = np.frexp(np.fmax(abs(values.real), abs(values.imag)))[1]
-        with np.errstate(invalid="ignore"):
-            mantissa = np.ldexp(values.real, -exponent) + 1j * np.ldexp(values.imag, -exponent)
-        return cached_reference(a, z, **form).error_of(mantissa, exponent)
+        return cached_reference(a, z, **form).error_of(*split_off_exponent(values))
 
     chunks = [tuple(x[i : i + CHUNK] for x in (given, orders, arguments)) for i in range(0, len(given), CHUNK)]
     errors = np.concatenate([np.empty(0), *Workers(workers).map(errors_of, chunks, len(chunks), "Arb")])

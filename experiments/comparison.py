@@ -1,26 +1,30 @@
 """Several methods or strategies on the same points."""
 
 import os
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from pcfu.contracts import Array
-from pcfu.core.chunks import CHUNK as LONGEST_CALL
+from pcfu.doors import LONGEST_CALL, refresh_kernels
 from pcfu.isolation import run_apart
 
 from .accuracy import POINTS
+from .measuring.foreign import subject_of
 from .measuring.measure import CHUNK, measured
 from .measuring.oracle import methods_of, with_oracle
 from .measuring.reference import Reference, cached_reference
 from .measuring.runs import Run
-from .measuring.sampling import PAPER_BOX, At, Box, Sample
-from .measuring.subjects import Subject, quietly
+from .measuring.sampling import At, Box, Sample
+from .measuring.subjects import Plugin, Subject, quietly
 from .measuring.timing import in_turns, points_within
 from .measuring.workers import Workers
+from .tables import unlike_ways
 
 RTOLS = (1e-3, 1e-6, 1e-9, 1e-12, 1e-13, 1e-14, 1e-15)
 CALL_SECONDS = 0.1  # to which one timed call is cut
@@ -29,7 +33,7 @@ TIMING_SECONDS = 0.3  # of turns, for each subject and rtol
 
 def compare(
     subjects: Sequence[Any],
-    box: Box = PAPER_BOX,
+    box: Box | None = None,
     *,
     points: int = POINTS,
     seed: int = 0,
@@ -44,22 +48,26 @@ def compare(
 ) -> list[Run]:
     """Measure each subject as `measure` does, then time them in turns on one core while rtol varies.
 
-    The timings are in each run's `info`: "microseconds" at the run's own rtol, "costs" for all, and for a strategy
-    "over_oracle", its time over that of the oracle on its own methods.
+    The timings are in each run's `info`: "microseconds" at the run's own rtol, "costs" for all, "way" for how it ran,
+    and for a strategy "over_oracle", its time over that of the oracle on its own methods.
     """
-    resolved = [Subject.of(what, **options) for what in subjects]
-    pool, sample = Workers(workers, scheduler, timeout), Sample.of(box, points, seed, at)
+    refresh_kernels()
+    resolved = distinctly_labelled([subject_of(what, timeout, **options) for what in subjects])
+    pool, sample = Workers(workers, scheduler, timeout), Sample.of(box, points, seed, at, options.get("function", "U"))
     runs = [measured(subject, sample, pool, checkpoints, recurrence) for subject in resolved]
-    if strategies := [i for i, subject in enumerate(resolved) if oracle and not subject.is_method]:
-        judged = with_oracle([runs[i] for i in strategies], [resolved[i] for i in strategies], pool, checkpoints)
-        for i, run in zip(strategies, judged, strict=True):
+    strategies = {i: each for i, each in enumerate(resolved) if isinstance(each, Plugin) and not each.is_method}
+    if oracle and strategies:
+        judged = with_oracle([runs[i] for i in strategies], list(strategies.values()), pool, checkpoints)
+        for (i, strategy), run in zip(strategies.items(), judged, strict=True):
             runs[i] = run
-            run.info["over_oracle"] = run_apart(over_oracle, resolved[i], sample, run.oracle, timeout=timeout)
+            run.info["over_oracle"] = run_apart(over_oracle, strategy, sample, run.oracle, timeout=timeout)
     add_costs(runs, resolved, RTOLS, timeout)
-    for i, run in enumerate(runs):
-        if run.label in [other.label for other in runs[:i]]:
-            run.info["subject"]["label"] += f"-{i + 1}"
     return runs
+
+
+def distinctly_labelled(subjects: Sequence[Subject]) -> list[Subject]:
+    labels = [subject.label for subject in subjects]
+    return [replace(x, label=f"{x.label}-{i + 1}") if x.label in labels[:i] else x for i, x in enumerate(subjects)]
 
 
 def add_costs(runs: Sequence[Run], subjects: Sequence[Subject], rtols: Sequence[float], timeout: float | None) -> None:
@@ -68,7 +76,10 @@ def add_costs(runs: Sequence[Run], subjects: Sequence[Subject], rtols: Sequence[
     rtols = sorted({*rtols, runs[0].rtol})
     timings = run_apart(timed, subjects, rtols, *_spread_out(runs[0].a, runs[0].z), timeout=timeout)
     for run, costs in zip(runs, timings, strict=True):
-        run.info.update(microseconds=costs[rtols.index(run.rtol)]["microseconds"], costs=costs)
+        own = next(cost for cost in costs if cost["rtol"] == run.rtol)
+        run.info.update(microseconds=own["microseconds"], way=own["way"], costs=costs)
+    if caution := unlike_ways({run.label: run.info["way"] for run in runs}):
+        warnings.warn(caution, stacklevel=3)
 
 
 def timed(subjects: Sequence[Subject], rtols: Sequence[float], a: Array, z: Array) -> list[list[dict[str, Any]]]:
@@ -76,23 +87,26 @@ def timed(subjects: Sequence[Subject], rtols: Sequence[float], a: Array, z: Arra
     truth = cached_reference(a, z, **subjects[0].form)
     calls = []
     costs: list[dict[str, Any]] = []
+    # Only a plugin is told rtol.
+    variants = [[replace(x, rtol=rtol) for rtol in rtols] if isinstance(x, Plugin) else [x] for x in subjects]
     with quietly():
-        for subject in (replace(subject, rtol=rtol) for subject in subjects for rtol in rtols):
+        for subject in chain.from_iterable(variants):
             size = min(points_within(CALL_SECONDS, subject, a, z, CHUNK), len(z))
             calls.append(partial(subject.evaluate, a[:size], z[:size]))
             result = calls[-1]()
             error = Reference(*(column[:size] for column in truth)).error_of(result.mantissa, result.exponent)
             error = error[(result.method != "") & ~np.isnan(error)]
             p99 = float(np.quantile(error, 0.99, method="higher")) if len(error) else np.nan
-            costs.append({"rtol": subject.rtol, "p99": p99, "points": size})
+            costs.append({"rtol": subject.rtol, "p99": p99, "points": size, "way": subject.way(a[:size], z[:size])})
         turns = in_turns(calls, TIMING_SECONDS * len(calls))
     for cost, seconds in zip(costs, turns.T, strict=True):
         low, middle, high = np.quantile(1e6 * seconds / cost["points"], [0.25, 0.5, 0.75]).tolist()
         cost |= {"microseconds": middle, "quartiles": [low, high]}
-    return [costs[start : start + len(rtols)] for start in range(0, len(costs), len(rtols))]
+    in_order = iter(costs)
+    return [[next(in_order) for _ in own] for own in variants]
 
 
-def over_oracle(subject: Subject, sample: Sample, winners: Array) -> float:
+def over_oracle(subject: Plugin, sample: Sample, winners: Array) -> float:
     """Time the subject in turns with its methods, each on just the points that it wins. NaN if none wins any."""
     with quietly():
         size = points_within(3 * CALL_SECONDS, subject, sample.a, sample.z, LONGEST_CALL)

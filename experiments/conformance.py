@@ -8,15 +8,14 @@ import numpy as np
 
 import pcfu
 from pcfu.arithmetic import EPSILON
-from pcfu.contracts import PLAIN, Array, Declarations
-from pcfu.core.family import FUNCTIONS
-from pcfu.core.guard import unwrapped
+from pcfu.contracts import Array, Declarations, Form
+from pcfu.doors import function_named, has_leaking_entry, refresh_kernels
 from pcfu.isolation import run_apart
 
 from .measuring.reference import reference
-from .measuring.sampling import FIRST_QUADRANT, PAPER_BOX, Box, unit_sample
+from .measuring.sampling import FIRST_QUADRANT, Box, default_box, unit_sample
 from .measuring.screening import suspects
-from .measuring.subjects import Subject, quietly, site_of
+from .measuring.subjects import PLAIN_FORM, Plugin, quietly, site_of
 
 USUAL_POINTS, FEWEST_POINTS = 1500, 50  # a method gets as many as its declared cost allows in a second
 CANDIDATES = 20  # times as many points go to the predicate as to the method, so that a small region is found
@@ -28,6 +27,7 @@ USELESS = 1e4  # median ratio of estimate to true error beyond which a note says
 SCREEN_POINTS, SCREEN_SECONDS = 3_000_000, 10.0  # the first meets a patch of radius 0.5 anywhere in the paper's box
 SCREEN_FACTOR = 100  # times as many are screened as are certified, if a number of points is given
 MOST_FAULTS = 3
+DECLINES, LEAKS = "declines points that its predicate accepts", "its entry answers outside its predicate"
 PROMISES = "default_methods", "cheapest_first", "escalates"  # what only a strategy declares
 
 
@@ -75,12 +75,13 @@ def check(
     complex order, the same box with |Im a| ≤ 30 is checked too. `options` are those of `pcfu.evaluate`. With a
     `timeout`, in seconds for one call, the plugin runs in another process, and may hang or end it.
     """
-    subject = Subject.of(what, **options)
+    refresh_kernels()
+    subject = Plugin.of(what, **options)
     try:
         verdict: Check = run_apart(_hunted, subject, box, points, seed, timeout=timeout)
     except pcfu.PluginError as error:
         verdict = Check(subject.label, problems=[str(error)])
-    verdict.notes += misspellings(subject.methods[0] if subject.is_method else subject.strategy)
+    verdict.notes += misspellings(subject.plugin)
     if verdict.pessimism > USELESS:
         verdict.notes.append("the estimate is so large that strategies will pass this method over")
     return verdict
@@ -91,17 +92,18 @@ def misspellings(plugin: Any) -> list[str]:
     unset = [name for name in known if not hasattr(plugin, name)]
     return [
         f"it has the attribute {name!r}, which means nothing to pcfu; did you mean {meant!r}?"
-        for name in dir(unwrapped(plugin))
+        for name in dir(plugin)
         if name not in known and not name.startswith("_")
         for meant in difflib.get_close_matches(name.lower(), unset, n=1, cutoff=0.82)
     ]
 
 
-def _hunted(subject: Subject, box: Box | None, points: int | None, seed: int) -> Check:
-    declared = [Declarations.of(method) for method in subject.methods]
-    first = box or (FIRST_QUADRANT if subject.is_method and not declared[0].whole_plane else PAPER_BOX)
-    boxes = [replace(PAPER_BOX, x=(-30, 30)) if box is None and subject.form["function"] == "W" else first]
-    if box is None and subject.form["function"] != "W" and any(method.complex_order for method in declared):
+def _hunted(subject: Plugin, box: Box | None, points: int | None, seed: int) -> Check:
+    declared = [method.declared for method in subject.guarded().every_method()]
+    function = function_named(subject.form["function"])
+    is_confined = subject.is_method and not declared[0].whole_plane and not function.box
+    boxes = [first := box or (FIRST_QUADRANT if is_confined else default_box(function.name))]
+    if box is None and not function.real_only and any(method.complex_order for method in declared):
         boxes.append(replace(first, a_im=(-30, 30)))
     screened, seconds = SCREEN_POINTS, SCREEN_SECONDS
     if points is not None:
@@ -131,7 +133,7 @@ class Slice(NamedTuple):
 
 
 class Trial(NamedTuple):
-    subject: Subject
+    subject: Plugin
     a: Any
     z: Any
     error: float
@@ -139,7 +141,7 @@ class Trial(NamedTuple):
 
 
 class Hunt:
-    def __init__(self, subject: Subject, rng: np.random.Generator) -> None:
+    def __init__(self, subject: Plugin, rng: np.random.Generator) -> None:
         self.subject, self.rng, self.screened = subject, rng, 0
         self.trials: list[Trial] = []
         self.breaches: dict[str, str] = {}  # an example of each kind
@@ -160,6 +162,7 @@ class Hunt:
         on_faces = np.where(self.rng.random(few.shape) < 0.3, self.rng.choice([0, 0.25, 0.5, 0.75, 1], few.shape), few)
         tried = np.concatenate([inside, on_faces, self.border(box, few, outside)])
         ratios = self.attempt(*box.at(tried))
+        self.hold_to_predicate(*box.at(np.concatenate([tried, outside[:points]])))
         for radius in SEARCH_RADII:
             centres = np.repeat(tried[np.argsort(-ratios)[:SEARCH_CENTRES]], max(points // 100, 1), axis=0)
             near = np.clip(centres + radius * self.rng.standard_normal(centres.shape), 0, 1)
@@ -181,11 +184,29 @@ class Hunt:
             if len(z) and ((self.attempt(a, z) > 1).any() or self.breaches):
                 return
 
+    def points_at(self, a: Array, z: Array) -> pcfu.Points:
+        return function_named(self.subject.form["function"]).points(a, z, Form())
+
+    def hold_to_predicate(self, a: Array, z: Array) -> None:
+        """An entry must answer just the points that the predicate accepts, or Python and compiled code would differ."""
+        method, plain = self.subject.guarded().methods[0], self.subject.form == PLAIN_FORM
+        if not (self.subject.is_method and plain and len(z)) or self.subject.beyond_predicate:
+            return
+        with quietly() as faults:
+            points = self.points_at(a, z)
+            valid, answered = method.is_valid(points), self.subject.evaluate(a, z).status != pcfu.Status.NO_METHOD
+            leaks = has_leaking_entry(method, points, self.subject.rtol)
+        is_seen_whole = method.declared.whole_plane | ((z.real >= 0) & (z.imag >= 0))  # and not as its two terms
+        for kind, wrong in ((DECLINES, valid & ~answered & is_seen_whole), (LEAKS, answered & ~valid & is_seen_whole)):
+            for i in np.flatnonzero(wrong & (not faults))[:1]:
+                self.breach(kind, self.subject.command(a[i], z[i]))
+        if leaks:
+            self.breaches[LEAKS] = f"{LEAKS}, so every call has to go through Python; skip those points in the kernel"
+
     def is_valid(self, box: Slice, unit: Array) -> Array:
         with quietly():
             if self.subject.is_method:
-                function = FUNCTIONS[self.subject.form["function"]]
-                return self.subject.guarded().methods[0].is_valid(function.points(*box.at(unit), PLAIN))
+                return self.subject.guarded().methods[0].is_valid(self.points_at(*box.at(unit)))  # type: ignore[no-any-return]
             return self.subject.evaluate(*box.at(unit)).status != pcfu.Status.NO_METHOD  # type: ignore[no-any-return]
 
     def border(self, box: Slice, inside: Array, outside: Array) -> Array:
@@ -196,7 +217,7 @@ class Hunt:
             inside, outside = np.where(valid, middle, inside), np.where(valid, outside, middle)
         return inside
 
-    def attempt(self, a: Array, z: Array, subject: Subject | None = None) -> Array:
+    def attempt(self, a: Array, z: Array, subject: Plugin | None = None) -> Array:
         """Return the true errors over the estimates, zero where there is no answer or no reference."""
         subject = subject or self.subject
         result, faults = subject.attempt(a, z)

@@ -1,9 +1,9 @@
 """Fits the borders of a region map to measurements: the cheapest map with no true failure."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import count, islice, repeat
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from scipy.ndimage import maximum_filter
 
 import pcfu
 from pcfu.contracts import Array
+from pcfu.doors import refresh_kernels
 from pcfu.isolation import run_apart
 
 from .accuracy import POINTS
@@ -20,11 +21,12 @@ from .figures.maps import draw_map
 from .measuring.borders import Borders, as_the_map_sees
 from .measuring.measure import measured
 from .measuring.runs import Run
-from .measuring.sampling import PAPER_BOX, At, Box, Sample
-from .measuring.subjects import Subject
+from .measuring.sampling import At, Box, Sample, samples_of
+from .measuring.subjects import Plugin
 from .measuring.timing import point_costs
 from .measuring.workers import Workers
 from .paper.claims import GOAL
+from .sweeping import swept
 from .tables import table
 
 MARGINS = 10.0, 3.0, 1.0  # of the true errors under rtol; the first that any borders allow is kept
@@ -88,7 +90,7 @@ class Tuning:
 
 def tune(
     what: Any = "region-map",
-    box: Box = PAPER_BOX,
+    box: Box | None = None,
     *,
     points: int = POINTS,
     seed: int = 0,
@@ -98,29 +100,35 @@ def tune(
     timeout: float | None = None,
     checkpoints: str | os.PathLike[str] | None = None,
     rtol: float = GOAL,
+    vary: Mapping[str, Sequence[Any]] | None = None,
     **options: Any,
-) -> Tuning:
-    """Fit `radius`, `slope` and `order` of a region map to a box and an `rtol`, by default the paper's goal.
+) -> Any:
+    """Find the cheapest parameters with no true miss, for a box and an `rtol`, by default the paper's goal.
 
-    The result is strict, so that its borders and not its methods' predicates decide. The other options are those of
-    `measure`. Of your own points, half are measured and half confirm the result.
+    With `vary`, such as {"radius": [4, 5], "outer.terms": [20, 30]}, return a `Sweep` over those of any plugin.
+    Without it return a `Tuning` of a region map's `radius`, `slope` and `order`. That map is strict, so that its
+    borders and not its methods' predicates decide. The other options are those of `measure`. Of your own points, half
+    are measured and half confirm the result.
     """
+    refresh_kernels()
     options["rtol"] = rtol
-    start, pool = Subject.of(what, **options), Workers(workers, scheduler, timeout)
+    start, pool = Plugin.of(what, **options), Workers(workers, scheduler, timeout)
+    samples = samples_of(box, points, seed, at, start.form["function"])
+    if vary:
+        return swept(start, vary, samples, pool, checkpoints, options)
     if (borders := Borders.of(start.guarded())) is None:
         raise ValueError(
-            f"{start.label} has no borders to tune; give a region map, such as region-map(inner=maclaurin)"
+            f"{start.label} has no borders to tune; name parameters to --vary, or let `pcfu fit` find a map"
         )
 
-    def with_borders(radius: float, slope: float, order: float) -> Subject:
-        return Subject.of(replace(start.strategy, radius=radius, slope=slope, order=order, strict=True), **options)
+    def with_borders(radius: float, slope: float, order: float) -> Plugin:
+        return Plugin.of(replace(start.strategy, radius=radius, slope=slope, order=order, strict=True), **options)
 
     regions = [with_borders(radius, 0.0, order) for radius, order in EVERYWHERE]
 
     def errors_by_region(sample: Sample) -> Array:
-        return np.array([_errors(measured(region, sample, pool, checkpoints)) for region in regions])
+        return np.array([measured(region, sample, pool, checkpoints).failure for region in regions])
 
-    samples = _samples(box, points, seed, at)
     sample = next(samples)
     a, z, errors = sample.a, sample.z, errors_by_region(sample)
     costs = run_apart(point_costs, regions, np.ones(errors.shape, bool), a, z, timeout=timeout)
@@ -129,7 +137,7 @@ def tune(
         fit, margin = fitted(order, size, errors / rtol, costs, borders)
         tuned = with_borders(fit.radius, fit.slope, fit.order)
         after = measured(tuned, fresh, pool, checkpoints)
-        if (failed := _errors(after) > rtol).any():  # the sample had gaps, so these join it
+        if (failed := after.failure > rtol).any():  # the sample had gaps, so these join it
             a, z = np.append(a, fresh.a[failed]), np.append(z, fresh.z[failed])
             errors = np.hstack([errors, errors_by_region(fresh.part(failed))])
             costs = np.pad(costs, [(0, 0), (0, int(failed.sum()))])
@@ -144,21 +152,6 @@ def tune(
         [tuned.command(a[i], z[i]) for i in np.flatnonzero(where)] for where in (is_unserved, fails & ~is_unserved)
     )
     return Tuning(tuned.strategy, margin, before, after, unserved, failures)
-
-
-def _samples(box: Box, points: int, seed: int, at: At | None) -> Iterator[Sample]:
-    """Yield the points to measure, and then fresh ones for as long as asked."""
-    if at is None:
-        yield from (Sample.of(box, points, next_seed) for next_seed in count(seed))
-    own = Sample.of(box, points, seed, at)
-    shuffled, half = np.random.default_rng(seed).permutation(len(own.z)), -(-len(own.z) // 2)
-    yield own.part(shuffled[:half])
-    yield from repeat(own.part(shuffled[-half:]))
-
-
-def _errors(run: Run) -> Array:
-    """A declined point fails, and one without a reference cannot."""
-    return np.where(run.answered, np.nan_to_num(run.error, posinf=np.inf), np.inf)
 
 
 def fitted(order: Array, size: Array, excess: Array, costs: Array, start: Borders) -> tuple[Fit, float]:

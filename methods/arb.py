@@ -14,6 +14,7 @@ import numpy as np
 import pcfu
 from pcfu.arithmetic import BEYOND_RANGE, EPSILON
 from pcfu.contracts import ALL_FORMS, Array, Form
+from pcfu.doors import function_named
 
 GOAL_BITS = 60
 FIRST_PRECISION = 192  # bits: the goal, what the nearest double to a zero cancels, and a small series
@@ -69,7 +70,7 @@ def precisions(a: Any, z: Any, form: Form, bits: int) -> Iterator[int]:
 
 def growth(a: Any, z: Any, form: Form) -> Any:
     """Return how far the terms of the convergent series grow, or those of the asymptotic one where it holds."""
-    z = math.sqrt(2) * z if form.function == "H" else z
+    z = function_named(form.function).stretch * z
     square = z * z
     return np.where(square > np.maximum(12 * a, 2 * SPARE_PRECISION), (2 * a / z) ** 2, square / 2 + 2 * np.sqrt(a) * z)
 

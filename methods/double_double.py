@@ -6,7 +6,7 @@ vanishes, and where the recurrence is unstable. Up to 17 digits may be lost.
 
 import pcfu
 from pcfu.arithmetic import DOUBLE_DOUBLE, kernel
-from pcfu.contracts import Array
+from pcfu.contracts import DETAILS, Array
 
 from .exponential_recurrence import is_within_range, solve
 from .parts.saddle_expansion import MOST_TERMS, goal_for
@@ -22,12 +22,13 @@ class DoubleDouble(pcfu.CompiledMethod):
     complex_order = whole_plane = exact_order = gives_low = True
     forms = frozenset({"derivative", "scale", "V"})
     cost = 2.0
+    work_unit = "terms and steps"
 
     def is_valid(self, points: pcfu.Points) -> Array:
         return is_within_range(points.a + 0j, points.z)  # type: ignore[no-any-return]
 
     def entry(self, rtol: float) -> pcfu.Entry:
-        return pcfu.Entry(in_double_doubles, GOAL)
+        return pcfu.Entry(in_double_doubles, GOAL, details=DETAILS)
 
 
 @kernel

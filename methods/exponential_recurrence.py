@@ -29,10 +29,11 @@ from pcfu.arithmetic import (
     routine,
     sqrt,
     store,
+    store_details,
     where,
     widened,
 )
-from pcfu.contracts import Array
+from pcfu.contracts import DETAILS, Array
 from pcfu.identities import combine, first_term, second_term
 
 from .parts.descent import Terms, first_quadrant, has_real_type
@@ -55,12 +56,13 @@ class ExponentialRecurrence(pcfu.CompiledMethod):
     complex_order = whole_plane = exact_order = True
     forms = frozenset({"derivative", "scale", "V"})
     cost = 0.2
+    work_unit = "terms and steps"
 
     def is_valid(self, points: pcfu.Points) -> Array:
         return is_within_range(points.a + 0j, points.z)  # type: ignore[no-any-return]
 
     def entry(self, rtol: float) -> pcfu.Entry:
-        return pcfu.Entry(in_doubles, goal_for(min(max(rtol * MARGIN, TIGHTEST), LOOSEST), TERMS))
+        return pcfu.Entry(in_doubles, goal_for(min(max(rtol * MARGIN, TIGHTEST), LOOSEST), TERMS), details=DETAILS)
 
 
 @formula
@@ -119,12 +121,16 @@ def solve(batch: pcfu.Batch, precision: Precision) -> None:
     a, a_low, z, wanted = batch.a, batch.a_low, batch.z, batch.wanted
     goal = Goal(batch.parameters[0], batch.parameters[1], batch.parameters[2])
     room = 4 * len(z)  # two terms, each with two saddles
+    noted = room if len(batch.details) else 0
     terms = Terms(
         on_stack(room, a.dtype),
         on_stack(room, np.float64),
         on_stack(room, np.complex128),
         on_stack(room, np.float64),
         on_stack(room, np.float64),
+        on_stack(noted, np.float64),
+        on_stack(noted, np.float64),
+        on_stack(noted, np.float64),
     )
     size = room * (wanted.values + wanted.slopes)
     out, paired = columns_on_stack(size), on_stack(len(z), np.int64)
@@ -137,6 +143,11 @@ def solve(batch: pcfu.Batch, precision: Precision) -> None:
                 store(batch.values, i, load(out, i, precision), precision)
             if wanted.slopes:
                 store(batch.slopes, i, load(out, size - room + i, precision), precision)
+    for i in range(len(z) if noted else 0):
+        store_details(batch.details, i, (terms.work[i], terms.truncation[i], terms.rounding[i]))
+    for k in range(len(z), len(z) + count if noted else 0):
+        if out.exponent[k] > 0:  # the second term is the larger
+            store_details(batch.details, paired[k - len(z)], (terms.work[k], terms.truncation[k], terms.rounding[k]))
 
 
 @kernel

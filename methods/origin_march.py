@@ -47,7 +47,7 @@ class OriginMarch(pcfu.CompiledMethod):
     name = "origin-march"
     family = "exponential"  # it starts from that expansion
     whole_plane = exact_order = gives_low = True
-    forms = frozenset({"derivative", "scale", "V"})  # it declines V itself, so that V keeps its compiled route
+    forms = frozenset({"derivative", "scale", "V"})  # it declines V itself, which is quicker than reflecting
     cost = 1.5
 
     def is_valid(self, points: pcfu.Points) -> Array:
@@ -78,7 +78,7 @@ def from_origin(batch: pcfu.Batch) -> None:
         blocks = nearest_whole((failing_radius(0.0, GOAL.depth) / 4 - high(a)) / BLOCK + 0.5)
         raised = a + BLOCK * blocks
         r = scaled_by(sqrt(raised), 2.0)
-        common, t = contribution(raised, zero, r, zero, GOAL, DOUBLE_DOUBLE)
+        common, t, _ = contribution(raised, zero, r, zero, GOAL, DOUBLE_DOUBLE)
         ratio, truncation = lowering_ratio(zero, r, t, GOAL, DOUBLE_DOUBLE)
         ratio_variance = RATIO_VARIANCE * squared_modulus(high(ratio)) + squared_modulus(truncation / rounding)
         u, below, noise, exponent = recur_down(a, zero, ratio, Noise(zero, ratio_variance, zero), blocks, DOUBLE_DOUBLE)

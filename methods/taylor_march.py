@@ -63,7 +63,7 @@ class TaylorMarch:
         at_start = pcfu.Points(points.a, start, points.a_low, points.form)
         value, slope = (DoubleDouble().evaluate(at_start.with_form(derivative=d), rtol) for d in (False, True))
         carry(points.a, points.a_low, start, points.z, value.columns(), slope.columns(), bool(points.form.derivative))
-        return value
+        return pcfu.Approximation(value.value, value.error, value.exponent, low=value.low)
 
 
 @kernel

@@ -8,7 +8,9 @@ __version__ = "0.1.0"
 
 from .compiled import Batch, CompiledMethod, Entry, Wanted
 from .contracts import AccuracyWarning, Approximation, Method, PluginError, PluginWarning, Points, Strategy, hookimpl
+from .core.plans import ByRegion, CompiledStrategy, InTurn
 from .functions import D, H, U, V, W, evaluate, log_U
+from .ratios import log_derivative, ratio
 from .registry import label, register, unregister
 from .result import Result, Status
 from .roots import order_zeros, zeros
@@ -17,10 +19,13 @@ __all__ = [
     "AccuracyWarning",
     "Approximation",
     "Batch",
+    "ByRegion",
     "CompiledMethod",
+    "CompiledStrategy",
     "D",
     "Entry",
     "H",
+    "InTurn",
     "Method",
     "PluginError",
     "PluginWarning",
@@ -36,7 +41,9 @@ __all__ = [
     "hookimpl",
     "label",
     "log_U",
+    "log_derivative",
     "order_zeros",
+    "ratio",
     "register",
     "unregister",
     "zeros",

@@ -16,6 +16,7 @@ from .arithmetic import Columns
 Array = NDArray[Any]
 
 hookimpl = pluggy.HookimplMarker("pcfu")
+DEFAULT_RTOL = 1e-13
 NO_METHOD = 0  # the code of a point that every method declined
 
 
@@ -96,6 +97,7 @@ class Approximation:
 
     A method leaves `method` out. There the core notes, as codes, who computed each value.
     One that declares `gives_low` has more digits than a double holds: its numbers are `value + low`.
+    `details` are named numbers for each point, which experiments keep.
     """
 
     value: Any
@@ -103,6 +105,7 @@ class Approximation:
     exponent: Any = 0
     method: Any = None
     low: Any = None
+    details: Any = None
 
     @classmethod
     def declined(cls, size: int, with_low: bool = False) -> Approximation:
@@ -110,17 +113,26 @@ class Approximation:
         value, error = np.empty(size, np.complex128), np.empty(size)
         value[:], error[:] = complex(np.nan, np.nan), np.inf
         low = np.zeros(size, np.complex128) if with_low else None
-        return cls(value, error, np.zeros(size), np.zeros(size, np.uint16), low)
+        return cls(value, error, np.zeros(size), np.zeros(size, np.int64), low)
 
     def __getitem__(self, index: Any) -> Approximation:
-        low = None if self.low is None else self.low[index]
-        return Approximation(self.value[index], self.error[index], self.exponent[index], self.method[index], low)
+        def part(column: Any) -> Any:
+            return column[index] if np.ndim(column) else column  # one number stands for all
+
+        details = self.details and {name: part(column) for name, column in self.details.items()}
+        columns = self.value, self.error, self.exponent, self.method, self.low
+        return Approximation(*map(part, columns), details=details)  # type: ignore[misc]
 
     def __setitem__(self, index: Any, other: Approximation) -> None:
         self.value[index], self.error[index] = other.value, other.error
         self.exponent[index], self.method[index] = other.exponent, other.method
         if self.low is not None:
             self.low[index] = other.low
+        if self.details or other.details:
+            own, given = self.details or {}, other.details or {}
+            self.details = {name: np.full(len(self.value), own.get(name, np.nan), float) for name in {**own, **given}}
+            for name, column in self.details.items():
+                column[index] = given.get(name, np.nan)
 
     def columns(self) -> Columns:
         """Return the same arrays as kernels take them."""
@@ -174,6 +186,7 @@ class Declarations(NamedTuple):
     family: str = ""  # shared by methods that would share a mistake; empty for one that stands alone
     last_resort: bool = False  # used only where it is asked for by name
     gives_low: bool = False  # returns `Approximation.low`
+    work_unit: str = ""  # of its detail "work", such as "terms"
 
     @classmethod
     def of(cls, plugin: object) -> Declarations:
@@ -182,6 +195,7 @@ class Declarations(NamedTuple):
 
 FORMS = frozenset({"derivative", "scale", "V", "log"})
 ALL_FORMS = FORMS | {"order", "W", "H"}
+DETAILS = "work", "truncation", "rounding"  # those that experiments understand
 
 
 def require(plugin: Any, name: str, least: float, most: float, step: int | None = None) -> None:

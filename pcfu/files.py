@@ -2,9 +2,11 @@
 
 import os
 import shutil
+import tempfile
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import IO
 
@@ -12,7 +14,21 @@ import platformdirs
 
 
 def cache_folder() -> Path:
-    return Path(os.environ.get("PCFU_CACHE") or platformdirs.user_cache_dir("pcfu"))
+    return Path(os.environ.get("PCFU_CACHE") or users_cache() or _until_exit().name)
+
+
+def users_cache() -> Path | None:
+    """Return None for a user without a home."""
+    try:
+        folder = Path(platformdirs.user_cache_dir("pcfu"))
+    except (RuntimeError, KeyError):
+        return None
+    return folder if folder.is_absolute() else None
+
+
+@cache
+def _until_exit() -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory(prefix="pcfu-")
 
 
 @contextmanager

@@ -5,12 +5,11 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .contracts import Method, Strategy
-from .core.call import prepared
+from .calls import DEFAULT_STRATEGY, prepared
+from .contracts import DEFAULT_RTOL, Method, Strategy
+from .core.arrays import Operands
 from .result import Result
 
-DEFAULT_STRATEGY = "adaptive"
-DEFAULT_RTOL = 1e-13
 Methods = Sequence[str | Method] | None
 
 
@@ -138,4 +137,4 @@ def evaluate(
     workers: int = 1,
 ) -> Result:
     """Return any of these functions with the error, method and status of each point, in place of a warning."""
-    return prepared(function, derivative, scale, log, strategy, methods, rtol, workers).result(a, z)
+    return prepared(function, derivative, scale, log, strategy, methods, rtol, workers).result(Operands(a, z))

@@ -39,13 +39,6 @@ def import_file(name: str, path: Path, source: bytes) -> ModuleType:
     return module
 
 
-def neighbours_of(path: Path) -> dict[str, bytes]:
-    """Return the text of the modules that have been imported from beside a plugin, by their paths from there."""
-    modules = (module for module in list(sys.modules.values()) if _lies_in(module, path.parent))
-    files = {Path(module.__file__ or "") for module in modules}
-    return {str(file.relative_to(path.parent)): file.read_bytes() for file in sorted(files) if file.is_file()}
-
-
 def _lies_in(module: ModuleType, folder: Path) -> bool:
     """Tell whether a module was found through `folder` itself, and not in an environment somewhere below it."""
     about = getattr(module, "__dict__", {})  # a lazy module would answer `getattr` by importing

@@ -5,8 +5,9 @@ from __future__ import annotations
 import inspect
 import os
 import re
+import threading
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cache
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -16,8 +17,8 @@ from typing import Any, NamedTuple
 import pluggy
 
 from .contracts import ALL_FORMS, Declarations, Method, PluginWarning, Strategy
-from .core.faults import described
-from .core.guard import GuardedMethod, GuardedStrategy, unwrapped
+from .faults import described
+from .interrupts import pass_on_interrupt
 from .parameters import differences, varied
 from .plugin_files import import_file, module_name
 from .specs import Spec, parse
@@ -25,7 +26,11 @@ from .specs import Spec, parse
 hookspec = pluggy.HookspecMarker("pcfu")
 NAME = re.compile(r"[a-z0-9][a-z0-9-]*")
 HOOKS = {"method": "pcfu_methods", "strategy": "pcfu_strategies"}
-CALLS: dict[Any, Any] = {}  # prepared calls by their options, which hold only while the plugins stay as they are
+WATCHERS: list[Callable[[], None]] = []  # are told when the plugins change
+
+_loading = threading.RLock()
+if hasattr(os, "register_at_fork"):  # a child would inherit half an import
+    os.register_at_fork(before=_loading.acquire, after_in_parent=_loading.release, after_in_child=_loading.release)
 
 
 class Hooks:
@@ -40,7 +45,7 @@ class Hooks:
         raise NotImplementedError
 
 
-class Entry(NamedTuple):
+class Listing(NamedTuple):
     plugin: Any  # a method or a strategy
     origin: str
     source: object  # what was registered
@@ -52,7 +57,7 @@ class Entry(NamedTuple):
 
 class Registry:
     def __init__(self) -> None:
-        self.entries: dict[str, dict[str, Entry]] = {kind: {} for kind in HOOKS}
+        self.entries: dict[str, dict[str, Listing]] = {kind: {} for kind in HOOKS}
         self.problems: list[tuple[str, str]] = []  # origin and cause
         self.files: dict[Path, ModuleType] = {}
 
@@ -64,6 +69,7 @@ class Registry:
             try:
                 self.add(point.load(), origin)
             except (Exception, SystemExit) as error:
+                pass_on_interrupt(error)
                 self.problems.append((origin, f"failed to import: {described(error, None)}"))
 
     def load_file(self, path: Path) -> None:
@@ -72,6 +78,7 @@ class Registry:
         try:
             module = import_file(module_name(path), path, path.read_bytes())
         except (Exception, SystemExit) as error:
+            pass_on_interrupt(error)
             self.problems.append((str(path), f"failed to import: {described(error, str(path))}"))
         else:
             self.add(module, str(path))
@@ -79,27 +86,40 @@ class Registry:
 
     def add(self, source: object, origin: str) -> None:
         self.remove(source)  # to register it again is no clash
+        earlier = [listing for _, listing in self.strangers() if _made_by(listing.source) == _made_by(source)]
         try:
             offers = _offers(source)
         except (Exception, SystemExit) as error:
+            pass_on_interrupt(error)
             self.problems.append((origin, described(error, None)))
             return
         for kind, plugin in offers:
             try:
                 name = checked(kind, plugin).name
-                taken = self.entries[kind].setdefault(name, Entry(plugin, origin, source))
+                if any(self.entries[kind].get(name) is listing for listing in earlier):  # it was defined anew
+                    del self.entries[kind][name]
+                taken = self.entries[kind].setdefault(name, Listing(plugin, origin, source))
                 if taken.plugin is not plugin:
                     raise ValueError(f"the {kind} name {name!r} is already taken by {taken.origin}")
             except Exception as error:
+                pass_on_interrupt(error)
                 self.problems.append((origin, str(error)))
 
     def remove(self, source: object) -> None:
-        CALLS.clear()
+        for tell in WATCHERS:
+            tell()
         self.files = {path: module for path, module in self.files.items() if module is not source}
         for kind, entries in self.entries.items():
             self.entries[kind] = {name: entry for name, entry in entries.items() if entry.source is not source}
 
-    def strangers(self) -> list[tuple[str, Entry]]:
+    def replace_strangers(self, plugins: list[tuple[str, Any, str]]) -> None:
+        """Take over another process's, each with its kind and origin."""
+        for _, listing in self.strangers():
+            self.remove(listing.source)
+        for kind, plugin, origin in plugins:
+            self.entries[kind][plugin.name] = Listing(plugin, origin, plugin)
+
+    def strangers(self) -> list[tuple[str, Listing]]:
         """Return the kind and the entry of each plugin that does not come with pcfu."""
         return [(kind, entry) for kind in HOOKS for entry in self.entries[kind].values() if not entry.is_built_in]
 
@@ -111,7 +131,10 @@ class Registry:
         if name not in self.entries[kind]:
             raise ValueError(f"unknown {kind} {name!r}; choose from {', '.join(sorted(self.entries[kind]))}")
         plugin = self.entries[kind][name].plugin
-        return varied(plugin, settings, self._inner, self._is_plugin) if settings else plugin
+        return self.varied(plugin, settings) if settings else plugin
+
+    def varied(self, plugin: Any, settings: dict[str, Any]) -> Any:
+        return varied(plugin, settings, self.find_member, self.is_plugin)
 
     def kind_of(self, choice: Any) -> str:
         if not isinstance(choice, str | Spec):
@@ -122,27 +145,34 @@ class Registry:
         names = sorted(name for entries in self.entries.values() for name in entries)
         raise ValueError(f"unknown method or strategy {name!r}; choose from {', '.join(names)}")
 
-    def _inner(self, spec: Spec) -> Any:
-        return self.find("method", spec)
+    def find_member(self, choice: Any) -> Any:
+        """Return what a strategy is to choose from: a method, or else another strategy."""
+        if isinstance(choice, str | Spec):
+            is_strategy = self._kind_of_name((parse(choice) if isinstance(choice, str) else choice).name) == "strategy"
+        else:
+            is_strategy = not hasattr(choice, "is_valid") and _takes_methods(choice)
+        return self.find("strategy" if is_strategy else "method", choice)
 
-    def _is_plugin(self, value: Any) -> bool:
+    def _kind_of_name(self, name: str) -> str | None:
+        return next((kind for kind, entries in self.entries.items() if name in entries), None)
+
+    def is_plugin(self, value: Any) -> bool:
         if isinstance(value, list | tuple):
-            return any(map(self._is_plugin, value))
+            return any(map(self.is_plugin, value))
         if isinstance(value, str):
-            return value.partition("(")[0].strip() in self.entries["method"]
-        return hasattr(value, "is_valid")
+            return bool(self._kind_of_name(value.partition("(")[0].strip()))
+        return hasattr(value, "is_valid") or _takes_methods(value)
 
     def spec_of(self, choice: Any) -> Spec:
         """Return the shortest spec: what the registered plugin of that name has anyway is left out."""
         if isinstance(choice, str):
             try:
-                choice = self.find("method" if self._is_plugin(choice) else "strategy", choice)
+                choice = self.find_member(choice)
             except ValueError:  # a parameter that is just a word
                 return Spec(choice, {})
-        plugin = unwrapped(choice)
-        entry = self.entries[self.kind_of(plugin)].get(plugin.name)
-        usual = entry.plugin if entry and type(entry.plugin) is type(plugin) else None
-        return Spec(plugin.name, {} if plugin is usual else differences(plugin, usual, self.spec_of))
+        listing = self.entries[self.kind_of(choice)].get(choice.name)
+        usual = listing.plugin if listing and type(listing.plugin) is type(choice) else None
+        return Spec(choice.name, {} if choice is usual else differences(choice, usual, self.spec_of))
 
     def methods_for(self, strategy: Strategy, methods: Any) -> list[Method]:
         if methods is None:
@@ -153,7 +183,7 @@ class Registry:
         found: dict[Any, Method] = {}
         for choice in chosen:
             for each in self._own_methods(strategy) if isinstance(choice, str) and choice == "default" else [choice]:
-                method = self.find("method", each)
+                method = self.find_member(each)
                 found.setdefault(str(self.spec_of(method)) if isinstance(each, str) else id(method), method)
         return list(found.values())
 
@@ -166,13 +196,21 @@ class Registry:
             raise ValueError(f"the strategy {strategy.name!r} has no methods")
         return own
 
-    def guarded(self, method: Method) -> GuardedMethod:
-        return GuardedMethod(method, str(self.spec_of(method)))
 
-    def bind(self, strategy: Any, methods: Any) -> GuardedStrategy:
-        found = self.find("strategy", strategy)
-        guarded = [self.guarded(method) for method in self.methods_for(found, methods)]
-        return GuardedStrategy(found, str(self.spec_of(found)), guarded)
+def _takes_methods(plugin: Any) -> bool:
+    """Tell a strategy from a method that lacks its predicate."""
+    return callable(getattr(plugin, "evaluate", None)) and len(inspect.signature(plugin.evaluate).parameters) != 2
+
+
+def _made_by(source: Any) -> tuple[str, ...]:
+    """Return the name under which a source was defined, which stays as it is when its cell or module is run again."""
+    if inspect.ismodule(source):
+        return (source.__name__,)
+    own = [part for part in getattr(source, "__dict__", {}).values() if inspect.isfunction(part)]
+    return tuple(
+        f"{maker.__module__}.{maker.__qualname__}"
+        for maker in (source if inspect.isclass(source) else type(source), *own)
+    )
 
 
 def _offers(source: object) -> list[tuple[str, Any]]:
@@ -209,8 +247,13 @@ def _warn(problems: Iterable[tuple[str, str]]) -> None:
         warnings.warn(f"plugin {origin}: {cause}", PluginWarning, stacklevel=3)
 
 
-@cache
 def registry() -> Registry:
+    with _loading:
+        return _loaded()
+
+
+@cache
+def _loaded() -> Registry:
     loaded = Registry()
     loaded.load_installed()
     _warn(loaded.problems)

@@ -1,6 +1,6 @@
 """What `evaluate` returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any
 
@@ -27,6 +27,7 @@ class Result:
     status: Any
     _codes: Any
     _names: tuple[str, ...]
+    _details: dict[str, Any] = field(default_factory=dict)  # which only an experiment asks for
 
     @property
     def method(self) -> Any:

@@ -9,9 +9,11 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 TOKEN = re.compile(r"[()\[\],=]|[^\s()\[\],=]+")
-NUMBER = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|inf)", re.ASCII)
+SIZE = r"(?:(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|inf)"
+NUMBER, COMPLEX = re.compile(rf"[+-]?{SIZE}", re.ASCII), re.compile(rf"[+-]?(?:{SIZE}[+-])?{SIZE}j", re.ASCII)
+WORDS = {"True": True, "False": False, "None": None}
 DEEPEST = 20  # brackets within brackets; far more than makes sense, and far fewer than Python's stack allows
-SHAPE = "a spec looks like name(key=value, key=[value, value]), and a value is a number, True, False or a spec"
+SHAPE = "a spec looks like name(key=value, key=[value, value]), and a value is a number, True, False, None or a spec"
 
 
 class Spec(NamedTuple):
@@ -28,7 +30,7 @@ def written(value: Any) -> str:
         return f"[{', '.join(map(written, value))}]"
     if isinstance(value, float):
         return repr(value).removesuffix(".0")
-    return str(value)
+    return str(value).strip("()") if isinstance(value, complex) else str(value)
 
 
 @lru_cache(maxsize=256)
@@ -97,8 +99,10 @@ class Reader:
     def value(self) -> Any:
         if self.takes("["):
             return self.items(self.value, "]")
-        if self.tokens[-1] in ("True", "False"):
-            return self.tokens.pop() == "True"
+        if self.tokens[-1] in WORDS:
+            return WORDS[self.tokens.pop()]
+        if COMPLEX.fullmatch(self.tokens[-1]):
+            return complex(self.tokens.pop())
         if NUMBER.fullmatch(self.tokens[-1]):
             text = self.tokens.pop()
             return int(text) if text.lstrip("+-").isdigit() and math.isfinite(float(text)) else float(text)

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import pcfu
 
-from .region_map import Choice, RegionMap
+from .choices import Choice
+from .region_map import RegionMap
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,18 +7,19 @@ from typing import Any
 import numpy as np
 
 import pcfu
+from pcfu.arithmetic import modulus, routine
 from pcfu.contracts import Array
 
-Choice = str | pcfu.Method | Sequence[str | pcfu.Method]
+from .choices import Choice, listed, on_offer, unrestricted
 
 
 @dataclass(frozen=True, kw_only=True)
-class RegionMap:
+class RegionMap(pcfu.CompiledStrategy):
     """Poincaré for large |z|, else Airy for large |a|, else the integral.
 
     `outer` serves |z| > radius + slope |a|, `large_order` serves |a| > order, and `inner` the rest. Each is a
-    name, a spec, a method, or several to try in turn. Points that they decline go to any other method on offer.
-    With `strict` they stay: their region's methods run beyond their predicates, and the smallest estimate wins.
+    name, a spec, a method or a strategy, or several to try until one meets rtol. Points that they all decline go to
+    any other method on offer. With `strict` they stay, and their region's methods run beyond their predicates.
     """
 
     radius: float = 12.0
@@ -33,7 +34,7 @@ class RegionMap:
     @property
     def regions(self) -> list[list[Any]]:
         """The choices of the outer, the large-order and the inner region."""
-        return [_listed(choice) for choice in (self.outer, self.large_order, self.inner)]
+        return [listed(choice) for choice in (self.outer, self.large_order, self.inner)]
 
     @property
     def default_methods(self) -> list[Any]:
@@ -44,32 +45,22 @@ class RegionMap:
         return np.where(abs(z) > self.radius + self.slope * abs(a), 0, np.where(abs(a) > self.order, 1, 2))
 
     def own_methods(self, region: int, methods: Sequence[Any]) -> list[Any]:
-        """Return those on offer that a region has chosen. A bare name takes any variant, if it finds no other."""
-        own = []
-        for choice in self.regions[region]:
-            label = _label(choice)
-            own += [m for m in methods if m.label == label] or [m for m in methods if m.name == label]
-        return own
+        return on_offer(self.regions[region], methods, self.default_methods)
 
-    def evaluate(self, points: pcfu.Points, methods: Sequence[Any], rtol: float) -> pcfu.Approximation:
-        regions, result = self.region_of(points.a, points.z), pcfu.Approximation.declined(len(points))
-        for region in range(len(self.regions)):
-            own, inside = self.own_methods(region, methods), regions == region
-            for method in own if self.strict else own + [method for method in methods if method not in own]:
-                if len(todo := np.flatnonzero(inside & np.isnan(result.value))):
-                    result.improve(todo, method.evaluate(points[todo], rtol))
-            if self.strict and len(todo := np.flatnonzero(inside & np.isnan(result.value))):
-                for method in own:
-                    result.improve(todo, method.beyond_predicate().evaluate(points[todo], rtol))
-        return result
+    def plan(self, methods: Sequence[Any]) -> pcfu.ByRegion:
+        plans = []
+        for own in (self.own_methods(region, methods) for region in range(len(self.regions))):
+            others = pcfu.InTurn([method for method in methods if method not in own])
+            plans.append(pcfu.InTurn(unrestricted(own)) if self.strict else pcfu.InTurn(own, otherwise=others))
+        if type(self).region_of is not RegionMap.region_of:
+            return pcfu.ByRegion(lambda points: self.region_of(points.a, points.z), plans)
+        return pcfu.ByRegion(region_at, plans, (self.radius, self.slope, self.order))
 
 
-def _listed(choice: Choice) -> list[Any]:
-    return list(choice) if isinstance(choice, Sequence) and not isinstance(choice, str) else [choice]
-
-
-def _label(choice: Any) -> Any:
-    return choice if isinstance(choice, str) and "(" not in choice else pcfu.label(choice)
+@routine
+def region_at(point: Any, borders: Array) -> int:
+    radius, slope, order = borders[0], borders[1], borders[2]
+    return 0 if modulus(point.z) > radius + slope * modulus(point.a) else 1 if modulus(point.a) > order else 2
 
 
 @pcfu.hookimpl

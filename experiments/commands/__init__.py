@@ -1,6 +1,8 @@
 """The harness's subcommands of `pcfu`."""
 
+from .fitting import fit, tune
 from .judging import bench, check, reproduce
-from .studies import compare, map_, tune
+from .points import explain, reference
+from .studies import compare, map_
 
-__all__ = ["bench", "check", "compare", "map_", "reproduce", "tune"]
+__all__ = ["bench", "check", "compare", "explain", "fit", "map_", "reference", "reproduce", "tune"]

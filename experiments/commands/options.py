@@ -4,7 +4,6 @@ import hashlib
 import re
 from collections.abc import Sequence
 from dataclasses import fields
-from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +12,13 @@ import numpy as np
 
 from pcfu.cli.options import Decorator, form_options, timeout_option, together
 from pcfu.cli.points import read_points
-from pcfu.parameters import parameters_of
-from pcfu.registry import registry
+from pcfu.doors import function_named
+from pcfu.registry import label, registry
 from pcfu.specs import Spec, parse, parse_values
 
-from ..measuring.sampling import MOST_POINTS, PAPER_BOX, SPACINGS, Box, refuse_absurd
+from ..measuring.sampling import MOST_POINTS, SPACINGS, Box, refuse_absurd
+from ..measuring.settings import MOST_VARIANTS, combinations, settings_of, variant_of
 
-MOST_VARIANTS = 64  # of a sweep; more could not be read in one figure
 LONGEST_STEM = 100  # characters of a file's name
 
 
@@ -39,8 +38,8 @@ def _sweeps(context: click.Context, parameter: click.Parameter, texts: tuple[str
     for text in texts:
         name, _, values = text.partition("=")
         name = name.strip().replace("-", "_")
-        if not (name.isidentifier() and values.strip()) or name in sweeps:
-            raise click.BadParameter(f"{text!r} must look like terms=4,8,12, with each name once")
+        if not (all(part.isidentifier() for part in name.split(".")) and values.strip()) or name in sweeps:
+            raise click.BadParameter(f"{text!r} must look like terms=4,8,12 or outer.terms=20,30, with each name once")
         sweeps[name] = parse_values(values)
     return sweeps
 
@@ -91,8 +90,8 @@ def box_from(options: dict[str, Any]) -> Box | None:
         raise click.UsageError("give z either by --radius and --angle, or by --x and --y")
     if given and options.get("source"):
         raise click.UsageError("give either a box or --input")
-    if options["function"] == "W" and not (given.keys() & {"x", "y", "radius", "angle"} or options.get("source")):
-        given["x"] = (-30, 30)
+    if not (given.keys() & {"x", "y", "radius", "angle"} or options.get("source")):
+        given = {**function_named(options["function"]).box, **given}
     return Box(**given) if given else None
 
 
@@ -107,30 +106,27 @@ def with_points(options: dict[str, Any]) -> dict[str, Any]:
         if not batches:
             raise ValueError("no points found")
         at = tuple(map(np.concatenate, zip(*batches, strict=True)))
-    return options | {"box": box or PAPER_BOX, "at": at}
+    return options | {"box": box, "at": at}
 
 
 def variants(texts: Sequence[str], sweeps: dict[str, list[Any]]) -> list[str]:
     """Return a spec for each combination of values. Among several subjects, one that lacks a parameter ignores it."""
-    specs, found = [parse(text) for text in texts], []
-    takers = {name: [spec for spec in specs if len(specs) == 1 or _has(spec, name)] or specs for name in sweeps}
-    for spec in specs:
-        own = {name: values for name, values in sweeps.items() if spec in takers[name]}
-        for values in product(*own.values()):
-            found.append(str(Spec(spec.name, spec.parameters | dict(zip(own, values, strict=True)))))
-            if len(found) > MOST_VARIANTS:
-                raise click.UsageError(f"a sweep may have at most {MOST_VARIANTS} variants")
+    known, found = registry(), []
+    plugins = {str(spec): known.find(known.kind_of(spec), spec) for spec in map(parse, texts) if sweeps}
+    takers = {path: [x for x in plugins if path in settings_of(plugins[x])] or list(plugins) for path in sweeps}
+    for spec in map(parse, texts):
+        for settings in combinations({path: values for path, values in sweeps.items() if str(spec) in takers[path]}):
+            is_flat = not any("." in path for path in settings)
+            flat = Spec(spec.name, spec.parameters | settings)
+            found.append(str(flat) if is_flat else label(variant_of(plugins[str(spec)], settings)))
+    if len(found) > MOST_VARIANTS:
+        raise click.UsageError(f"a sweep may have at most {MOST_VARIANTS} variants")
     return list(dict.fromkeys(found))
 
 
-def _has(spec: Spec, parameter: str) -> bool:
-    known = registry()
-    return parameter in parameters_of(known.find(known.kind_of(spec.name), spec.name))
-
-
-def stem_of(spec: str) -> str:
+def stem_of(spec: str, is_unique: bool = False) -> str:
     """Return a file name for a spec, which for a bare name is that name."""
-    stem = re.sub(r"[^\w.=+-]+", "_", spec).strip("_")
-    if len(stem) <= LONGEST_STEM and spec.count("(") + spec.count("[") <= 1:
+    stem = re.sub(r"[^\w.=+-]+", "_", spec).lstrip("._").rstrip("_")
+    if len(stem) <= LONGEST_STEM and spec.count("(") + spec.count("[") <= 1 and not is_unique:
         return stem
-    return f"{stem[:LONGEST_STEM]}_{hashlib.sha256(spec.encode()).hexdigest()[:6]}"
+    return f"{stem[:LONGEST_STEM]}_{hashlib.sha256(spec.encode(errors='replace')).hexdigest()[:6]}"

@@ -7,10 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from pcfu.contracts import Array
-from pcfu.core.family import FUNCTIONS
+from pcfu.doors import function_named
 
 from ..measuring.borders import Borders, as_the_map_sees
 from ..measuring.runs import Run
+from ..measuring.sampling import Sample
 
 PLANES = "radius", "z", "a", "angle"
 CROWDED = 15  # the largest size over the median, beyond which an axis is logarithmic
@@ -33,7 +34,7 @@ class Axis(NamedTuple):
     threshold: float  # from which sizes are spaced by their logarithm; infinite for a linear axis
 
     @classmethod
-    def of(cls, coordinate: str, runs: Sequence[Run]) -> "Axis":
+    def of(cls, coordinate: str, runs: Sequence[Run | Sample]) -> "Axis":
         values = np.concatenate([COORDINATES[coordinate](run) for run in runs])
         sizes = abs(values[values != 0])
         if len(sizes) and sizes.max() > CROWDED * np.median(sizes):
@@ -57,7 +58,7 @@ class Plane(NamedTuple):
     y: Axis
 
     @classmethod
-    def of(cls, runs: Sequence[Run], name: str | None = None) -> "Plane":
+    def of(cls, runs: Sequence[Run | Sample], name: str | None = None) -> "Plane":
         """Return the plane of that name; by default, the one in which the points vary most."""
         a, z = np.concatenate([run.a for run in runs]), np.concatenate([run.z for run in runs])
         re_varies, im_varies = np.ptp(a.real) > 0, np.ptp(a.imag) > 0
@@ -76,8 +77,8 @@ class Plane(NamedTuple):
     def points(self, run: Run) -> tuple[Array, Array]:
         return self.x.values(run), self.y.values(run)
 
-    def frame(self, axes: Axes, run: Run) -> None:
-        letter = "$v$" if FUNCTIONS[run.form["function"]].whittaker_order else "$a$"
+    def frame(self, axes: Axes, function: str) -> None:
+        letter = "$v$" if function_named(function).whittaker_order else "$a$"
         for axis, drawn, set_scale in ((self.x, axes.xaxis, axes.set_xscale), (self.y, axes.yaxis, axes.set_yscale)):
             drawn.set_label_text(axis.coordinate.replace("$a$", letter))
             if np.isfinite(axis.threshold):

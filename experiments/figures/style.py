@@ -1,11 +1,13 @@
 """What all figures share: sizes for print, and colours that survive colour blindness."""
 
 import io
+import math
 import os
 import textwrap
 from collections.abc import Iterable, Sequence
+from itertools import cycle
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import colormaps
@@ -13,27 +15,17 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
-from pcfu.contracts import Array
 from pcfu.files import replacing
 
-# Okabe and Ito's palette, and after it Tol's muted one.
-BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION = "#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"
-PALETTE = (
-    BLUE,
-    ORANGE,
-    GREEN,
-    PURPLE,
-    SKY,
-    VERMILION,
-    "#F0E442",
-    "#332288",
-    "#882255",
-    "#999933",
-    "#117733",
-    "#663300",
-)
-GREY = "#CCCCCC"
+from ..naming import Given
+
+# The first six differ in lightness by an eighth of its range or more, so that they stay apart in grey, and for the
+# colour-blind. None is as light as the paper.
+BLUE, ORANGE, GREEN, PURPLE, VERMILION = "#1F5FA8", "#E69F00", "#2E9A7B", "#CC79A7", "#C24A00"
+PALETTE = BLUE, ORANGE, "#251650", GREEN, "#7A1F3D", "#A6D4F0", VERMILION, PURPLE, "#999933", "#117733", "#663300"
+FAINT, GREY = "#D3E8F7", "#BBBBBB"
 MARKERS = "osD^v<>PX"
+HATCHES = "", "", "", "", "", "", "///", "...", "\\\\\\", "xxx"  # for the colours that lightness no longer tells apart
 PANEL = 2.7  # inches, so that 9-point text can be read in a journal's column
 FONT = 9
 DPI = 220
@@ -53,22 +45,49 @@ def new_figure(width: float, height: float) -> Figure:
     return NotebookFigure(figsize=(width, height), layout="constrained")
 
 
-def colours_of(names: Iterable[str]) -> dict[str, str]:
-    """Give each name a colour of its own."""
+class Look(NamedTuple):
+    colour: str
+    marker: str = "o"
+    hatch: str = ""
+
+
+def looks_of(names: Iterable[str]) -> dict[str, Look]:
+    """Give each name a look of its own."""
     distinct = list(dict.fromkeys(names))
-    more = colormaps["turbo"](np.linspace(0, 1, max(len(distinct) - len(PALETTE), 0)))
-    return dict(zip(distinct, [*PALETTE, *map(to_hex, more)], strict=False))
+    more = colormaps["twilight"](np.linspace(0.1, 0.9, max(len(distinct) - len(PALETTE), 0)))
+    return dict(zip(distinct, map(Look, [*PALETTE, *map(to_hex, more)], cycle(MARKERS), cycle(HATCHES)), strict=False))
 
 
 def wrapped(text: str, width: int) -> str:
-    """Break a label into lines, and keep Matplotlib from reading it as mathematics."""
+    """Break a label into lines. Unless it is the user's own, keep Matplotlib from reading it as mathematics."""
+    if isinstance(text, Given) and text.count("$") % 2 == 0 and ("$" in text or "\n" in text):
+        return text
     return textwrap.fill(text, width, break_on_hyphens=False, break_long_words=False).replace("$", r"\$")
 
 
-def dots(axes: Axes, x: Array, y: Array, chosen: Array, label: str, colour: str, marker: str = "o") -> None:
-    """Draw the chosen points, larger if they are too few to be seen otherwise."""
-    size = 14 if chosen.sum() <= FEW else float(np.clip(200 / np.sqrt(len(x)), 0.3, 9))
-    axes.scatter(x[chosen], y[chosen], size, colour, marker=marker, linewidths=0, label=label, rasterized=True)
+def dot_size(count: int, among: int) -> float:
+    """Points are drawn larger if they are too few to be seen otherwise."""
+    return 14.0 if count <= FEW else float(np.clip(200 / np.sqrt(among), 0.3, 9))
+
+
+def new_panels(count: int, has_bar: bool = False, columns: int | None = None) -> list[Axes]:
+    columns = columns or (count if count <= 3 else math.ceil(math.sqrt(count)))
+    rows, side = math.ceil(count / columns), PANEL + 0.5 * (count == 1) - 0.4 * (columns > 2)
+    figure = new_figure(side * columns + 0.3 + 0.7 * has_bar, side * rows + 0.7)
+    return [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
+
+
+def finished(panels: Sequence[Axes], heading: Sequence[str], is_ours: bool) -> Figure:
+    """Add the legend and, unless the axes are the user's, the heading. Return the whole figure."""
+    figure = panels[0].figure.figure  # the axes may lie in a subfigure
+    for axes in panels if is_ours else ():
+        axes.tick_params(labelsize=FONT - 1)
+    if is_ours and heading:
+        figure.suptitle("\n".join(wrapped(line, int(14 * figure.get_figwidth())) for line in heading), fontsize=FONT)
+    # Only a constrained layout makes room for a legend of the whole figure.
+    owner = figure if is_ours or (len(panels) > 1 and figure.get_constrained_layout()) else panels[-1]
+    add_legend(owner, panels, owner.bbox.width / figure.dpi)
+    return figure
 
 
 def add_legend(owner: Any, sources: Sequence[Axes], width: float) -> None:

@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pcfu.contracts import Array
-from pcfu.core.family import FUNCTIONS
-from pcfu.core.guard import GuardedStrategy
+from pcfu.doors import GuardedStrategy, function_named
 from pcfu.strategies import RegionMap
 
 REGIONS = "outer", "large_order", "inner"
@@ -23,10 +22,11 @@ class Borders(NamedTuple):
 
     @classmethod
     def of(cls, guarded: GuardedStrategy) -> "Borders | None":
-        strategy: Any = guarded.strategy
+        strategy: Any = guarded.plugin
         if getattr(type(strategy), "region_of", None) is not RegionMap.region_of:
             return None
-        own = [[method.label for method in strategy.own_methods(i, guarded.methods)] for i in range(len(REGIONS))]
+        chosen = (strategy.own_methods(i, guarded.methods) for i in range(len(REGIONS)))
+        own = [[method.label for each in region for method in each.every_method()] for region in chosen]
         return cls(float(strategy.radius), float(strategy.slope), float(strategy.order), own, bool(strategy.strict))
 
     @classmethod
@@ -54,4 +54,5 @@ class Borders(NamedTuple):
 
 def as_the_map_sees(a: Array, z: Array, function: str) -> tuple[Array, Array]:
     """Return the order and the argument of the U that a function is built from, up to their phases."""
-    return -a - 0.5 if FUNCTIONS[function].whittaker_order else a, z * np.sqrt(2) if function == "H" else z
+    about = function_named(function)
+    return -a - 0.5 if about.whittaker_order else a, about.stretch * z

@@ -60,19 +60,26 @@ def w_ball(a: Any, x: Any, derivative: bool) -> Any:
     return (-square / 2).exp() * series
 
 
-def solution(function: str, a: Any, z: Any, derivative: bool) -> Any:
-    def u(a: Any, z: Any) -> Any:
-        return z / 2 * u_ball(a, z) - u_ball(a - 1, z) if derivative else u_ball(a, z)
+def u_or_slope(a: Any, z: Any, derivative: bool) -> Any:
+    return z / 2 * u_ball(a, z) - u_ball(a - 1, z) if derivative else u_ball(a, z)
 
-    if function == "V":  # DLMF 12.2.20
-        turned = u(-a, -1j * z) * (-1j if derivative else 1) * (a / 2 - 0.25).exp_pi_i() * (2 / arb.pi()).sqrt()
-        return 1j * (0.5 - a).rgamma() * u(a, z) + turned
-    if function == "W":
-        return w_ball(a, z, derivative)
-    if function == "H":
-        factor, degree = (2 * a, a - 1) if derivative else (1, a)
-        return factor * acb(2) ** (degree / 2) * (z * z / 2).exp() * u_ball(-degree - 0.5, arb(2).sqrt() * z)
-    return u(-a - 0.5 if function == "D" else a, z)
+
+def v_ball(a: Any, z: Any, derivative: bool) -> Any:
+    """DLMF 12.2.20."""
+    turned = u_or_slope(-a, -1j * z, derivative) * (-1j if derivative else 1) * (a / 2 - 0.25).exp_pi_i()
+    return 1j * (0.5 - a).rgamma() * u_or_slope(a, z, derivative) + turned * (2 / arb.pi()).sqrt()
+
+
+def h_ball(v: Any, z: Any, derivative: bool) -> Any:
+    factor, degree = (2 * v, v - 1) if derivative else (1, v)
+    return factor * acb(2) ** (degree / 2) * (z * z / 2).exp() * u_ball(-degree - 0.5, arb(2).sqrt() * z)
+
+
+def d_ball(v: Any, z: Any, derivative: bool) -> Any:
+    return u_or_slope(-v - 0.5, z, derivative)
+
+
+FORMULAS = {"U": u_or_slope, "log_U": u_or_slope, "D": d_ball, "V": v_ball, "W": w_ball, "H": h_ball}
 
 
 def by_cauchy(f: Callable[[Any], Any], a: Any) -> Any:
@@ -83,10 +90,12 @@ def by_cauchy(f: Callable[[Any], Any], a: Any) -> Any:
 
 
 def ball(a: Any, z: Any, function: str = "U", derivative: bool | str = False, scale: int = 0, log: bool = False) -> Any:
+    if function not in FORMULAS:
+        raise ValueError(f"unknown function {function!r}: there is a reference for {', '.join(FORMULAS)}")
     if derivative == "order":
-        value = by_cauchy(lambda order: solution(function, order, z, False), a)
+        value = by_cauchy(lambda order: FORMULAS[function](order, z, False), a)
     else:
-        value = solution(function, a, z, bool(derivative))
+        value = FORMULAS[function](a, z, bool(derivative))
     if scale:
         value *= (scale * z * z / 4).exp()
     if log or function == "log_U":

@@ -1,6 +1,8 @@
 """Boxes of points, and seeded draws from them."""
 
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, fields
+from itertools import count, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.special import cosdg, sindg
 
 from pcfu.contracts import Array
+from pcfu.doors import function_named
 
 MOST_POINTS = 10**7  # of a run: 0.7 GB, and a quarter of an hour of references on two cores
 SMALLEST_SIZE = 0.01  # of a logarithmic range that reaches zero: below it U hardly changes
@@ -81,15 +84,30 @@ class Sample(NamedTuple):
     origin: dict[str, Any]  # the box and the seed, which are None for a user's own points
 
     @classmethod
-    def of(cls, box: Box, points: int, seed: int, at: At | None = None) -> "Sample":
+    def of(cls, box: Box | None, points: int, seed: int, at: At | None = None, function: str = "U") -> "Sample":
         if at is None:
+            box = box or default_box(function)
             return cls(*box.sample(points, seed), {"box": asdict(box), "seed": seed})
-        if box != PAPER_BOX:
+        if box not in (None, PAPER_BOX):
             raise ValueError("give either a box or points of your own")
         return cls(*own_points(at), {"box": None, "seed": None})
 
     def part(self, index: Any) -> "Sample":
         return Sample(self.a[index], self.z[index], self.origin)
+
+
+def samples_of(box: Box | None, points: int, seed: int, at: At | None, function: str = "U") -> Iterator[Sample]:
+    """Yield the points to measure, and then fresh ones for as long as asked."""
+    if at is None:
+        yield from (Sample.of(box, points, next_seed, function=function) for next_seed in count(seed))
+    own = Sample.of(box, points, seed, at)
+    shuffled, half = np.random.default_rng(seed).permutation(len(own.z)), -(-len(own.z) // 2)
+    yield own.part(shuffled[:half])
+    yield from repeat(own.part(shuffled[-half:]))
+
+
+def default_box(function: str) -> Box:
+    return Box(**function_named(function).box)
 
 
 def refuse_absurd(points: int) -> None:

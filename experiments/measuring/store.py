@@ -3,7 +3,6 @@
 import hashlib
 import json
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +10,9 @@ import numpy as np
 
 from pcfu.contracts import Array
 from pcfu.files import replacing
+from pcfu.interrupts import ignoring, pass_on_interrupt
 
-FORMAT = 2
+FORMAT = 3
 Record = tuple[dict[str, Any], dict[str, Array]]  # a header and arrays
 
 
@@ -31,7 +31,8 @@ def load(path: Path, kind: str) -> Record:
                 header = json.loads(archive["header"].tobytes())
                 version, found = header.pop("format"), header.pop("kind")
                 arrays = {name: archive[name] for name in header.pop("arrays")} if version <= FORMAT else {}
-        except Exception:  # zipfile and NumPy have a dozen ways to say so
+        except Exception as error:  # zipfile and NumPy have a dozen ways to say so
+            pass_on_interrupt(error)
             raise ValueError(f"{path} is damaged, or is not a pcfu {kind}") from None
     if version > FORMAT:
         raise ValueError(f"{path} has format {version}, and needs a newer pcfu")
@@ -48,11 +49,11 @@ def remembered(folder: Path, kind: str, key: tuple[Any, ...], compute: Callable[
     )
     digest = hashlib.sha256(b"|".join(parts)).hexdigest()[:32]
     path = folder / f"{digest}.npz"
-    with suppress(OSError, ValueError):
+    with ignoring(OSError, ValueError):
         header, arrays = load(path, kind)
         if header.pop("key", None) == digest:
             return header, arrays
     header, arrays = compute()
-    with suppress(OSError):  # a cache that cannot be written only costs time
+    with ignoring(OSError):  # a cache that cannot be written only costs time
         save(path, kind, {**header, "key": digest}, arrays)
     return header, arrays

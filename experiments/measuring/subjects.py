@@ -1,26 +1,27 @@
-"""What an experiment judges: a method or a strategy, with the options of the call."""
+"""What an experiment judges: a method, a strategy or anybody's code, with the options of the call."""
 
 import re
 import shlex
 import threading
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
 import pcfu
 from pcfu.cli.numbers import as_typed
-from pcfu.contracts import Array
-from pcfu.core.call import Call, prepared
-from pcfu.core.faults import collected_faults, running
-from pcfu.core.guard import GuardedStrategy, Unrestricted
-from pcfu.functions import DEFAULT_RTOL, DEFAULT_STRATEGY
+from pcfu.contracts import DEFAULT_RTOL, Array
+from pcfu.doors import DEFAULT_STRATEGY, Call, GuardedStrategy, bound, call_of, result_of
+from pcfu.faults import collected_faults, running
 from pcfu.registry import registry
 
 from .borders import Borders
+from .settings import settings_of
 
 PLAIN_FORM = {"function": "U", "derivative": False, "scale": 0, "log": False}
+IN_PYTHON = 0.02  # the share of the points from which Python's part decides a time
 
 _catching = threading.RLock()  # Python has one list of warning filters for all threads
 
@@ -32,63 +33,46 @@ def quietly() -> Iterator[list[str]]:
         yield faults
 
 
+def full_form(form: dict[str, Any]) -> dict[str, Any]:
+    if unknown := sorted(form.keys() - PLAIN_FORM.keys()):
+        raise TypeError(f"unknown option {unknown[0]!r}")
+    return PLAIN_FORM | form
+
+
 @dataclass(frozen=True)
-class Subject:
+class Subject(ABC):
     label: str
-    strategy: Any
-    methods: tuple[Any, ...]
-    is_method: bool
+    kind: str  # "method", "strategy", "function" or "program"
     rtol: float
     form: dict[str, Any]  # the keys of PLAIN_FORM
-    files: tuple[str, ...]  # of plugins, as the user's commands must name them
 
-    @classmethod
-    def of(
-        cls, what: Any, *, methods: Any = None, beyond_predicate: bool = False, rtol: float = DEFAULT_RTOL, **form: Any
-    ) -> "Subject":
-        """Resolve a name, a spec or an object."""
-        known = registry()
-        is_method = known.kind_of(what) == "method"
-        if is_method and methods is not None:
-            raise ValueError("methods can be given to a strategy only")
-        if unknown := sorted(form.keys() - PLAIN_FORM.keys()):
-            raise TypeError(f"unknown option {unknown[0]!r}")
-        strategy = known.find("strategy", DEFAULT_STRATEGY if is_method else what)
-        chosen = known.methods_for(strategy, [what] if is_method else methods)
-        label = pcfu.label(chosen[0] if is_method else strategy)
-        run = tuple(map(Unrestricted, chosen) if beyond_predicate else chosen)
-        subject = cls(label, strategy, run, is_method, rtol, PLAIN_FORM | form, tuple(map(str, known.files)))
-        subject.evaluate([], [])  # reports a bad option now
-        return subject
-
-    @property
-    def kind(self) -> str:
-        return "method" if self.is_method else "strategy"
-
-    @property
-    def beyond_predicate(self) -> bool:
-        return isinstance(self.methods[0], Unrestricted)
-
-    @cached_property
-    def call(self) -> Call:
-        """What `pcfu.evaluate` would prepare anew for objects, and timings must not count."""
-        function, derivative, scale, log = (self.form[key] for key in PLAIN_FORM)
-        return prepared(function, derivative, scale, log, self.strategy, self.methods, self.rtol, 1)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "call"}  # it holds addresses
-
-    def guarded(self) -> GuardedStrategy:
-        return self.call.strategy
-
+    @abstractmethod
     def evaluate(self, a: Any, z: Any) -> pcfu.Result:
-        with running(self.kind, self.label):
-            return self.call.result(a, z)
+        """Compute as an ordinary call would."""
+
+    @abstractmethod
+    def way(self, a: Array, z: Array) -> str:
+        """Tell how these points are computed: as "compiled" code, through "Python", or by a "program"."""
+
+    @abstractmethod
+    def description(self) -> dict[str, Any]:
+        """Return what a run records."""
+
+    def in_detail(self, a: Array, z: Array) -> pcfu.Result:
+        return self.evaluate(a, z)
+
+    def essence(self) -> Any:
+        """Return all that its values depend on."""
+        return [getattr(self, field.name) for field in fields(self)]
+
+    @property
+    def is_method(self) -> bool:
+        return self.kind == "method"
 
     def attempt(self, a: Array, z: Array) -> tuple[pcfu.Result, list[str]]:
-        """Evaluate, and return the complaints about plugins too."""
+        """Evaluate with details, and return the complaints about plugins too."""
         with quietly() as faults:
-            result = self.evaluate(a, z)
+            result = self.in_detail(a, z)
         return result, faults
 
     def narrowed(self, fault: str, a: Array, z: Array) -> str:
@@ -101,38 +85,117 @@ class Subject:
                     return self.narrowed(again, a[half], z[half])
         return f"{fault}\n  No single point causes it."
 
+    def command(self, a: Any, z: Any) -> str:
+        return point_command("eval", a, z, self.eval_options())
+
+    def eval_options(self) -> list[str]:
+        """Return the options that make `pcfu eval` compute what this subject does, as far as they can."""
+        options = []
+        for name, value in (self.form | {"rtol": self.rtol}).items():
+            if value != (usual := PLAIN_FORM.get(name, DEFAULT_RTOL)):
+                options += [f"--{name}"] if usual is False and value != "order" else [f"--{name}", str(value)]
+        return options
+
+
+@dataclass(frozen=True)
+class Plugin(Subject):
+    """A method or a strategy."""
+
+    strategy: Any
+    methods: tuple[Any, ...]
+    beyond_predicate: bool
+    files: tuple[str, ...]  # of plugins, as the user's commands must name them
+
+    @classmethod
+    def of(
+        cls, what: Any, *, methods: Any = None, beyond_predicate: bool = False, rtol: float = DEFAULT_RTOL, **form: Any
+    ) -> "Plugin":
+        """Resolve a name, a spec or an object."""
+        known = registry()
+        kind = known.kind_of(what)
+        if kind == "method" and methods is not None:
+            raise ValueError("methods can be given to a strategy only")
+        strategy = known.find("strategy", DEFAULT_STRATEGY if kind == "method" else what)
+        chosen = tuple(known.methods_for(strategy, [what] if kind == "method" else methods))
+        label, files = pcfu.label(chosen[0] if kind == "method" else strategy), tuple(map(str, known.files))
+        subject = cls(label, kind, rtol, full_form(form), strategy, chosen, bool(beyond_predicate), files)
+        subject.evaluate([], [])  # reports a bad option now
+        return subject
+
+    @property
+    def plugin(self) -> Any:
+        return self.methods[0] if self.is_method else self.strategy
+
+    def _call(self, keeps_details: bool) -> Call:
+        strategy, (function, derivative, scale, log) = (
+            bound(self.strategy, self.methods, keeps_details),
+            self.form.values(),
+        )
+        strategy = strategy.beyond_predicate() if self.beyond_predicate else strategy
+        return call_of(function, derivative, scale, log, strategy, self.rtol)
+
+    @cached_property
+    def call(self) -> Call:
+        """What `pcfu.evaluate` would prepare anew for objects, and timings must not count."""
+        return self._call(keeps_details=False)
+
+    @cached_property
+    def detailed_call(self) -> Call:
+        return self._call(keeps_details=True)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}  # a call holds addresses
+
+    def essence(self) -> Any:
+        return super().essence(), [method.plugin for method in self.guarded().every_method()]
+
+    def guarded(self) -> GuardedStrategy:
+        return self.call.strategy
+
+    def evaluate(self, a: Any, z: Any) -> pcfu.Result:
+        with running(self.kind, self.label):
+            return result_of(self.call, a, z)
+
+    def in_detail(self, a: Array, z: Array) -> pcfu.Result:
+        with running(self.kind, self.label):
+            return result_of(self.detailed_call, a, z)
+
+    def way(self, a: Array, z: Array) -> str:
+        roster = self.guarded().roster
+        before = roster.python_points
+        self.evaluate(a, z)
+        return "Python" if roster.python_points - before > IN_PYTHON * len(z) else "compiled"
+
     def description(self) -> dict[str, Any]:
-        borders = Borders.of(self.guarded())
+        guarded = self.guarded()
+        borders, every = Borders.of(guarded), guarded.every_method()
         return {
             "label": self.label,
             "strategy": pcfu.label(self.strategy),
-            "methods": list(map(pcfu.label, self.methods)),
+            "methods": [method.label for method in guarded.methods],
             "is_method": self.is_method,
             "beyond_predicate": self.beyond_predicate,
             "borders": borders and borders._asdict(),
             "rtol": self.rtol,
             **self.form,
+            "kind": self.kind,
+            "settings": settings_of(self.plugin),
+            "work_units": {method.label: method.declared.work_unit for method in every},
+            "reflected": [m.label for m in every if not (m.declared.whole_plane and guarded.declared.whole_plane)],
         }
 
-    def command(self, a: Any, z: Any) -> str:
-        return eval_command(a, z, self.eval_options())
-
     def eval_options(self) -> list[str]:
-        """Return the options that make `pcfu eval` compute what this subject does, as far as specs can."""
         labels = list(map(pcfu.label, self.methods))
-        options = [] if self.is_method or self.label == DEFAULT_STRATEGY else ["--strategy", self.label]
+        spec = pcfu.label(self.strategy)
+        options = [] if spec == DEFAULT_STRATEGY else ["--strategy", spec]
         if self.is_method or labels != list(map(pcfu.label, registry().methods_for(self.strategy, None))):
             options += ["--methods", ",".join(labels)]
-        usual = PLAIN_FORM | {"rtol": DEFAULT_RTOL, "beyond-predicate": False}
-        for name, value in (self.form | {"rtol": self.rtol, "beyond-predicate": self.beyond_predicate}).items():
-            if value != usual[name]:
-                is_flag = usual[name] is False and value != "order"
-                options += [f"--{name}"] if is_flag else [f"--{name}", str(value)]
+        options += super().eval_options() + ["--beyond-predicate"] * self.beyond_predicate
         return options + [word for file in self.files for word in ("--plugin", file)]
 
 
-def eval_command(a: Any, z: Any, options: list[str]) -> str:
-    return shlex.join(["pcfu", "eval", as_typed(a.item()), as_typed(z.item()), *options])
+def point_command(command: str, a: Any, z: Any, options: list[str]) -> str:
+    return shlex.join(["pcfu", command, as_typed(a.item()), as_typed(z.item()), *options])
 
 
 def site_of(fault: str) -> str:

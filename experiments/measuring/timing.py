@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from pcfu.contracts import Array
-from pcfu.core.chunks import CHUNK
+from pcfu.doors import LONGEST_CALL
 
 from .subjects import Subject, quietly
 
@@ -65,7 +65,7 @@ def point_costs(subjects: Sequence[Subject], answered: Array, a: Array, z: Array
 
     with quietly():
         sizes = {
-            i: points_within(CELL_SECONDS, subject, a[taken], z[taken], CHUNK)
+            i: points_within(CELL_SECONDS, subject, a[taken], z[taken], LONGEST_CALL)
             for i, (subject, taken) in enumerate(zip(subjects, answered, strict=True))
             if taken.any()
         }

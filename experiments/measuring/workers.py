@@ -2,15 +2,18 @@
 
 import warnings
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import loky
 
 from pcfu import PluginError
+from pcfu.interrupts import pass_on_interrupt
 from pcfu.isolation import PluginMissing, in_processes, packed, run_apart
 
+Results = Generator[Any, None, None]
 CHUNKS_AHEAD = 4  # a thread of a cluster: enough to keep it busy, few enough to bound memory
 
 
@@ -31,16 +34,22 @@ class Workers:
         if self.timeout is not None and not self.timeout > 0:
             raise ValueError(f"timeout must be a positive number of seconds, not {self.timeout}")
 
-    def map(self, task: Callable[..., Any], chunks: Iterable[Any], how_many: int, culprit: str) -> Iterator[Any]:
+    def _processes(self, how_many: int) -> int:
+        return int(min(loky.cpu_count() if self.count in (None, -1) else self.count, how_many))
+
+    def is_elsewhere(self, how_many: int) -> bool:
+        """Tell whether so many chunks would leave this process."""
+        return bool(self.scheduler or self.timeout or self._processes(how_many) > 1)
+
+    def map(self, task: Callable[..., Any], chunks: Iterable[Any], how_many: int, culprit: str) -> Results:
         """Yield `task(*chunk)` for each chunk, in order. A cluster cannot tell who is at fault, so `culprit` does."""
-        processes = min(loky.cpu_count() if self.count in (None, -1) else self.count, how_many)
-        if self.scheduler and (parcel := packed(task)):
+        if how_many and self.scheduler and (parcel := packed(task := partial(task))):
             return self._on_cluster(parcel.run, task, chunks, culprit)
-        if not self.scheduler and (processes > 1 or self.timeout):
-            return in_processes(task, chunks, processes, self.timeout)
+        if how_many and not self.scheduler and self.is_elsewhere(how_many):
+            return in_processes(task, chunks, self._processes(how_many), self.timeout)
         return (run_apart(task, *chunk, timeout=None) for chunk in chunks)
 
-    def _on_cluster(self, sent: Any, task: Callable[..., Any], chunks: Iterable[Any], culprit: str) -> Iterator[Any]:
+    def _on_cluster(self, sent: Any, task: Callable[..., Any], chunks: Iterable[Any], culprit: str) -> Results:
         try:
             from distributed import Client, KilledWorker
         except ImportError:
@@ -56,7 +65,8 @@ class Workers:
                 return run_apart(task, *chunk, timeout=self.timeout)
             except KilledWorker:
                 raise PluginError(f"{culprit} ended the cluster's worker processes") from None
-            except TimeoutError:
+            except TimeoutError as error:
+                pass_on_interrupt(error)
                 raise PluginError(f"{culprit} hung: a chunk outlasted the timeout of {self.timeout:g} s") from None
 
         with Client(self.scheduler, set_as_default=False) as client:

@@ -67,7 +67,7 @@ def _measured(name: str, statement: str, paper: float, printed: float, tuned: fl
 
 
 def measured_claims(runs: Mapping[str, Run]) -> Iterator[Claim]:
-    inner = runs["as-printed"].columns()["region"][:TAIL_SAMPLE] == "inner"
+    inner = runs["as-printed"].regions[:TAIL_SAMPLE] == "inner"
     a, z = runs["as-printed"].a[:TAIL_SAMPLE][inner], runs["as-printed"].z[:TAIL_SAMPLE][inner]
     ends = (quantities.integrand_at_ends(a, abs(z.real) + 1j * abs(z.imag), always) for always in (False, True))
     note = f"The integrand at s = ±15 over the integral: the largest at {inner.sum():,} points of its region."

@@ -57,7 +57,7 @@ def panel(axes: Axes, column: Column, test: str, goal: float) -> None:
                 axes.scatter(x[chosen], y[chosen], size, shade, linewidths=0, label=text, rasterized=True)
         counts.insert(0, f"{np.sum(errors > goal):,}")
     plane.draw_borders(axes, run, PAPER, "the paper's borders", VERMILION)
-    plane.frame(axes, run)
+    plane.frame(axes, run.form["function"])
     axes.set_title(f"{column.title}, {test}\n{' and '.join(counts)} of {len(run):,} miss", fontsize=FONT)
 
 

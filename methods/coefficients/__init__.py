@@ -6,7 +6,6 @@
 import hashlib
 import json
 import zlib
-from contextlib import suppress
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,6 +14,7 @@ import numpy as np
 
 from pcfu.contracts import Array
 from pcfu.files import cache_folder, replacing
+from pcfu.interrupts import ignoring
 
 FOLDER = Path(__file__).parent
 TERMS = 16  # the paper's last s
@@ -70,12 +70,12 @@ def _parsed(file: str) -> Any:
 def _generated(generator: str, *sizes: int) -> Any:
     edition = hashlib.sha256((FOLDER / "airy.py").read_bytes()).hexdigest()[:8]
     path = cache_folder() / "coefficients" / f"{generator}-{'-'.join(map(str, sizes))}-{edition}.json.z"
-    with suppress(OSError, zlib.error):  # zlib's checksum finds any damage
+    with ignoring(OSError, zlib.error):  # zlib's checksum finds any damage
         return json.loads(zlib.decompress(path.read_bytes()))
     from . import airy
 
     rows = getattr(airy, generator)(*map(int, sizes))
-    with suppress(OSError):  # a cache that cannot be written only costs time
+    with ignoring(OSError):  # a cache that cannot be written only costs time
         path.parent.mkdir(parents=True, exist_ok=True)
         with replacing(path) as file:
             file.write(zlib.compress(json.dumps(rows).encode()))

@@ -8,6 +8,7 @@ for a > 0, so z̃ is in the first quadrant for both signs. Every root is taken f
 """
 
 import math
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,26 +18,32 @@ from pcfu.arithmetic import (
     DOUBLE,
     DOUBLE_DOUBLE,
     EPSILON,
-    Scaled,
+    Number,
     cispi,
     conj,
-    exp_i_pi,
+    constant,
+    exact,
+    formula,
     high,
-    kernel,
     log,
-    product,
-    reciprocal_gamma,
+    log_error,
+    log_gamma,
+    modulus,
+    pi,
+    plain_exp,
     roundoff,
+    routine,
     scaled_by,
     sqrt,
-    times,
+    store,
+    store_details,
     times_i,
+    where,
     widened,
 )
-from pcfu.contracts import Array
 
 from ..coefficients import NODES, TERMS, airy_contour
-from .airy import airy_sum
+from .airy import airy
 
 SMALLEST_ORDER = 10.0  # the paper's: there the expansions are good to 1e-15
 REACH = 1e-13  # of the last term, by which fewer terms need a larger order
@@ -46,88 +53,103 @@ AT_TURNING_POINT = 1e-9  # |z̃-1| below which ξ has cancelled, and ζ is its f
 # Of exp(-πu/2), the share of the other turning point, which no term shows: 0.04 at z̃ = 0, where it is largest.
 BEYOND_ALL_ORDERS = 0.1
 XI_ROUNDINGS = 16.0  # in double-double, from z̃ through ξ and X back to η
-PREFACTOR_ROUNDINGS = 6.0  # five roots and their products
+SUM_ROUNDINGS = 2.0  # of each product in Ai 𝓐 + Ai' 𝓑, with its share of the sum
 
 
 class Variables(NamedTuple):
-    """What the coefficient functions depend on, as arrays. The last is the second double of X."""
+    """What the coefficient functions depend on. X and ξ are double-doubles."""
 
-    u: Array
-    offset: Array  # z̃ - 1
-    xi: Array
-    root: Array  # √X
-    factor: Array  # (ζ/(z̃²-1))^¼
-    x: Array
-    x_low: Array
+    u: Number
+    cube_root: Number  # of u
+    scaled: Number  # z̃
+    offset: Number  # z̃ - 1
+    radical: Number  # √(z̃²-1)
+    xi: Number
+    x: Number
+    root: Number  # √X
+    factor: Number  # (ζ/(z̃²-1))^¼
 
 
-def in_range(points: pcfu.Points, terms: int) -> Array:
+class Coefficient(NamedTuple):
+    """𝓐 or 𝓑, with its absolute errors."""
+
+    value: Number
+    truncation: Number
+    rounding: Number
+
+
+@cache
+def smallest_order(terms: int) -> float:
     s = min(terms, TERMS)
-    smallest: float = np.clip((airy_contour(s, NODES).largest[s] / REACH) ** (0.5 / s) / 2, SMALLEST_ORDER, LARGE_ORDER)
-    return (abs(points.a) >= smallest) & (abs(points.a) < LARGEST_ORDER) & (abs(points.z) < LARGEST_ARGUMENT)
+    return float(np.clip((airy_contour(s, NODES).largest[s] / REACH) ** (0.5 / s) / 2, SMALLEST_ORDER, LARGE_ORDER))
 
 
-def distance_to_turning_point(points: pcfu.Points) -> Array:
+@routine
+def in_range(point: Any, smallest: float) -> bool:
+    return smallest <= abs(point.a.real) < LARGEST_ORDER and modulus(point.z) < LARGEST_ARGUMENT  # type: ignore[no-any-return]
+
+
+@formula
+def turned(a: Number, z: Number) -> Number:
+    """Return √(2u) z̃."""
+    return where(a > 0.0, times_i(conj(z)), z)
+
+
+@formula
+def distance_to_turning_point(a: Number, z: Number) -> Number:
     """Return |z̃ - 1|."""
-    return abs(np.where(points.a > 0, 1j * points.z.conj(), points.z) / np.sqrt(4 * abs(points.a)) - 1)
+    return abs(turned(a, z) * (0.5 / sqrt(abs(a))) - 1.0)
 
 
-def variables_at(points: pcfu.Points) -> Variables:
-    return Variables(2 * abs(points.a), *turning_point_variables(points.a, points.z))
+@formula
+def cube_root_of(u: Number) -> Number:
+    guess = plain_exp(log(u, DOUBLE) / 3.0)
+    return guess + high(u - widened(guess) * guess * guess) / (3.0 * guess * guess)
 
 
-@kernel
-def turning_point_variables(a: Array, z: Array) -> Array:
-    table = np.empty((6, len(z)), np.complex128)
-    for i in range(len(z)):
-        u = 2 * abs(a[i])
-        scaled = (times_i(conj(z[i])) if a[i] > 0 else z[i]) / sqrt(widened(2 * u))
-        offset = scaled - 1.0
-        p, q = sqrt(offset), sqrt(scaled + 1.0)
-        xi = scaled_by(scaled * p * q - log(scaled + p * q, DOUBLE_DOUBLE), 0.5)
-        # k = √X / √(z̃-1) is analytic at the turning point, and its cube stays clear of the cut.
-        if abs(high(offset)) < AT_TURNING_POINT:
-            cube = sqrt(widened(2.0)) * u * (offset * (3 / 20) + 1.0)
-        else:
-            cube = xi * u * 1.5 / (offset * p)
-        k = widened(high(cube) ** (1 / 3))
-        k = k + high(cube - k * k * k) / (3 * high(k * k))
-        x = offset * k * k
-        table[0, i], table[1, i], table[2, i] = high(offset), high(xi), high(p * k)
-        table[3, i], table[4, i], table[5, i] = sqrt(high(k / q) / np.cbrt(u)), high(x), high(x - high(x))
-    return table
+@formula
+def variables_at(a: Number, z: Number) -> Variables:
+    u = 2.0 * abs(a)
+    scaled = turned(a, z) * (1.0 / sqrt(widened(2.0 * u)))
+    offset = scaled - 1.0
+    p, q = sqrt(offset), sqrt(scaled + 1.0)
+    radical = p * q
+    xi = scaled_by(scaled * radical - log(scaled + radical, DOUBLE_DOUBLE), 0.5)
+    # k = √X / √(z̃-1) is analytic at the turning point, and its cube stays clear of the cut.
+    there = (offset * (widened(3.0) / 20.0) + 1.0) * constant(exact().sqrt(2))
+    cube = where(abs(high(offset)) < AT_TURNING_POINT, there, xi * 1.5 / (offset * p)) * u
+    guess = plain_exp(log(high(cube), DOUBLE) / 3.0)
+    correction = high(cube - widened(guess) * guess * guess) / (3.0 * guess * guess)
+    k = widened(guess) + (correction - correction * correction / guess)
+    cube_root = cube_root_of(u)
+    factor = sqrt(high(k) / high(q) / cube_root)
+    return Variables(u, cube_root, high(scaled), high(offset), high(radical), xi, offset * k * k, high(p * k), factor)
 
 
-def assembled(points: pcfu.Points, variables: Variables, functions: Array, errors: Array) -> pcfu.Approximation:
-    """Return U, given the rows 𝓐 and 𝓑 and their absolute errors."""
-    value, exponent, error = assemble(points.a, variables.x, variables.x_low, functions, errors)
-    return pcfu.Approximation(value, error, exponent)
+@formula
+def log_prefactor(a: Number, log_of_gamma: Number) -> Number:
+    mp, u = exact(), 2.0 * abs(a)
+    for_negative = scaled_by(log_of_gamma, 0.5) + constant(mp.log(mp.root(4 * mp.pi, 4)))
+    phase = pi() * (constant(mp.mpf(1) / 12) + 0.25 * u)
+    for_positive = constant(mp.log(2 * mp.pi**0.75)) - scaled_by(log_of_gamma, 0.5) + times_i(phase)
+    return where(a > 0.0, for_positive, for_negative) - log(widened(u), DOUBLE) * constant(mp.mpf(1) / 12)
 
 
-@kernel
-def prefactor(a: float) -> Scaled:
-    u = 2 * abs(a)
-    mantissa, exponent, error = reciprocal_gamma(widened(abs(a)) + 0.5, DOUBLE_DOUBLE)
-    half = np.rint(exponent / 2)
-    root = math.sqrt(high(mantissa) * 2 ** (exponent - 2 * half))
-    power, error = math.pi**0.25 / np.cbrt(math.sqrt(math.sqrt(u))), error / 2 + PREFACTOR_ROUNDINGS * EPSILON
-    if a < 0:
-        return complex(power * math.sqrt(2) / root), -half, error
-    phase = exp_i_pi(widened(1.0) / 12.0 + u / 4, DOUBLE)
-    return times((phase[0], half, phase[2]), 2 * math.sqrt(math.pi) * power * root, error)
-
-
-@kernel
-def assemble(a: Array, x: Array, x_low: Array, functions: Array, errors: Array) -> Any:
-    value, exponent, error = np.empty(len(a), np.complex128), np.empty(len(a)), np.empty(len(a))
-    omega = cispi(widened(-2.0) / 3.0, DOUBLE_DOUBLE)
-    for i in range(len(a)):
-        u, argument, p, q = 2 * abs(a[i]), widened(x[i]) + x_low[i], functions[0, i], functions[1, i]
-        if a[i] > 0:
-            argument, q = argument * omega, high(omega * q)
-        unseen = BEYOND_ALL_ORDERS * math.exp(-math.pi * u / 2) * abs(p)
-        uncertainty = XI_ROUNDINGS * roundoff(DOUBLE_DOUBLE) * (u + abs(x[i]) ** 1.5)
-        bracket = airy_sum(argument, p, q, errors[0, i] + unseen, errors[1, i] + unseen / np.cbrt(u), uncertainty)
-        mantissa, exponent[i], error[i] = product(prefactor(a[i]), bracket, DOUBLE)
-        value[i] = conj(mantissa) if a[i] > 0 else mantissa
-    return value, exponent, error
+@routine
+def assemble(batch: pcfu.Batch, at: Any, there: Variables, p: Coefficient, q: Coefficient, work: Number) -> None:
+    """Store U, given 𝓐 and 𝓑 as p and q."""
+    a, u = batch.a[at], there.u
+    omega, eta = cispi(widened(-2.0) / 3.0, DOUBLE_DOUBLE), there.xi * u
+    rotated = there.x * omega, there.root * -high(conj(omega)), -eta, high(omega * q.value)
+    x, root, eta, q_value = where(a > 0.0, rotated, (there.x, there.root, eta, q.value))
+    log_of_gamma, gamma_error = log_gamma(widened(abs(a)) + 0.5, DOUBLE_DOUBLE)
+    uncertainty = XI_ROUNDINGS * roundoff(DOUBLE_DOUBLE) * (u + 1.5 * abs(high(eta)))
+    ai = airy(x, root, eta, uncertainty, log_prefactor(a, log_of_gamma))
+    value = p.value * ai.value + q_value * ai.slope
+    unseen = BEYOND_ALL_ORDERS * plain_exp(-math.pi / 2 * u) * abs(p.value)
+    truncation = abs(ai.value) * (p.truncation + unseen) + abs(ai.slope) * (q.truncation + unseen / there.cube_root)
+    rounding = abs(ai.value) * (p.rounding + SUM_ROUNDINGS * EPSILON * abs(p.value)) + abs(p.value) * ai.value_error
+    rounding += abs(ai.slope) * (q.rounding + SUM_ROUNDINGS * EPSILON * abs(q_value)) + abs(q_value) * ai.slope_error
+    truncation, rounding = truncation / abs(value), rounding / abs(value) + ai.error + gamma_error + log_error(DOUBLE)
+    store(batch.values, at, (where(a > 0.0, conj(value), value), ai.exponent, truncation + rounding), DOUBLE)
+    store_details(batch.details, at, (work, truncation, rounding))

@@ -1,4 +1,4 @@
-"""U, V, W and H in Arb's ball arithmetic, at whatever precision is set.
+"""U in Arb's ball arithmetic, at whatever precision is set. Each function's own file builds it from these.
 
 Near the origin, and for polynomials, a solution is its initial values times two Kummer series (DLMF 12.7.12, 12.7.13):
 
@@ -10,6 +10,7 @@ w travels beside z because it is exact even where z is √2 or exp(-iπ/4) times
 
 import math
 import os
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -18,6 +19,7 @@ from typing import Any
 from flint import acb, arb, ctx
 
 from pcfu.contracts import Form
+from pcfu.doors import function_named
 
 Ball = Any
 NEAR_ORIGIN = 50  # of |w|: up to here the two series cancel by less than Tricomi's expansion could reach
@@ -83,56 +85,9 @@ def u(a: Ball, z: Ball, w: Ball, scale: int) -> Ball:
     return power * ((scale - 1) * w / 2).exp() * w.hypgeom_u(a / 2 + 0.25, 0.5)
 
 
-def v(a: Ball, z: Ball, w: Ball, scale: int) -> Ball:
-    """Return exp(scale z²/4) V(a, z)."""
-    if prefers_series(z, w, a - 0.5):  # DLMF 12.2.8 and 12.2.9
-        at_0, slope_at_0 = (acb(2) ** (1 - x) * x.sin_pi() * x.rgamma() for x in (0.75 - a / 2, 0.25 - a / 2))
-        return kummer_pair(a, z, w, scale, -1, at_0, slope_at_0)
-    if z.imag < 0:
-        return v(a.conjugate(), z.conjugate(), w.conjugate(), scale).conjugate()
-    gamma, root = (0.5 - a).rgamma(), (2 / arb.pi()).sqrt()
-    if z.real < 0:  # DLMF 12.2.19 in 12.2.20. Unlike 12.2.16, it does not cancel for a large Im a.
-        own, turned, z_own = (-a).exp_pi_i() * gamma, root * (0.25 - a / 2).exp_pi_i() * a.sin_pi(), -z
-    else:
-        own, turned, z_own = 1j * gamma, root * (a / 2 - 0.25).exp_pi_i(), z
-    return weighted(own, lambda: u(a, z_own, w, scale)) + weighted(turned, lambda: u(-a, -1j * z, -w, -scale))
-
-
 def u_slope(a: Ball, z: Ball, w: Ball, scale: int) -> Ball:
     """DLMF 12.8.2."""
     return -weighted(z / 2, lambda: u(a, z, w, scale)) - weighted(a + 0.5, lambda: u(a + 1, z, w, scale))
-
-
-def v_slope(a: Ball, z: Ball, w: Ball, scale: int) -> Ball:
-    """DLMF 12.8.6."""
-    return weighted(z / 2, lambda: v(a, z, w, scale)) + weighted(a - 0.5, lambda: v(a - 1, z, w, scale))
-
-
-def weber(a: Ball, x: Ball, derivative: bool) -> Ball:
-    """DLMF 12.14.4 to 12.14.7, continued to complex a and x."""
-    rho = arb.pi() / 8 + ((0.5 + 1j * a).lgamma() - (0.5 - 1j * a).lgamma()) / 4j
-    growth = (arb.pi() * a).exp()
-    root = (1 + growth * growth).sqrt()
-    k = 1 / (root + growth) if growth.real > 0 else root - growth
-
-    def half(i: complex) -> Ball:
-        turn = acb(-0.25 * i.imag).exp_pi_i()
-        term = (
-            turn * u_slope(i * a, turn * x, -i * x * x / 2, 0) if derivative else u(i * a, turn * x, -i * x * x / 2, 0)
-        )
-        return (i * rho).exp() * term
-
-    both = 2 * half(1j).real if a.imag.is_zero() and x.imag.is_zero() else half(1j) + half(-1j)
-    return (k / 2).sqrt() * (arb.pi() * a / 4).exp() * both
-
-
-def hermite(a: Ball, z: Ball, derivative: bool) -> Ball:
-    degree = -0.5 - a
-    if derivative:
-        return weighted(2 * degree, lambda: hermite(a + 1, z, False))
-    if (n := small_degree(a)) is not None:
-        return hermite_polynomial(n, z, 2)
-    return acb(2) ** (degree / 2) * u(a, arb(2).sqrt() * z, z * z, 1)
 
 
 def order_derivative(f: Callable[[Ball], Ball], a: Ball) -> Ball:
@@ -151,11 +106,8 @@ def enclosure(a: Ball, z: Ball, form: Form) -> Ball:
         if function == "V" and z.real.is_zero() and is_natural(a - 0.5):
             # One of V(a, 0) and V'(a, 0) has a double zero here, so this is exactly even or odd in z.
             value = acb(value.real) if is_natural(a / 2 - 0.25) else acb(0, value.imag)
-    elif function in ("W", "H"):
-        value = (weber if function == "W" else hermite)(a, z, derivative) * (scale * z * z / 4).exp()
     else:
-        solution, slope = (v, v_slope) if function == "V" else (u, u_slope)
-        value = (slope if derivative else solution)(a, z, z * z / 2, scale)
+        value = function_named(function).in_balls(sys.modules[__name__], a, z, derivative, scale)
     if a.imag.is_zero() and z.imag.is_zero():
         value = acb(value.real)
     if log:

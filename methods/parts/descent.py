@@ -33,6 +33,7 @@ from pcfu.arithmetic import (
     roundoff,
     routine,
     scaled_by,
+    sort_by_class,
     sqrt,
     squared_modulus,
     store,
@@ -44,7 +45,7 @@ from pcfu.arithmetic import (
 from pcfu.contracts import Array
 
 from .noise import Noise, relative_error, rescaled, step_down, variance
-from .saddle_expansion import Goal, contribution, failing_radius, holds, lead, lowering_ratio
+from .saddle_expansion import MOST_TERMS, TERMS, Goal, contribution, failing_radius, holds, lead, lowering_ratio
 
 BLOCK = 8  # steps between rescalings: few enough that no variance overflows
 MOST_BLOCKS = 2048  # bounds the work, and reaches the turning points of orders up to about 1e9
@@ -65,6 +66,10 @@ class Terms(NamedTuple):
     z: Array
     scale: Array
     sign: Array  # of r; zero for a term that is not needed
+    # Their details, which are empty unless they are wanted.
+    work: Array
+    truncation: Array
+    rounding: Array
 
 
 @formula
@@ -109,21 +114,11 @@ def plan(terms: Terms, count: int, depth: float, classes: Array, leads: Array) -
 
 @routine
 def sort(classes: Array, count: int, order: Array) -> tuple[int, int]:
-    """Fill `order` by counting, and return where the real terms begin and where the complex ones do."""
-    most = 0
+    """Fill `order`, and return where the real terms begin and where the complex ones do."""
+    sort_by_class(classes, order[:count])
+    first_real, first_complex = 0, 0
     for i in range(count):
-        most = max(most, classes[i])
-    starts, first_real, first_complex = on_stack(most + 2, np.int64), 0, 0
-    for k in range(most + 2):
-        starts[k] = 0
-    for i in range(count):
-        starts[classes[i] + 1] += 1
         first_real, first_complex = first_real + (classes[i] < REAL), first_complex + (classes[i] < COMPLEX)
-    for k in range(most):
-        starts[k + 1] += starts[k]
-    for i in range(count):
-        order[starts[classes[i]]] = i
-        starts[classes[i]] += 1
     return first_real, first_complex
 
 
@@ -158,7 +153,7 @@ def descend(
         z, count, a = terms.z[at], blocks[at], widened(terms.a[at]) + terms.a_low[at]
         raised = a + BLOCK * count
         r = scaled_by(sqrt(to_precision(r_squared(raised, z), precision)), terms.sign[at])
-        (mantissa, exponent, error), t = contribution(raised, z, r, terms.scale[at], goal, precision)
+        (mantissa, exponent, error), t, left_out = contribution(raised, z, r, terms.scale[at], goal, precision)
         u, w, noise = like(1.0, r), r, Noise(like(0.0, count), like(0.0, count), like(0.0, z))
         if wanted.slopes or any_lane(count > 0.0):
             ratio, truncation = lowering_ratio(z, r, t, goal, precision)
@@ -167,6 +162,10 @@ def descend(
                 a, z, ratio, Noise(noise.u, ratio_variance, noise.covariance), count, precision
             )
             exponent = exponent + shift
+            if len(terms.work):
+                left_out = left_out + where((count > 0.0) | wanted.slopes, truncation / abs(high(ratio)), 0.0)
+        if len(terms.work):
+            terms.work[at], terms.truncation[at] = BLOCK * count + (TERMS, MOST_TERMS)[len(precision) - 1], left_out
         if wanted.values:
             added = where(count > 0.0, relative_error(noise.u, high(u), rounding) + rounding, 0.0)
             store(out, at, (mantissa * u, exponent, error + added), precision)
@@ -197,9 +196,14 @@ def first_quadrant(
             doubled[size - count], size = i, size + 1
     first_real, first_complex = sort(classes, size, order)
     if has_real_type(terms.a[0]):
-        on_axis = Terms(terms.a.real, terms.a_low, terms.z.real, terms.scale, terms.sign)
+        on_axis = Terms(terms.a.real, terms.a_low, terms.z.real, *terms[3:])
         descend(on_axis, order[first_real:first_complex], blocks, wanted, goal, out, precision)
     descend(terms, order[first_complex:size], blocks, wanted, goal, out, precision)
+    if len(terms.work):  # for now, as a share of the error
+        for i in order[first_real:size]:
+            terms.truncation[i] = min(terms.truncation[i] / out.error[i], 1.0)
+        for k in range(size - count):
+            terms.work[doubled[k]] += terms.work[count + k]
     for offset in range(0, len(out.error), room):
         for i in order[:first_real]:
             nothing = (0j, 0.0, 0.0) if classes[i] == LEFT_OUT else (complex(math.nan, 0), 0.0, math.inf)
@@ -209,3 +213,6 @@ def first_quadrant(
             at = doubled[listed] + offset
             both = total(load(out, at, precision), load(out, listed + (offset + count), precision), precision)
             store(out, at, both, precision)
+    for i in range(count if len(terms.work) else 0):
+        terms.work[i], share = (terms.work[i], terms.truncation[i]) if classes[i] >= REAL else (0.0, 0.0)
+        terms.truncation[i], terms.rounding[i] = share * out.error[i], (1.0 - share) * out.error[i]

@@ -192,12 +192,12 @@ def exponential(
 @routine
 def contribution(
     a: Number, z: Number, r: Number, scale: Number, goal: Goal, precision: Precision
-) -> tuple[Scaled, Number]:
-    """Return the saddle's share of exp(scale z²/4) U(a, z), and t."""
+) -> tuple[Scaled, Number, Number]:
+    """Return the saddle's share of exp(scale z²/4) U(a, z), t, and the truncation within that share's error."""
     t, m = saddle_point(to_precision(a, precision), z, r)
     rest, truncation = series(z / r, 0.5 / (r * to_precision(t, precision)), goal, precision)
     value = exponential(a, z, t, m, scale, rest, truncation, precision)
-    return times(value, 1.0 / sqrt(r), ROOT_ROUNDINGS * roundoff(precision)), to_precision(t, precision)
+    return times(value, 1.0 / sqrt(r), ROOT_ROUNDINGS * roundoff(precision)), to_precision(t, precision), truncation
 
 
 @formula

@@ -22,11 +22,13 @@ class PrintedAiryCauchy:
 
     terms: int = 16
     nodes: int = 2000
+    accurate_airy: bool = False  # Arb's Airy functions in place of Amos's
 
     name = "printed-airy-cauchy"
     family = "airy"
     last_resort = True
     cost = 60.0
+    work_unit = "terms at nodes"
 
     def __post_init__(self) -> None:
         require(self, "terms", 1, MOST_TERMS, step=1)
@@ -40,15 +42,25 @@ class PrintedAiryCauchy:
         offsets, values, largest = airy_contour(self.terms, self.nodes)
         halves = [values[:, first::2].transpose(0, 2, 1).copy() for first in (0, 1)]  # by function, s and node
         powers = u[:, None] ** (-2.0 * np.arange(self.terms + 1))
-        functions, error = np.empty((2, len(z)), complex), largest[-1] * powers[:, -1]
+        functions, truncation, rounding = np.empty((2, len(z)), complex), largest[-1] * powers[:, -1], np.empty(len(z))
         for i in range(len(z)):
             weights = offsets / (offsets - (z[i] - 1)) / self.nodes  # dt / (2πi (t-z̃))
             # Not a matrix product, whose threads would fight with those of other workers.
             even, odd = (np.vecdot(weights[first::2].conj(), halves[first]) @ powers[i] for first in (0, 1))
             functions[:, i] = even + odd
-            error[i] += abs(even - odd).sum() + ROUNDOFF * np.sqrt(self.nodes) * abs(weights).sum()
-        error[abs(z - 1) >= 1] = np.inf  # outside the contour the integrals vanish
-        result: pcfu.Approximation = assembled(points, functions[0], functions[1] / u ** (4 / 3), error)
+            truncation[i] += abs(even - odd).sum()
+            rounding[i] = ROUNDOFF * np.sqrt(self.nodes) * abs(weights).sum()
+        truncation[abs(z - 1) >= 1] = np.inf  # outside the contour the integrals vanish
+        work = self.nodes * (self.terms + 1)
+        result: pcfu.Approximation = assembled(
+            points,
+            functions[0],
+            functions[1] / u ** (4 / 3),
+            truncation + rounding,
+            truncation,
+            work,
+            self.accurate_airy,
+        )
         return result
 
 

@@ -22,11 +22,13 @@ class PrintedAiryUniform:
     """Airy-type expansions for large |a| away from the turning point, in plain doubles."""
 
     terms: int = 16
+    accurate_airy: bool = False  # Arb's Airy functions in place of Amos's
 
     name = "printed-airy-uniform"
     family = "airy"
     last_resort = True
     cost = 30.0
+    work_unit = "terms"
 
     def __post_init__(self) -> None:
         require(self, "terms", 1, MOST_TERMS, step=1)
@@ -43,11 +45,13 @@ class PrintedAiryUniform:
         e, e_size = e_polynomials(table, beta, 1 / root**2), e_polynomials(abs(table), abs(beta), abs(1 / root**2))
         a_terms, b_terms = (exponential((e + b[row, k] / xi**k) / u**k) for row in (0, 1))
         sizes = exponential((e_size + abs(b[0, k] / xi**k)) / u**k)
-        error = abs(a_terms[-2]) + abs(b_terms[-1]) + ROUNDOFF * (4 + (8 * k * sizes).sum(axis=0))
+        truncation, rounding = abs(a_terms[-2]) + abs(b_terms[-1]), ROUNDOFF * (4 + (8 * k * sizes).sum(axis=0))
         factor, root_zeta = (zeta / (z * z - 1)) ** 0.25, 1.5 * xi / zeta
         a_function, b_function = factor * a_terms[::2].sum(axis=0), factor / root_zeta * b_terms[1::2].sum(axis=0)
-        error *= np.maximum(1, 1 / abs(root_zeta))
-        result: pcfu.Approximation = assembled(points, a_function, b_function / np.cbrt(u), error)
+        error, truncation = np.maximum(1, 1 / abs(root_zeta)) * np.array([truncation + rounding, truncation])
+        result: pcfu.Approximation = assembled(
+            points, a_function, b_function / np.cbrt(u), error, truncation, len(table), self.accurate_airy
+        )
         return result
 
 

@@ -28,6 +28,7 @@ class PrintedMaclaurin:
     family = "maclaurin"
     last_resort = True
     cost = 2.0
+    work_unit = "terms"
 
     def __post_init__(self) -> None:
         require(self, "terms", 2, 5000, step=1)
@@ -40,30 +41,36 @@ class PrintedMaclaurin:
         from scipy.special import rgamma
 
         a, z = points.a, points.z
-        value, error = np.zeros_like(z), np.zeros(len(z))
+        value, (work, truncation, rounding) = np.zeros_like(z), np.zeros((3, len(z)))
         for parity, weight in enumerate([1, -np.sqrt(2) * z]):  # DLMF 12.2.6 and 12.2.7
             x = a / 2 + (0.75 - parity / 2)
-            total, total_error = self.series(a, z, parity)
+            total, count, last, noise = self.series(a, z, parity)
             # Rounding x has moved 1/Γ(x) too, by up to as much as the next double would.
             moved = abs(rgamma(np.nextafter(x, np.inf)) - rgamma(x)) * (2 * x - (1.5 - parity) != a)
             value += weight * rgamma(x) * total
-            rounding = abs(total) * (GAMMA_ROUNDINGS * ROUNDOFF * abs(rgamma(x)) + moved)
-            error += abs(weight) * (abs(rgamma(x)) * total_error + rounding)
-        error = np.where(error == 0, 0, error / abs(value) + ROUNDOFF * (abs(z) ** 2 / 2 + abs(a)))
-        return pcfu.Approximation(np.sqrt(np.pi) * 2 ** (-a / 2 - 0.25) * np.exp(-z * z / 4) * value, error)
+            work, truncation = work + count, truncation + abs(weight * rgamma(x)) * last
+            rounding += abs(weight) * (
+                abs(rgamma(x)) * (noise + GAMMA_ROUNDINGS * ROUNDOFF * abs(total)) + abs(total) * moved
+            )
+        truncation = np.where(truncation == 0, 0, truncation / abs(value))
+        rounding = np.where(rounding == 0, 0, rounding / abs(value) + ROUNDOFF * (abs(z) ** 2 / 2 + abs(a)))
+        value *= np.sqrt(np.pi) * 2 ** (-a / 2 - 0.25) * np.exp(-z * z / 4)
+        details = {"work": work, "truncation": truncation, "rounding": rounding}
+        return pcfu.Approximation(value, truncation + rounding, details=details)
 
-    def series(self, a: Array, z: Array, parity: int) -> tuple[Array, Array]:
-        """Return the even or the odd series, without its factor z, and its absolute error."""
+    def series(self, a: Array, z: Array, parity: int) -> tuple[Array, Array, Array, Array]:
+        """Return the even or odd series without its factor z, its terms, and its absolute truncation and rounding."""
         term, total, rounding = np.ones_like(z), np.ones_like(z), np.zeros(len(z))
-        adding = np.ones(len(z), bool)
+        adding, count = np.ones(len(z), bool), np.ones(len(z))
         for j in range(parity, 2 * self.terms - 2, 2):
             term = np.where(adding, term * (a + (j + 0.5)) * z * z / ((j + 1) * (j + 2)), term)
             total, rounding = total + adding * term, rounding + adding * ((j + 4) * abs(term) + abs(total))
+            count += adding
             later_terms_halve = 2 * (abs(a) + j + 3) * abs(z) ** 2 < (j + 3) * (j + 4)
             adding &= (abs(term) > self.goal * abs(total)) | ~later_terms_halve
             if not adding.any():
                 break
-        return total, np.where(later_terms_halve, abs(term), np.inf) + ROUNDOFF * rounding
+        return total, count, np.where(later_terms_halve, abs(term), np.inf), ROUNDOFF * rounding
 
 
 @pcfu.hookimpl

@@ -28,6 +28,7 @@ class PrintedPoincare:
     family = "poincare"
     last_resort = True
     cost = 1.0
+    work_unit = "terms"
 
     def __post_init__(self) -> None:
         require(self, "terms", 1, 1000, step=1)
@@ -48,9 +49,10 @@ class PrintedPoincare:
             adding &= abs(term) >= self.goal * abs(total)
             if not adding.any():
                 break
-        series_error = (abs(term) * np.sqrt(2 * np.pi * (count + 1)) + ROUNDOFF * rounding) / abs(total)
-        exponent_error = ROUNDOFF * (6 + abs(z) ** 2 / 2 + 3 * abs(alpha * np.log(z)))
-        return pcfu.Approximation(z**-alpha * np.exp(-z * z / 4) * total, series_error + exponent_error)
+        truncation = abs(term) * np.sqrt(2 * np.pi * (count + 1)) / abs(total)
+        rounding = ROUNDOFF * (rounding / abs(total) + 6 + abs(z) ** 2 / 2 + 3 * abs(alpha * np.log(z)))
+        details = {"work": count, "truncation": truncation, "rounding": rounding}
+        return pcfu.Approximation(z**-alpha * np.exp(-z * z / 4) * total, truncation + rounding, details=details)
 
 
 @pcfu.hookimpl

@@ -33,6 +33,7 @@ class PrintedSaddleTrapezoid:
     family = "saddle-trapezoid"
     last_resort = True
     cost = 60.0
+    work_unit = "nodes"
 
     def __post_init__(self) -> None:
         require(self, "shift", 0, 10)
@@ -46,12 +47,14 @@ class PrintedSaddleTrapezoid:
         alpha, z = points.a + 0.5, points.z
         r = np.sqrt(z * z + 4 * alpha)
         t = np.where(z + r == 0, 1e-100, (z + r) / 2)  # at α = z = 0 any t₀ near 0 will do
-        total, error = np.array([self.integral(*point) for point in zip(alpha, t, strict=True)]).T
+        total, nodes, change, noise = np.array([self.integral(*point) for point in zip(alpha, t, strict=True)]).T
         value = np.exp(-z * r / 4 + alpha / 2) * t**-alpha * total / np.sqrt(2 * np.pi)
         # Near a turning point r has cancelled, and the formula holds only for the exact saddle.
         r_error = (abs(z) ** 2 + 4 * abs(alpha)) / np.maximum(abs(r), 1e-7)
         rounding = 8 + abs(z * r) + 3 * abs(alpha) * (1 + abs(np.log(t))) + abs(z) * r_error / 4
-        return pcfu.Approximation(value, abs(error / total) + ROUNDOFF * rounding)
+        truncation, rounding = abs(change / total), abs(noise / total) + ROUNDOFF * rounding
+        details = {"work": nodes.real, "truncation": truncation, "rounding": rounding}
+        return pcfu.Approximation(value, truncation + rounding, details=details)
 
     def integrand(self, s: Array, alpha: float, t: complex) -> tuple[Array, Array]:
         """Return the integrand, and its absolute error."""
@@ -60,8 +63,8 @@ class PrintedSaddleTrapezoid:
         value = np.exp(-s * s / 2 + 1j * alpha * (s / t + 1j * logarithm))
         return value, ROUNDOFF * abs(value) * (2 + abs(s * s) + abs(alpha) * (1 + abs(s / t) + abs(logarithm)))
 
-    def integral(self, alpha: float, t: complex) -> tuple[complex, float]:
-        """Return the integral and its absolute error."""
+    def integral(self, alpha: float, t: complex) -> tuple[complex, int, float, float]:
+        """Return the integral, its number of nodes, and its absolute truncation and rounding."""
         nodes, step = FIRST_NODES, 2 * self.half_width / FIRST_NODES
         values, errors = self.integrand(-self.half_width + step * np.arange(nodes + 1), alpha, t)
         total, rounding, ends, change = values.sum(), errors.sum(), abs(values[[0, -1]]).sum(), np.inf
@@ -69,7 +72,7 @@ class PrintedSaddleTrapezoid:
             values, errors = self.integrand(-self.half_width + step * (np.arange(nodes) + 0.5), alpha, t)
             change = abs(values.sum() - total)
             total, rounding, nodes, step = total + values.sum(), rounding + errors.sum(), 2 * nodes, step / 2
-        return total * step, (change + rounding) * step + ends
+        return total * step, nodes + 1, change * step + ends, rounding * step
 
 
 @pcfu.hookimpl

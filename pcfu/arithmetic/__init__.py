@@ -15,9 +15,11 @@ from .basic import (
     inverse,
     is_complex,
     joined,
+    lane_sum,
     larger,
     like,
     low,
+    modulus,
     nearest_whole,
     power_of_two,
     real,
@@ -30,14 +32,24 @@ from .basic import (
     where,
     widened,
 )
-from .columns import Columns, columns_on_stack, indices_where, load, new_columns, store
+from .columns import (
+    Columns,
+    columns_on_stack,
+    indices_where,
+    load,
+    new_columns,
+    sort_by_class,
+    sort_by_effort,
+    store,
+    store_details,
+)
 from .compiler.bridge import formula
 from .compiler.compilation import kernel, routine
 from .compiler.instructions import LANES
 from .compiler.lanes import lanes_from
 from .compiler.memory import on_stack
-from .elementary import EXPONENT_RANGE, cispi, constant, exact, ln2, log, log_error, pi
-from .gamma import exp_i_pi, reciprocal_gamma, sin_pi
+from .elementary import EXPONENT_RANGE, cispi, constant, exact, ln2, log, log_error, pi, plain_exp, plain_log
+from .gamma import exp_i_pi, log_gamma, reciprocal_gamma, sin_pi
 from .scaled import BEYOND_RANGE, Scaled, exp, is_zero, logarithm, normalized, product, times, total, weighted
 from .tower import Number
 
@@ -72,6 +84,7 @@ __all__ = [
     "is_zero",
     "joined",
     "kernel",
+    "lane_sum",
     "lanes_from",
     "larger",
     "like",
@@ -79,13 +92,17 @@ __all__ = [
     "load",
     "log",
     "log_error",
+    "log_gamma",
     "logarithm",
     "low",
+    "modulus",
     "nearest_whole",
     "new_columns",
     "normalized",
     "on_stack",
     "pi",
+    "plain_exp",
+    "plain_log",
     "power_of_two",
     "product",
     "real",
@@ -94,9 +111,12 @@ __all__ = [
     "routine",
     "scaled_by",
     "sin_pi",
+    "sort_by_class",
+    "sort_by_effort",
     "sqrt",
     "squared_modulus",
     "store",
+    "store_details",
     "times",
     "times_i",
     "to_precision",

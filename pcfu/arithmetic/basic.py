@@ -55,6 +55,12 @@ def conj(x: Number) -> Number:
 
 
 @formula
+def modulus(x: Number) -> Number:
+    """Return |x| by a square root. Numba's own `abs` of a complex scalar is several times slower."""
+    return abs(high(x))
+
+
+@formula
 def inverse(x: Number) -> Number:
     """Return 1/x. Numba's own division of complex scalars raises at zero, whatever its error model."""
     return 1.0 / x
@@ -98,6 +104,12 @@ def any_lane(condition: Number) -> Number:
 @formula
 def every_lane(condition: Number) -> Number:
     return ~(~condition).any()
+
+
+@formula
+def lane_sum(x: Number) -> Number:
+    """Add the lanes of a vector of doubles."""
+    return Complex(x.real.lane_sum(), x.imag.lane_sum()) if isinstance(x, Complex) else x.lane_sum()
 
 
 @formula

@@ -5,7 +5,7 @@ kernel compiles.
 """
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from itertools import count, takewhile
 from typing import Any
 
@@ -15,6 +15,7 @@ from .tower import Complex, DoubleDouble, Number, fused, high, is_extended, squa
 
 EXPONENT_RANGE = 2.0**48  # up to here one pass of argument reduction finds the mantissa of an exponential
 TABLE_STEPS = 128  # leaves |argument| <= 2**-8 to the series of the logarithm and the arctangent
+HORNER_TERMS = 2  # of a series, which are added last and one by one, since they decide its rounding
 DOUBLE_BITS, DOUBLE_DOUBLE_BITS = 57, 108  # where series are cut: a few bits beyond each precision
 EXPONENT_BITS = 70  # of a logarithm that will be multiplied by an order of up to 1e4 and exponentiated
 
@@ -37,15 +38,23 @@ def _bits(x: Number) -> int:
     return DOUBLE_DOUBLE_BITS if is_extended(x) else DOUBLE_BITS
 
 
+def _in_pairs(coefficients: list[Number], x: Number) -> Number:
+    """Sum a polynomial by Estrin's scheme, whose steps do not all wait for each other as Horner's do."""
+    while len(coefficients) > 1:
+        pairs = [coefficients[k : k + 2] for k in range(0, len(coefficients), 2)]
+        coefficients, x = [fused(x, pair[1], pair[0]) if pair[1:] else pair[0] for pair in pairs], x * x
+    return coefficients[0]
+
+
 def power_series(x: Number, coefficient: Callable[[int], Any], radius: float, bits: int) -> Number:
     """Sum a series to 2**-bits for |x| <= radius, in double-double for only the terms that need it."""
     terms = list(takewhile(lambda k: abs(coefficient(k)) * radius**k > 2.0**-bits, count()))
-    total: Number = float(coefficient(terms.pop()))
-    for k in reversed(terms):
-        if is_extended(x) and abs(coefficient(k)) * radius**k > 2.0 ** (53 - bits):
-            total = x * total + constant(coefficient(k))
-        else:
-            total = fused(high(x), total, float(coefficient(k)))
+    wide = [k for k in terms if is_extended(x) and abs(coefficient(k)) * radius**k > 2.0 ** (53 - bits)]
+    leading = terms[: min(max(len(wide), HORNER_TERMS), len(terms) - 1)]
+    total = _in_pairs([float(coefficient(k)) for k in terms[len(leading) :]], high(x))
+    for k in reversed(leading):
+        term = coefficient(k)
+        total = x * total + constant(term) if k in wide else fused(high(x), total, float(term))
     return total
 
 
@@ -87,6 +96,10 @@ def cispi(x: Number, precision: Precision) -> Number:
 
     cos = power_series(square, lambda k: coefficient(2 * k), 1 / 16, _bits(rest))
     sin = rest * power_series(square, lambda k: coefficient(2 * k + 1), 1 / 16, _bits(rest))
+    return _turned(cos, sin, quarter_turns)
+
+
+def _turned(cos: Number, sin: Number, quarter_turns: Number) -> Number:
     turns = quarter_turns - 4.0 * nearest_whole(0.25 * quarter_turns)
     odd = Complex(scaled_by(sin, -turns), scaled_by(cos, turns))
     return where(abs(turns) == 1.0, odd, scaled_by(Complex(cos, sin), 1.0 - abs(turns)))
@@ -100,6 +113,25 @@ def exp_parts(x: Number, precision: Precision) -> tuple[Number, Number]:
         return cispi(x.imag * constant(1 / exact().pi), precision) * size, n
     small, n = _reduced_expm1(x, precision)
     return small + 1.0, n
+
+
+def _less_multiple(x: Number, period: Any) -> tuple[Number, Number]:
+    """Return x - n period for the nearest whole n, and n. That is good to a rounding for |n| below 2**40."""
+    n = nearest_whole(x * float(1 / period))
+    return fused(n, -float(period - float(period)), fused(n, -float(period), x)), n
+
+
+@formula
+def plain_exp(x: Number) -> Number:
+    """Return exp(x) in doubles: quicker than `exp`, but it flushes to zero, and stops growing at 2**1023."""
+    if not isinstance(x, Complex):
+        rest, n = _less_multiple(where(x < -1e3, -1e3, where(x > 1e3, 1e3, x)), exact().ln2)
+        return power_series(rest, lambda k: 1 / exact().factorial(k), 0.35, DOUBLE_BITS) * power_of_two(n)
+    rest, quarter_turns = _less_multiple(x.imag, exact().pi / 2)
+    square, radius = rest * rest, float(exact().pi / 4) ** 2
+    cos = power_series(square, lambda k: (-1) ** k / exact().factorial(2 * k), radius, DOUBLE_BITS)
+    sin = power_series(square, lambda k: (-1) ** (k + 1) / exact().factorial(2 * k + 3), radius, DOUBLE_BITS)
+    return _turned(cos, fused(rest * square, sin, rest), quarter_turns) * plain_exp(x.real)
 
 
 @cache
@@ -131,17 +163,35 @@ def _real_log(x: Number, bits: int) -> Number:
     return (_alike(ln2(), x) * n + _alike(_look_up("log", index), x)) + (u + square * tail)
 
 
-def _argument(z: Complex, bits: int) -> Number:
-    left, below = high(z.real) < 0.0, high(z.imag) < 0.0
-    x, y = where(left, -z.real, z.real), where(below, -z.imag, z.imag)
-    steep = high(y) > high(x)
-    x, y = where(steep, (y, x), (x, y))
+def _arctangent_tail(square: Number, radius: float, bits: int) -> Number:
+    """Return (atan u - u) / u³."""
+    return power_series(square, lambda k: exact().mpf(-1) ** (k + 1) / (2 * k + 3), radius, bits)
+
+
+def _angle_by_table(bits: int, x: Number, y: Number) -> Number:
     index = nearest_whole(high(y) / high(x) * TABLE_STEPS)
     slope = index * (1 / TABLE_STEPS)
     u = fused(x, -slope, y) / fused(y, slope, x)
     v = u if bits > EXPONENT_BITS else high(u)
-    tail = power_series(v * v, lambda k: exact().mpf(-1) ** (k + 1) / (2 * k + 3), TABLE_STEPS**-2 / 4, bits - 24)
-    angle = _alike(_look_up("atan", index), z) + (u + v * v * v * tail)
+    return _alike(_look_up("atan", index), x) + (
+        u + v * v * v * _arctangent_tail(v * v, TABLE_STEPS**-2 / 4, bits - 24)
+    )
+
+
+def _angle_by_series(x: Number, y: Number) -> Number:
+    """Start from the nearest of three slopes, which leaves at most 1/5 to the series."""
+    starts = [(slope, float(exact().atan(slope))) for slope in (0.0, 5 / 12, 1.0)]
+    slope, angle = where(y > x * (2 / 3), starts[2], where(y > 0.2 * x, starts[1], starts[0]))
+    u = fused(x, -slope, y) / fused(y, slope, x)
+    return angle + fused(u * u * u, _arctangent_tail(u * u, 0.04, DOUBLE_BITS - 6), u)
+
+
+def _argument(z: Complex, in_octant: Callable[[Number, Number], Number]) -> Number:
+    left, below = high(z.real) < 0.0, high(z.imag) < 0.0
+    x, y = where(left, -z.real, z.real), where(below, -z.imag, z.imag)
+    steep = high(y) > high(x)
+    x, y = where(steep, (y, x), (x, y))
+    angle = in_octant(x, y)
     angle = where(steep, _alike(constant(exact().pi / 2), z) - angle, angle)
     angle = where(left, _alike(pi(), z) - angle, angle)
     return where(below, -angle, angle)
@@ -155,8 +205,22 @@ def log(x: Number, precision: Precision) -> Number:
     """
     bits = min(_bits(x), EXPONENT_BITS if len(precision) == len(DOUBLE) else DOUBLE_DOUBLE_BITS)
     if isinstance(x, Complex):
-        return Complex(scaled_by(_real_log(squared_modulus(x), bits), 0.5), _argument(x, bits))
+        return Complex(
+            scaled_by(_real_log(squared_modulus(x), bits), 0.5), _argument(x, partial(_angle_by_table, bits))
+        )
     return _real_log(x, bits)
+
+
+@formula
+def plain_log(x: Number) -> Number:
+    """Return the principal logarithm in doubles, to about two roundings. It waits for no table, unlike `log`."""
+    if isinstance(x, Complex):
+        return Complex(0.5 * plain_log(squared_modulus(x)), _argument(x, _angle_by_series))
+    n = binade(x * 2**0.5)
+    mantissa = x * power_of_two(-n)
+    u = (mantissa - 1.0) / (mantissa + 1.0)  # whose inverse hyperbolic tangent is half the logarithm
+    half = fused(u * u * u, -_arctangent_tail(-u * u, 0.03, DOUBLE_BITS - 6), u)
+    return fused(n, float(exact().ln2), 2.0 * half)
 
 
 @formula

@@ -50,8 +50,8 @@ def sin_pi(x: Number, precision: Precision) -> Scaled:
 
 
 @formula
-def stirling(x: Number, sign: Number, precision: Precision) -> Scaled:
-    """Return Γ(x)**sign by DLMF 5.11.1."""
+def stirling(x: Number, precision: Precision) -> tuple[Number, Number]:
+    """Return log Γ(x) by DLMF 5.11.1, and its absolute error."""
     inverse = 1.0 / to_precision(x, precision)
     series = power_series(
         inverse * inverse,
@@ -61,23 +61,39 @@ def stirling(x: Number, sign: Number, precision: Precision) -> Scaled:
     )
     leading = (x - 0.5) * log(x, precision)
     logarithm = leading - x + constant(exact().log(2 * exact().pi) / 2) + inverse * series
-    uncertainty = abs(high(x)) * log_error(precision) + 0.5 * roundoff(precision)
-    return exp(scaled_by(logarithm, sign), uncertainty, precision)
+    return logarithm, abs(high(x)) * log_error(precision) + 0.5 * roundoff(precision)
+
+
+@routine
+def raised(x: Number, precision: Precision) -> tuple[Number, Number]:
+    """Return x + n, at which Stirling's series holds, and the product x (x+1) … (x+n-1)."""
+    rising = like(1.0, x)
+    small = abs(high(x)) < STIRLING_FROM[len(precision) - 1]
+    while any_lane(small):
+        rising, x = where(small, (rising * x, x + 1.0), (rising, x))
+        small = abs(high(x)) < STIRLING_FROM[len(precision) - 1]
+    return x, rising
+
+
+@routine
+def log_gamma(x: Number, precision: Precision) -> tuple[Number, Number]:
+    """Return log Γ(x) as a double-double, for a real x > 0, and its absolute error."""
+    shifted, rising = raised(widened(x), precision)
+    logarithm, error = stirling(shifted, precision)
+    if any_lane(high(shifted) > high(x)):
+        logarithm = where(high(shifted) > high(x), logarithm - log(rising, precision), logarithm)
+    return logarithm, error + log_error(precision)
 
 
 @routine
 def reciprocal_gamma(x: Number, precision: Precision) -> Scaled:
     """Return 1/Γ(x), by the reflection formula DLMF 5.5.3 left of 1/2."""
     reflected = real(high(x)) < 0.5
-    shifted = where(reflected, 1.0 - x, x)
-    rising = like(1.0, widened(x))
-    small = abs(high(shifted)) < STIRLING_FROM[len(precision) - 1]
-    while any_lane(small):
-        rising, shifted = where(small, (rising * shifted, shifted + 1.0), (rising, shifted))
-        small = abs(high(shifted)) < STIRLING_FROM[len(precision) - 1]
+    shifted, rising = raised(widened(where(reflected, 1.0 - x, x)), precision)
     sine = sin_pi(x, precision)
     ratio = sine[0] / to_precision(pi() * rising, precision), sine[1], sine[2] + 1.5 * roundoff(precision)
     factor = where(reflected, ratio, (to_precision(rising, precision), 0.0, roundoff(precision)))
+    logarithm, uncertainty = stirling(shifted, precision)
     # Each factor of the rising product adds a double-double rounding.
-    value = times(stirling(shifted, where(reflected, 1.0, -1.0), precision), 1.0, 2.0**-100)
+    value = times(exp(scaled_by(logarithm, where(reflected, 1.0, -1.0)), uncertainty, precision), 1.0, 2.0**-100)
     return product(value, factor, precision)

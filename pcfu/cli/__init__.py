@@ -9,7 +9,7 @@ import click
 
 from .. import __version__
 from ..contracts import PluginError
-from ..core.faults import exits_refused
+from ..faults import exits_refused
 from .compile import compile_command
 from .evaluate import eval_command
 from .options import plugin_option

@@ -16,11 +16,10 @@ import numpy as np
 from tqdm import tqdm
 
 from ..contracts import Array, PluginWarning
-from ..core.faults import collected_faults, running
-from ..core.guard import Unrestricted
+from ..doors import DEFAULT_STRATEGY, Call, bound, call_of, result_of
+from ..faults import collected_faults, running
 from ..files import replacing
-from ..functions import DEFAULT_STRATEGY, evaluate
-from ..registry import label, registry
+from ..registry import registry
 from ..result import Result, Status
 from .numbers import in_full, parse_number
 from .options import DEFAULT_TIMEOUT, FormCommand, beyond_option, form_options, rtol_option, timeout_option
@@ -80,23 +79,16 @@ def eval_command(point: tuple[str, ...], source: IO[bytes] | None, output: Path 
 
 
 def _evaluator(beyond_predicate: bool, timeout: float | None, **options: Any) -> Callable[[Any, Any], Result]:
-    evaluate([], [], **options)  # reports a bad option before any output
-    known = registry()
-    strategy = known.find("strategy", options["strategy"])
-    methods = known.methods_for(strategy, options["methods"])
-    if beyond_predicate:
-        options["methods"] = list(map(Unrestricted, methods))
-    strangers = {entry.plugin.name for _, entry in known.strangers()} & {each.name for each in (strategy, *methods)}
-    if timeout is None or (timeout == DEFAULT_TIMEOUT and not strangers):  # another process would cost a second
-        return partial(evaluate, **options)
+    strategy = bound(options["strategy"], options["methods"])
+    call = _call(beyond_predicate, **options)  # reports a bad option before any output
+    names = {strategy.name, *(method.name for method in [*strategy.methods, *strategy.every_method()])}
+    has_strangers = any(listing.plugin.name in names for _, listing in registry().strangers())
+    if timeout is None or (timeout == DEFAULT_TIMEOUT and not has_strangers):  # another process would cost a second
+        return partial(result_of, call)
     from ..isolation import run_apart
 
-    subject = ("method", label(methods[0])) if len(methods) == 1 else ("strategy", options["strategy"])
-
-    def watched(a: Any, z: Any) -> tuple[Result, list[str]]:
-        with collected_faults() as faults, running(*subject):
-            result = evaluate(a, z, **options)
-        return result, faults
+    subject = strategy.methods[0] if len(strategy.methods) == 1 else strategy
+    watched = partial(_watched, subject.kind, subject.label, beyond_predicate, options)
 
     def compute(a: Any, z: Any) -> Result:
         result, faults = run_apart(watched, a, z, timeout=timeout)
@@ -107,13 +99,26 @@ def _evaluator(beyond_predicate: bool, timeout: float | None, **options: Any) ->
     return compute
 
 
+def _call(beyond_predicate: bool, strategy: str, methods: Any, rtol: float, workers: int, **form: Any) -> Call:
+    guarded = bound(strategy, methods)
+    guarded = guarded.beyond_predicate() if beyond_predicate else guarded
+    return call_of(form["function"], form["derivative"], form["scale"], form["log"], guarded, rtol, workers)
+
+
+def _watched(kind: str, label: str, beyond: bool, options: dict[str, Any], a: Any, z: Any) -> tuple[Result, list[str]]:
+    with collected_faults() as faults, running(kind, label):
+        result = result_of(_call(beyond, **options), a, z)
+    return result, faults
+
+
+def with_both_parts(value: Any, mantissa: Any, exponent: int, status: int) -> str:
+    parts = (np.real, np.imag) if np.iscomplexobj(value) else (np.real,)
+    real, *imaginary = (in_full(float(part(value)), float(part(mantissa)), exponent, status) for part in parts)
+    return real + "".join(f"{'' if text.startswith('-') else '+'}{text}j" for text in imaginary)
+
+
 def described(result: Result) -> str:
-    parts = (np.real, np.imag) if np.iscomplexobj(result.value) else (np.real,)
-    value, *imaginary = (
-        in_full(float(part(result.value)), float(part(result.mantissa)), int(result.exponent), result.status)
-        for part in parts
-    )
-    value += "".join(f"{'' if text.startswith('-') else '+'}{text}j" for text in imaginary)
+    value = with_both_parts(result.value, result.mantissa, int(result.exponent), result.status)
     return f"value   {value}\nerror   {result.error:.1e}\nmethod  {result.method or '-'}\nstatus  {result.status.name}"
 
 

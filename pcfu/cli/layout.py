@@ -5,6 +5,7 @@ import re
 import warnings
 from typing import NamedTuple
 
+from ..doors import function_named
 from .lines import DELIMITERS, SPACES, cells_of, is_comment
 from .numbers import is_pair, parse_number
 
@@ -85,7 +86,7 @@ def _best_reading(line: str) -> tuple[str, list[str]]:
 
 def layout_of(head: list[Line], function: str) -> Layout:
     """Find the header, or do without one. Only lines that cannot be points are passed over."""
-    loose = LOOSE | ORDER_OF_D if function in ("D", "H") else LOOSE
+    loose = LOOSE | ORDER_OF_D if function_named(function).whittaker_order else LOOSE
     rows = [(number, line) for number, line in head if not is_comment(line)]
     first = next((i for i, (_, line) in enumerate(rows) if _starts_like_a_point(line)), len(rows))
     for i in reversed(range(first)):

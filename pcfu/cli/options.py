@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from ..core.family import FUNCTIONS
-from ..functions import DEFAULT_RTOL
+from ..contracts import DEFAULT_RTOL
+from ..doors import FUNCTIONS
 from ..registry import register, registry
 from ..specs import parse_values, written
 

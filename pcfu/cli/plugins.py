@@ -3,19 +3,15 @@
 from typing import Any
 
 import click
-import numpy as np
 
 from ..contracts import PluginError
-from ..core.faults import collected_faults, running
+from ..faults import collected_faults, running
 from ..functions import evaluate
-from ..parameters import UNSET, as_value, parameters_of
+from ..parameters import as_value, parameters_of
+from ..precompiling import TRIAL_ARGUMENTS, TRIAL_ORDERS
 from ..registry import registry
 from ..specs import written
 from .options import timeout_option
-
-# Where strangers' plugins are tried: orders of both signs, and z from the origin to far out on three rays.
-TRIAL_ORDERS = np.array([-25.3, -12.3, -3.3, -0.3, 0.3, 3.3, 12.3, 25.3])[:, None]
-TRIAL_ARGUMENTS = np.outer([0.05, 0.5, 2, 5, 10, 16, 25, 50], [1, 0.8 + 0.6j, 1j]).ravel()
 
 
 @click.command("plugins")
@@ -54,9 +50,7 @@ def plugins_command(timeout: float | None) -> None:
 
 
 def _setting(plugin: Any, parameter: str) -> str:
-    given = getattr(plugin, parameter)
-    value = as_value(given, registry().spec_of)
-    return f"{parameter}={given!r}" if value is UNSET else f"{parameter}={written(value)}"
+    return f"{parameter}={written(as_value(getattr(plugin, parameter), registry().spec_of))}"
 
 
 def _faults(kind: str, plugin: Any) -> list[str]:

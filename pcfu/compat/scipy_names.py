@@ -1,21 +1,22 @@
 """SciPy's names. They compute in double precision, and warn as `pcfu.U` does, but not of underflow."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..contracts import Form
-from ..core.arrays import PLAIN
+from ..calls import PREPARED, bound, remembered
+from ..contracts import DEFAULT_RTOL, Form
+from ..core.arrays import BARE, Operands
 from ..core.call import Call
-from ..core.family import FUNCTIONS, Function
-from ..functions import DEFAULT_RTOL, DEFAULT_STRATEGY
-from ..registry import CALLS
-from ..result import Status
+from ..core.family import FUNCTIONS
+from ..core.nodes import Question
+from .advice import advice_for
 
 LONGEST_SEQUENCE = 10**7  # 160 MB of values; a larger order is surely a mistake
 # SciPy's V_v(x) is DLMF's V(-v - 1/2, x).
-FUNCTION_OF = {"pbdv": FUNCTIONS["D"], "pbvv": Function("V", whittaker_order=True), "pbwa": FUNCTIONS["W"]}
+FUNCTION_OF = {"pbdv": FUNCTIONS["D"], "pbvv": replace(FUNCTIONS["V"], whittaker_order=True), "pbwa": FUNCTIONS["W"]}
 
 
 def pbdv(v: ArrayLike, x: ArrayLike, *outputs: Any, out: Any = None, where: Any = True) -> Any:
@@ -61,23 +62,22 @@ def _orders(v: float, x: complex) -> Any:
 
 
 def _sequence(name: str, like: str, orders: Any, x: Any) -> Any:
-    return (CALLS.get(name) or _call(name, like)).values(orders, x)
+    return (PREPARED.get(name) or _call(name, like)).values(orders, x)
 
 
 def _call(name: str, like: str) -> Call:
     function = FUNCTION_OF[like]
-    forms = [Form(function.base, derivative) for derivative in (False, True)]
-    call = CALLS[name] = Call(name, function, forms, DEFAULT_STRATEGY, None, DEFAULT_RTOL, 1, (Status.UNDERFLOW,))
-    return call
+    question = Question(Form(function.base, derivative=True), DEFAULT_RTOL, with_value=True)
+    return remembered(name, Call(name, function, question, bound(), advice=advice_for(function, of_underflow=False)))
 
 
 def _pair(name: str, v: Any, x: Any, out: Any, where: Any) -> Any:
-    call = CALLS.get(name) or _call(name, name)
+    call = PREPARED.get(name) or _call(name, name)
     if out is None and where is True:
         if found := call.small(v, x):
             return found
-        if type(v) in PLAIN and type(x) in PLAIN:
-            return call.arrays(v, x)
+        if type(v) in BARE and type(x) in BARE:
+            return call.arrays(Operands(v, x))
     return Ufunc(call).dispatched(v, x, out, where)
 
 

@@ -1,53 +1,51 @@
 """From what users pass to chunks of doubles, and back to their kind of array."""
 
 import numbers
+import operator
+from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from ..contracts import Array
-from .judging import POINT
 from .labels import aligned
 
-PLAIN = frozenset({np.ndarray, np.float64, float, int, complex})
+BARE = frozenset({np.ndarray, np.float64, float, int, complex})  # types with neither labels nor a mask
+ROLES = "the order", "z", "step"
 
 
 class Operands:
-    """An order and an argument, broadcast but never copied whole."""
+    """An order, an argument and perhaps a step, broadcast but never copied whole."""
 
-    __slots__ = ("a", "is_real", "labelled", "mask", "shape", "size", "z")
+    __slots__ = ("arrays", "is_real", "labelled", "mask", "shape", "size")
 
-    def __init__(self, a: Any, z: Any) -> None:
-        is_plain = type(a) in PLAIN and type(z) in PLAIN
+    def __init__(self, *given: Any) -> None:
+        is_bare = all(type(x) in BARE for x in given)
         self.labelled, self.mask = None, None
-        if not is_plain:
-            a, z, self.labelled = aligned(a, z)
-        self.a, self.z = _numeric(a, "the order"), _numeric(z, "z")
+        if not is_bare:
+            given, self.labelled = aligned(*given)
+        self.arrays = list(map(_numeric, given, ROLES))
         try:
-            both = self.z if self.a.shape == self.z.shape else np.broadcast(self.a, self.z)
+            every = np.broadcast(*self.arrays)
         except ValueError:
-            shapes = self.a.shape, self.z.shape
-            raise ValueError(f"the order, of shape {shapes[0]}, and z, of {shapes[1]}, do not broadcast") from None
-        self.shape, self.size = both.shape, both.size
-        self.is_real = self.a.dtype.kind != "c" and self.z.dtype.kind != "c"
-        if not is_plain and (np.ma.isMaskedArray(a) or np.ma.isMaskedArray(z)):
-            self.mask = np.broadcast_to(np.ma.getmask(a) | np.ma.getmask(z), self.shape).copy()
+            shapes = [f"{role}, of shape {x.shape}," for x, role in zip(self.arrays, ROLES, strict=False)]
+            raise ValueError(f"{' and '.join(shapes)} do not broadcast") from None
+        self.shape, self.size = every.shape, every.size
+        self.is_real = all(x.dtype.kind != "c" for x in self.arrays)
+        if not is_bare and any(map(np.ma.isMaskedArray, given)):
+            self.mask = np.broadcast_to(reduce(operator.or_, map(np.ma.getmask, given)), self.shape).copy()
 
-    def chunk(self, part: slice) -> Array:
-        if part.stop - part.start == self.size:
-            whole = np.empty(self.shape, POINT)
-            whole["order"], whole["z"] = self.a, self.z
-            points = whole.ravel()
-        else:
-            points = np.empty(part.stop - part.start, POINT)
-            points["order"], points["z"] = self._flat(self.a, part), self._flat(self.z, part)
+    def chunk(self, part: slice) -> tuple[Array, Array, Array]:
+        """Return lines of one kind. One of length 1 stands for all."""
+        kind = np.float64 if self.is_real else np.complex128
+        order, z, *step = (np.require(self._flat(x, part), kind, "A") for x in self.arrays)
         if self.mask is not None:
-            points["z"][self.mask.reshape(-1)[part]] = np.nan
-        return points
+            z = np.where(self.mask.reshape(-1)[part], np.nan, z)
+        return order, z, step[0] if step else np.zeros(1, kind)
 
     def _flat(self, array: Array, part: slice) -> Any:
         if array.size == 1:
-            return array.flat[0]
+            return array.reshape(1)
         spread = array if array.shape == self.shape else np.broadcast_to(array, self.shape)
         if spread.ndim == 1 or spread.flags.c_contiguous:
             return spread.reshape(-1)[part]

@@ -1,34 +1,40 @@
-"""Asks a strategy about any points at all: each kind apart, so that no value depends on the company that it keeps."""
+"""The root of a call, which takes any points at all: each kind apart, so that no value depends on its company."""
 
-import numpy as np
+import math
+from functools import partial
+from typing import Any
 
-from ..contracts import Approximation, Array, Points
+from ..arithmetic import routine
+from ..contracts import Array, Points
+from .choosing import by_region
+from .family import Function
 from .guard import GuardedStrategy
-from .limits import take_limits, with_stand_ins
+from .leaves import python_node
+from .limits import limits
+from .nodes import Node, Question
+
+REAL_ORDER, COMPLEX_ORDER, NOT_FINITE, NOT_ALLOWED = range(4)
 
 
-def approximated(strategy: GuardedStrategy, given: Points, rtol: float, tried: int = 0) -> tuple[Approximation, Array]:
-    """Return the values, and where the input is invalid. The first `tried` choices have missed at the finite points."""
-    is_finite, is_real = np.isfinite(given.a) & np.isfinite(given.z), given.a.imag == 0
-    if is_finite.all() and (given.a.dtype.kind != "c" or not is_real.any()):
-        return _after(strategy, tried, given, rtol), ~is_finite
-    points, found = with_stand_ins(given), Approximation.declined(len(given))
-    is_limit = np.isfinite(points.a) & np.isfinite(points.z) & ~is_finite
-    for kind, orders in ((is_real, points.a.real), (~is_real, points.a)):
-        for part, missed in ((kind & is_finite, tried), (kind & is_limit, 0)):
-            if part.any():
-                alike = Points(orders[part], points.z[part], points.a_low[part], points.form)
-                found[part] = _after(strategy, missed, alike, rtol)
-    invalid = ~(is_finite | is_limit) | take_limits(given, found)
-    found[invalid] = Approximation.declined(int(invalid.sum()))
-    return found, invalid
+def anywhere(strategy: GuardedStrategy, function: Function, question: Question) -> Node:
+    def refuse(points: Points) -> Array:
+        raise ValueError(f"{function.name} takes real a and x only; pcfu.compat.pcfw takes complex ones")
+
+    with_complex_order = question._replace(is_complex=True)
+    regions = [
+        partial(strategy.node, question),
+        partial(strategy.node, with_complex_order),
+        partial(python_node, with_complex_order, partial(limits, strategy, function, question.rtol)),
+        partial(python_node, question, refuse),
+    ]
+    return by_region(question, kind_of, regions, [function.real_only])
 
 
-def _after(strategy: GuardedStrategy, tried: int, points: Points, rtol: float) -> Approximation:
-    """Go on with the remaining methods. Only where those miss too is the best of all wanted."""
-    if not 0 < tried < len(strategy.first_choices):
-        return strategy.evaluate(points, rtol)
-    found = strategy.without_first(tried).evaluate(points, rtol)
-    if len(missed := (found.error > rtol).nonzero()[0]):
-        found[missed] = strategy.evaluate(points[missed], rtol)
-    return found
+@routine
+def kind_of(point: Any, real_only: Array) -> int:
+    a, z = point.a, point.z
+    if real_only[0] and (abs(a.imag) > 0 or abs(z.imag) > 0):
+        return NOT_ALLOWED
+    if math.isnan(0.0 * a.real + 0.0 * a.imag + 0.0 * z.real + 0.0 * z.imag):
+        return NOT_FINITE
+    return COMPLEX_ORDER if a.imag else REAL_ORDER

@@ -5,6 +5,8 @@ import os
 import threading
 from collections.abc import Callable
 
+from ..interrupts import pass_on_interrupt
+
 CHUNK = 8192  # points: few enough to stay in cache and to answer Ctrl-C, enough to hide Python's share
 
 
@@ -56,11 +58,3 @@ def for_each_chunk(task: Callable[[slice], None], size: int, threads: int) -> No
     if failures:
         pass_on_interrupt(failures[0])
         raise failures[0]
-
-
-def pass_on_interrupt(error: BaseException | None) -> None:
-    """Raise the Ctrl-C behind an error. One that comes while a kernel runs surfaces as Numba's SystemError."""
-    while isinstance(error, SystemError):
-        error = error.__cause__
-        if error is not None and not isinstance(error, Exception):
-            raise error from None

@@ -1,210 +1,213 @@
 """Stands between the core and a plugin: gives it only what it declares, and trusts nothing that it returns."""
 
 import copy
-import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..arithmetic import EPSILON
-from ..compiled import CompiledMethod, Entry, padded
-from ..contracts import NO_METHOD, Approximation, Array, Declarations, Form, Method, PluginWarning, Points, Strategy
-from .chunks import pass_on_interrupt
-from .faults import complain, running
-from .judging import tidy
-from .lifting import in_first_quadrant, lifted, step_for, terms_of
+from ..arithmetic import DOUBLE_DOUBLE
+from ..compiled import CompiledMethod, Entry, as_records
+from ..contracts import NO_METHOD, Approximation, Array, Declarations, PluginWarning, Points
+from ..faults import complain, running
+from ..interrupts import pass_on_interrupt
+from ..parameters import is_same_plugin
+from .checking import answers_beyond_predicate, checked, checked_details, column, has_last_word
+from .choosing import Turn, by_region, in_turn
+from .leaves import answers_of, approximation_from, entry_node, python_node
+from .lifted import lifted
+from .lifting.quadrants import has_two_terms, terms_of
+from .lifting.sums import by_rounding
+from .nodes import ANSWER, Node, Question, declining
+from .plans import CompiledStrategy, InTurn, node_of, question_about
+from .roster import LABEL_BITS, Roster
 
-NAMES = [""]  # the labels of the methods met so far, by code
-_codes = {"": NO_METHOD}
-_naming = threading.Lock()
-
-
-def code_of(label: str) -> int:
-    if label not in _codes:
-        with _naming:
-            if label not in _codes:
-                NAMES.append(label)
-                _codes[label] = len(NAMES) - 1
-    return _codes[label]
+_NO_ANSWER = np.array((complex(np.nan, np.nan), 0, 0, np.inf, NO_METHOD), ANSWER).tobytes()
 
 
-class Unrestricted:
-    """A method without its predicate."""
+class Guarded:
+    """A plugin as strategies see it: it takes any points and any form, and declines what it cannot compute."""
 
-    def __init__(self, method: Method) -> None:
-        self.restricted = method
+    kind: str
 
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("__") or name == "restricted":  # as pickle asks, before there is a method
-            raise AttributeError(name)
-        return getattr(self.restricted, name)
-
-    def is_valid(self, points: Points) -> Array:
-        return np.ones(len(points), bool)
-
-
-def unwrapped(plugin: Any) -> Any:
-    return plugin.restricted if isinstance(plugin, Unrestricted) else plugin
-
-
-class GuardedMethod:
-    """A method as strategies see it: it takes any points and any form, and declines what it cannot compute."""
-
-    def __init__(self, method: Method, label: str) -> None:
-        self.method, self.name, self.label, self.declared = method, method.name, label, Declarations.of(method)
-        self.cost, self.last_resort = self.declared.cost, self.declared.last_resort
-        self.family, self.code = self.declared.family or self.name, code_of(label)
+    def __init__(self, plugin: Any, spec: str, roster: Roster, declared: Declarations) -> None:
+        self.plugin, self.name, self.spec, self.roster, self.declared = plugin, plugin.name, spec, roster, declared
+        self.code = roster.enrolled(spec)
+        self.label, self.family = roster.labels[self.code], declared.family or self.name
+        self.cost, self.last_resort = declared.cost, declared.last_resort
+        self.whole_orders_only = declared.whole_orders_only
+        self._nodes: dict[Question, Node] = {}
 
     def __repr__(self) -> str:
-        return f"<method {self.label}>"
+        return f"<{self.kind} {self.label}>"
+
+    def stands_for(self, plugin: Any) -> bool:
+        return is_same_plugin(self.plugin, plugin)
+
+    def node(self, question: Question) -> Node:
+        raise NotImplementedError
+
+    def evaluate(self, points: Points, rtol: float) -> Approximation:
+        if (question := question_about(points, rtol)) not in self._nodes:
+            self._nodes[question] = self.node(question)
+        return approximation_from(self._nodes[question], points)
+
+    def _watched(self, call: Callable[[], Any], otherwise: Callable[[], Any]) -> Any:
+        """Run the plugin's code. If it fails, say so and go on."""
+        try:
+            with running(self.kind, self.label):
+                return call()
+        except PluginWarning:  # of a plugin within it, which the user's filter has turned into an error
+            raise
+        except (Exception, SystemExit) as error:
+            complain(self.kind, self.label, self.plugin, error)
+            return otherwise()
+
+    def _changed(self, **attributes: Any) -> Any:
+        other = copy.copy(self)
+        vars(other).update(attributes, _nodes={})
+        return other
+
+
+class GuardedMethod(Guarded):
+    kind = "method"
+
+    def __init__(self, method: Any, spec: str, roster: Roster) -> None:
+        declared = Declarations.of(method)
+        is_compiled = isinstance(method, CompiledMethod) and has_last_word(method, "entry", "evaluate")
+        if is_compiled:  # a batch has no word for these
+            declared = declared._replace(forms=declared.forms - {"log", "order"})
+        super().__init__(method, spec, roster, declared)
+        self.has_entry, self.is_restricted = is_compiled and has_last_word(method, "entry", "is_valid"), True
 
     def beyond_predicate(self) -> "GuardedMethod":
-        unrestricted = copy.copy(self)
-        unrestricted.method = Unrestricted(self.method)
-        return unrestricted
+        return self._changed(is_restricted=False)  # type: ignore[no-any-return]
 
-    def entry_for(self, forms: Sequence[Form], rtol: float) -> Entry | None:
-        """Return the compiled entry, if it computes these forms but for their logarithm."""
-        method: Any = self.method
-        if not (isinstance(method, CompiledMethod) and _has_last_word(method, "entry", "is_valid", "evaluate")):
-            return None
-        for form in forms:
-            needs_step = step_for(self.declared, Points([], [], form=form._replace(log=False)))
-            if needs_step or form.function not in "UV" or isinstance(form.derivative, str):
-                return None
-        try:
-            entry = Entry(*method.entry(rtol))
-            padded(entry.parameters)
-        except Exception as error:  # `evaluate` will meet it again, and report it
-            pass_on_interrupt(error)
-            return None
-        return entry
+    def every_method(self) -> list["GuardedMethod"]:
+        return [self]
 
     def is_valid(self, points: Points) -> Array:
         if points.a.dtype.kind == "c" and not self.declared.complex_order:
             return np.zeros(len(points), bool)
-        if self.declared.whole_plane or in_first_quadrant(points):
+        if self.declared.whole_plane or not np.signbit(points.z.view(np.float64)).any():
             return self._is_valid(points)
-        terms, paired = terms_of(points)
-        valid = self._is_valid(terms).copy()
+        terms, paired = terms_of(as_records(points), points.form.function == "V")
+        a = terms["a"] if points.a.dtype.kind == "c" else terms["a"].real
+        valid = self._is_valid(Points(a, terms["z"], terms["a_low"], points.form._replace(function="U"))).copy()
         valid[paired] &= valid[len(points) :]
         return valid[: len(points)]
 
-    def evaluate(self, points: Points, rtol: float) -> Approximation:
-        if self.declared.whole_orders_only and (points.a.real % 1 != 0.5).all():  # and so none after a step
-            return Approximation.declined(len(points))
-        result = lifted(lambda simple: self._evaluate(simple, rtol), self.declared, points)
-        if result.low is not None:
-            result.error, result.low = result.error + EPSILON * (result.value != 0), None
-        return result
+    def node(self, question: Question) -> Node:
+        if not self.declared.gives_low:
+            return lifted(self._leaf, self.declared, question)
+        precisely = question._replace(precision=DOUBLE_DOUBLE)
+        return by_rounding(question, partial(lifted, self._leaf, self.declared, precisely))
+
+    def _leaf(self, question: Question) -> Node:
+        through_python = partial(python_node, question, partial(self._answers, question.rtol, True))
+        if not self.has_entry:
+            return through_python()
+        try:
+            entry = Entry(*self.plugin.entry(question.rtol)).checked()
+            if self.is_restricted and answers_beyond_predicate(self.plugin, self.spec, question):
+                return through_python()
+            in_python = partial(python_node, question, partial(self._answers, question.rtol, False))
+            has_details = self.roster.keeps_details and entry.details
+            leaf = in_python() if has_details else entry_node(question, entry, self.code, in_python)
+            if not (self.is_restricted and entry.predicate):
+                return leaf
+            return by_region(question, entry.predicate, [partial(declining, question), lambda: leaf], entry.parameters)
+        except (Exception, SystemExit) as error:  # Python will meet it again, and report it
+            pass_on_interrupt(error)
+            return through_python()
 
     def _is_valid(self, points: Points) -> Array:
-        try:
-            with running("method", self.label):
-                valid = np.asarray(self.method.is_valid(points) if len(points.z) else False)
-            if valid.dtype.kind != "b":
-                raise TypeError(f"is_valid returned {valid.dtype}, not booleans")
-            return _column(valid, bool, len(points.z), "is_valid's answer")
-        except (Exception, SystemExit) as error:
-            complain("method", self.label, self.method, error)
-            return np.zeros(len(points), bool)
+        def valid() -> Array:
+            found = np.asarray(self.plugin.is_valid(points))
+            if found.dtype.kind != "b":
+                raise TypeError(f"is_valid returned {found.dtype}, not booleans")
+            return column(found, bool, len(points), "is_valid's answer")
 
-    def _evaluate(self, points: Points, rtol: float) -> Approximation:
-        valid, size, with_low = self._is_valid(points), len(points.z), self.declared.gives_low
-        count = int(np.count_nonzero(valid))
-        if count == 0:
-            return Approximation.declined(size, with_low)
-        try:
-            with running("method", self.label):
-                answer = self.method.evaluate(points if count == size else points[valid], rtol)
-            inside = _checked(answer, count, self.code, with_low)
-        except (Exception, SystemExit) as error:
-            complain("method", self.label, self.method, error)
-            return Approximation.declined(size, with_low)
-        if count == size:
-            return inside
-        result = Approximation.declined(size, with_low)
-        result[valid] = inside
-        return result
+        if not (self.is_restricted and len(points)):
+            return np.ones(len(points), bool)
+        return self._watched(valid, partial(np.zeros, len(points), bool))  # type: ignore[no-any-return]
+
+    def _answers(self, rtol: float, asks_predicate: bool, points: Points) -> Array:
+        valid = self._is_valid(points) if asks_predicate else None
+        if valid is None or valid.all():
+            return self._watched(partial(self._evaluated, points, rtol), partial(_unanswered, len(points)))  # type: ignore[no-any-return]
+        answers = _unanswered(len(points))
+        if valid.any():
+            answers[valid] = self._answers(rtol, False, points[valid])
+        return answers
+
+    def _evaluated(self, points: Points, rtol: float) -> Array:
+        self.roster.python_points += len(points)
+        found = checked(self.plugin.evaluate(points, rtol), len(points), self.declared.gives_low)
+        is_declined = found.method is not None and (found.method == NO_METHOD) & np.isnan(found.value)
+        found.method = np.where(is_declined, NO_METHOD, np.full(len(points), self.code))
+        if self.roster.keeps_details and found.details:
+            found.method = self.roster.filed(found.method, checked_details(found.details, len(points)))
+        return answers_of(found)
 
 
-class GuardedStrategy:
-    """A strategy bound to its methods. `first_choices` are those whose answer it takes, in turn, if it meets rtol."""
+class GuardedStrategy(Guarded):
+    """A strategy bound to its methods. It may itself stand among another's."""
 
-    def __init__(self, strategy: Strategy, label: str, methods: Sequence[GuardedMethod]) -> None:
-        self.strategy, self.label, self.methods = strategy, label, tuple(methods)
+    kind = "strategy"
+
+    def __init__(self, strategy: Any, spec: str, roster: Roster, methods: Sequence[Any]) -> None:
         # Order is no concern of a strategy: its methods see to that.
-        self.declared = Declarations.of(strategy)._replace(complex_order=True, exact_order=True, gives_low=False)
-        self.first_choices: list[GuardedMethod] = []
-        for promise, count in (("cheapest_first", 1), ("escalates", len(methods))):
-            if getattr(strategy, promise, False) and _has_last_word(strategy, promise, "evaluate"):
-                self.first_choices = sorted(methods, key=lambda method: (method.last_resort, method.cost))[:count]
+        declared = Declarations.of(strategy)._replace(complex_order=True, exact_order=True, gives_low=False)
+        declared = declared._replace(cost=getattr(strategy, "cost", min(method.cost for method in methods)))
+        super().__init__(strategy, spec, roster, declared)
+        self.methods = tuple(methods)
 
-    def without_first(self, count: int) -> "GuardedStrategy":
-        rest = copy.copy(self)
-        rest.methods = tuple(self.first_choices[count:])
-        return rest
+    def beyond_predicate(self) -> "GuardedStrategy":
+        return self._changed(methods=tuple(each.beyond_predicate() for each in self.methods))  # type: ignore[no-any-return]
 
-    def evaluate(self, points: Points, rtol: float) -> Approximation:
-        def solve(simple: Points) -> Approximation:
-            return self._evaluate(simple, rtol)
+    def every_method(self) -> list[GuardedMethod]:
+        """Return its methods, and those of the strategies among them."""
+        return list({method.code: method for each in self.methods for method in each.every_method()}.values())
 
-        result = lifted(solve, self.declared, points)
-        if self.declared.whole_plane and np.count_nonzero(result.method) < len(points.z):
-            # No one method took all the terms of a formula; different ones may.
-            has_terms = (points.z.real < 0) | (points.form.function != "U") | isinstance(points.form.derivative, str)
-            declined = np.flatnonzero((result.method == NO_METHOD) & has_terms)
-            by_terms = self.declared._replace(whole_plane=False, forms=self.declared.forms - {"V", "W", "H", "order"})
-            if len(declined):
-                result[declined] = lifted(solve, by_terms, points[declined])
-        return result
+    def is_valid(self, points: Points) -> Array:
+        return np.logical_or.reduce([method.is_valid(points) for method in self.methods])  # type: ignore[no-any-return]
 
-    def _evaluate(self, points: Points, rtol: float) -> Approximation:
-        if not len(points.z):
-            return Approximation.declined(0)
-        try:
-            with running("strategy", self.label):
-                answer = self.strategy.evaluate(points, self.methods, rtol)
-            unsigned = getattr(answer, "method", None) is None
-            return _checked(answer, len(points.z), code_of(self.label) if unsigned else answer.method, False)
-        except PluginWarning:  # a method's, which the user's filter has turned into an error
-            raise
-        except (Exception, SystemExit) as error:
-            complain("strategy", self.label, self.strategy, error)
-            return Approximation.declined(len(points))
+    def node(self, question: Question) -> Node:
+        whole = partial(lifted, self._leaf, self.declared, question)
+        if not self.declared.whole_plane:
+            return whole()
+        # No one method may take all the terms of a formula, and yet different ones may.
+        of_terms = self.declared._replace(whole_plane=False, forms=self.declared.forms - {"V", "W", "H", "order"})
+        by_terms = partial(lifted, self._leaf, of_terms, question)
+        if question.form.function == "U" and not isinstance(question.form.derivative, str):
+            by_terms = partial(by_region, question, has_two_terms, [partial(declining, question), by_terms])
+        return in_turn(question, [(Turn.MISSES, whole), (Turn.DECLINED, by_terms)])
 
+    def _leaf(self, question: Question) -> Node:
+        strategy, in_python = self.plugin, partial(python_node, question, partial(self._answers, question.rtol))
+        if isinstance(strategy, CompiledStrategy) and has_last_word(strategy, "plan", "evaluate"):
+            plan = self._watched(partial(strategy.plan, self.methods), partial(InTurn, ()))
+            return node_of(plan, question, self._watched)
+        by_cost = sorted(self.methods, key=lambda method: (method.last_resort, method.cost))
+        for promise, promised in (("escalates", by_cost), ("cheapest_first", by_cost[:1])):
+            if getattr(strategy, promise, False) and has_last_word(strategy, promise, "evaluate"):
+                first = partial(node_of, InTurn(promised), question)
+                return in_turn(question, [(Turn.MISSES, first), (Turn.LAST_WORD, in_python)])
+        return in_python()
 
-def _has_last_word(plugin: object, promise: str, *behaviour: str) -> bool:
-    """Tell whether a promise still holds, which it may not if a subclass has since changed the behaviour."""
-    for namespace in (getattr(plugin, "__dict__", {}), *map(vars, type(plugin).__mro__)):
-        if promise in namespace or any(name in namespace for name in behaviour):
-            return promise in namespace
-    return False
+    def _answers(self, rtol: float, points: Points) -> Array:
+        def evaluated() -> Array:
+            found = checked(self.plugin.evaluate(points, self.methods, rtol), len(points), False)
+            found.method = np.full(len(points), self.code) if found.method is None else found.method
+            if not ((found.method >= 0) & (found.method & LABEL_BITS < len(self.roster.labels))).all():
+                raise ValueError("a method code is unknown")
+            return answers_of(found)
 
-
-def _column(given: Any, dtype: Any, size: int, what: str) -> Array:
-    """Return our own copy, of the type that kernels take. One number stands for all."""
-    array = np.array(given, dtype)
-    if array.shape == (size,):
-        return array
-    if array.ndim or what == "value":
-        raise ValueError(f"{what} has shape {array.shape}, not ({size},)")
-    return array.repeat(size)
+        self.roster.python_points += len(points)
+        return self._watched(evaluated, partial(_unanswered, len(points)))  # type: ignore[no-any-return]
 
 
-def _checked(answer: Any, size: int, method: Any, with_low: bool) -> Approximation:
-    if not isinstance(answer, Approximation):
-        raise TypeError(f"evaluate returned {type(answer).__name__}, not an Approximation")
-    if with_low and answer.low is None:
-        raise TypeError("it declares gives_low, and returned no low part")
-    checked = Approximation(
-        _column(answer.value, np.complex128, size, "value"),
-        _column(answer.error, np.float64, size, "error"),
-        _column(answer.exponent, np.float64, size, "exponent"),
-        _column(method, np.uint16, size, "method"),
-        _column(answer.low, np.complex128, size, "low") if with_low else None,
-    )
-    if not tidy(checked.columns(), with_low, checked.method, len(NAMES)):
-        raise ValueError("an error estimate is negative, an exponent is not whole, or a method code is unknown")
-    return checked
+def _unanswered(size: int) -> Array:
+    return np.frombuffer(bytearray(_NO_ANSWER * size), ANSWER)

@@ -8,37 +8,45 @@ import numpy as np
 
 from ..arithmetic import BEYOND_RANGE, EXPONENT_RANGE
 from ..contracts import NO_METHOD, Approximation, Array, Points
+from .family import Function
+from .guard import GuardedStrategy
+from .judging import NO_POINT
+from .leaves import answers_of
 
 # At the stand-in, the Gaussian has long overflowed or underflowed for every order below the second number.
 STAND_IN, LARGEST_ORDER = 1e70, 1e100
 LARGEST_POWER = 1e11  # up to it, the stand-in's power cannot be taken for the Gaussian
 
 
-def with_stand_ins(points: Points) -> Points:
-    largest = LARGEST_POWER if points.form.scale or points.form.function in "WH" else LARGEST_ORDER
-    has_limit = np.isinf(points.z.real) & (points.z.imag == 0) & (abs(points.a) < largest) & (not points.form.log)
-    z = np.where(has_limit, np.copysign(STAND_IN, points.z.real), points.z)
-    return Points(points.a, z, points.a_low, points.form)
+def limits(strategy: GuardedStrategy, function: Function, rtol: float, given: Points) -> Array:
+    """Answer points that are not finite."""
+    largest = LARGEST_ORDER if function.has_gaussian and not given.form.scale else LARGEST_POWER
+    has_limit = np.isinf(given.z.real) & (given.z.imag == 0) & (abs(given.a) < largest)
+    found, z = Approximation.declined(len(given)), np.copysign(STAND_IN, given.z.real)
+    for kind, orders in ((given.a.imag == 0, given.a.real), (given.a.imag != 0, given.a)):
+        if len(listed := np.flatnonzero(has_limit & kind)):
+            points = Points(orders[listed], z[listed], given.a_low[listed], given.form)
+            found[listed], has_limit[listed] = _limits(strategy, function, rtol, points)
+    found[~has_limit] = Approximation.declined(int(np.sum(~has_limit)))
+    answers = answers_of(found)
+    answers["method"][~has_limit] = NO_POINT
+    return answers
 
 
-def power(points: Points) -> Array:
-    """Return p, where the Gaussian has cancelled."""
-    function, derivative, scale, _ = points.form
-    slope = derivative is True
-    if function == "W":  # it oscillates, which an imaginary part stands for
-        return np.full(len(points), slope - 0.5 + 1j)
-    if function == "H":
-        return -points.shifted(0.5 + slope).a
-    return points.shifted(slope - 0.5).a if scale < 0 else -points.shifted(0.5 - slope).a
-
-
-def take_limits(points: Points, found: Approximation) -> Array:
-    """Turn what was found at the stand-ins into the limits at `points`. Return where there is none."""
-    p = power(points)
-    is_power = np.isinf(points.z) & (found.method != NO_METHOD) & (found.value != 0) & np.isfinite(found.error)
-    is_power &= abs(found.exponent) < EXPONENT_RANGE
+def _limits(strategy: GuardedStrategy, function: Function, rtol: float, points: Points) -> tuple[Approximation, Array]:
+    """Return the limits that the stand-ins show, and where there are any."""
+    found, p = strategy.evaluate(points.with_form(log=False), rtol), function.power(points)
+    is_known = (found.method != NO_METHOD) & (found.value != 0) & np.isfinite(found.error)
+    is_power = is_known & (abs(found.exponent) < EXPONENT_RANGE)
     has_logarithm = isinstance(points.form.derivative, str)  # d/da brings a factor log |z|
     vanishes, grows = is_power & (p.real < 0), is_power & ((p.real > 0) | ((p == 0) & has_logarithm))
     found.value[vanishes], found.error[vanishes], found.exponent[grows] = 0.0, 0.0, BEYOND_RANGE
-    oscillates = (p.real == 0) & (p.imag != 0) if points.form.function != "W" else p.real > 0
-    return is_power & oscillates  # type: ignore[no-any-return]
+    oscillates = p.real > 0 if function.oscillates else (p.real == 0) & (p.imag != 0)
+    if points.form.log:
+        is_zero = (found.value == 0) | (found.exponent <= -EXPONENT_RANGE)
+        is_finite = ~is_zero & (found.exponent < EXPONENT_RANGE)
+        is_negative = (points.a.imag == 0) & (found.value.real < 0)  # a complex infinity has no phase
+        found.value, found.exponent[:] = np.where(is_zero, -1, 1 + 1j * is_negative), BEYOND_RANGE
+        found.error[:] = 0.0
+        found[is_finite] = strategy.evaluate(points[is_finite], rtol)
+    return found, ~(is_power & oscillates)

@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ PASSED_OVER = (
     "pcfu.core.",
     "pcfu.compat.",
     "pcfu.functions",
+    "pcfu.ratios",
     "pcfu.roots.",
     "numpy._core._ufunc_config",
     "pandas.",
@@ -39,25 +41,24 @@ class Misses(NamedTuple):
     status: Status
 
     @classmethod
-    def of(cls, outcomes: Array, points: Array, start: int, warned: list[Status]) -> "Misses":
-        errors = np.where(np.isin(outcomes["status"], warned), outcomes["error"], -1.0)
-        every, rows = np.arange(len(points)), errors.argmax(axis=0)  # a point counts once, by its worse form
-        errors, statuses = errors[rows, every], outcomes["status"][rows, every]
-        counts, i = np.bincount(statuses[errors >= 0], minlength=len(Status)), int(np.argmax(errors))
-        return cls(
-            counts, start + i, complex(points[i]["order"]), complex(points[i]["z"]), errors[i], Status(statuses[i])
-        )
+    def of(cls, outcomes: Array, order: Array, z: Array, start: int, warned: list[Status]) -> "Misses":
+        missed = outcomes[np.isin(outcomes["status"], warned)]
+        missed = missed[np.lexsort((missed["row"], missed["position"], -missed["error"]))]  # the worst first
+        _, firsts = np.unique(missed["position"], return_index=True)  # a point counts once, by its worse row
+        counts, worst = np.bincount(missed["status"][firsts], minlength=len(Status)), missed[0]
+        i, status = int(worst["position"]), Status(worst["status"])
+        return cls(counts, start + i, complex(order[i % len(order)]), complex(z[i % len(z)]), worst["error"], status)
 
 
-def warn_of(chunks: list[Misses], function: str, size: int, rtol: float) -> None:
+def warn_of(chunks: list[Misses], function: str, size: int, rtol: float, advice: Mapping[Status, str]) -> None:
     counts = np.sum([chunk.counts for chunk in chunks], axis=0)
-    kinds = [status for status in ADVICE if counts[status]]
+    kinds = [status for status in advice if counts[status]]
     worst = max(chunks, key=lambda chunk: (chunk.error, -chunk.position))
     order, z = (number if number.imag else number.real for number in (worst.order, worst.z))
     tally = ", ".join(f"{counts[status]} {status.name}" for status in kinds)
     text = (
         f"{counts.sum()} of {size} points missed rtol={rtol:g} ({tally}). The worst is {function}({order}, {z}): "
-        f"{worst.status.name}, estimated error {worst.error:.1e}. {ADVICE[worst.status]}."
+        f"{worst.status.name}, estimated error {worst.error:.1e}. {advice[worst.status]}."
     )
     warn_once_a_kind(text, [f"{function} {status.name}" for status in kinds])
 

@@ -1,92 +1,85 @@
-"""A task together with the plugins that it needs, for a process that may not share our disk."""
+"""A task together with all that it needs of this session, for a process that may not share our disk."""
 
-import hashlib
-import pickle
-import tempfile
+import importlib
+import os
+import sys
 import threading
+import uuid
 import warnings
-from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
-from pathlib import Path
+from functools import partial
+from types import ModuleType
 from typing import Any, NamedTuple
+from weakref import WeakValueDictionary
 
-import cloudpickle
-
-from ..core.faults import exits_refused
-from ..plugin_files import import_file, neighbours_of
-from ..registry import CALLS, Entry, registry
+from ..doors import refresh_kernels
+from ..faults import exits_refused
+from ..interrupts import ignoring, pass_on_interrupt
+from ..registry import registry
+from . import pickling
+from .session import constants_of_plugins
 
 
 class PluginMissing(ImportError):
     """The other process cannot import what the task needs."""
 
 
-class PluginFile(NamedTuple):
-    module: str
-    path: Path
-    texts: dict[str, bytes]  # its own and those of the modules beside it, by their paths from its folder
-
-
 _unpacking = threading.Lock()
-_imported: dict[str, PluginFile] = {}  # by the receiving process
+_latest: dict[str, Any] = {}  # the task of the parcel that this process opened last, by its key
+_originals: WeakValueDictionary[tuple[int, str], Any] = WeakValueDictionary()  # for a cluster of our own threads
 
 
 class Parcel(NamedTuple):
-    files: list[PluginFile]
-    plugins: list[bytes]  # the sender's registry, so that specs mean the same here
-    task: bytes
+    key: str
+    content: bytes  # the task, and the sender's plugins so that specs mean the same here
+    constants: dict[str, dict[str, Any]]
+    files: list[str]  # the module names of plugin files
+    precision: int | None  # mpmath's
 
     def run(self, *arguments: Any) -> Any:
-        try:
-            with _unpacking:
-                task = self._unpacked()
-        except (ImportError, AttributeError) as error:
-            raise PluginMissing(str(error)) from None
+        with _unpacking:
+            task = _originals.get((os.getpid(), self.key)) or _latest.get(self.key) or self._unpacked()
         with exits_refused():
             return task(*arguments)
 
     def _unpacked(self) -> Any:
-        for file in self.files:
-            if _imported.get(file.module) != file:
-                import_file(file.module, _on_this_disk(file), file.texts[file.path.name])
-                _imported[file.module] = file
-        for pickled in self.plugins:
-            with suppress(ImportError, AttributeError):  # if the task needs this one, it fails below
-                kind, origin, plugin = pickle.loads(pickled)
-                registry().entries[kind][plugin.name] = Entry(plugin, origin, plugin)
-                CALLS.clear()
-        return pickle.loads(self.task)
+        for name in self.files:  # Numba looks for a cached kernel's module
+            sys.modules.setdefault(name, ModuleType(name))
+        if self.precision:
+            importlib.import_module("mpmath").mp.prec = self.precision
+        if any([_set_constants(name, constants) for name, constants in self.constants.items()]):  # noqa: C419
+            refresh_kernels()
+        try:
+            task, strangers = pickling.loads(self.content)
+        except (ImportError, AttributeError) as error:
+            raise PluginMissing(str(error)) from None
+        registry().replace_strangers(strangers)
+        _latest.clear()
+        _latest[self.key] = task
+        return task
 
 
-def packed(task: Callable[..., Any]) -> Parcel | None:
+def _set_constants(name: str, constants: dict[str, Any]) -> bool:
+    with ignoring(ImportError):  # if the task needs this module, it fails to load
+        about = vars(importlib.import_module(name))
+        if any(repr(about.get(key)) != repr(value) for key, value in constants.items()):
+            about.update(constants)
+            return True
+    return False
+
+
+def packed(task: partial[Any]) -> Parcel | None:
     """Return None, with a warning, if the task cannot leave this process."""
-    known, plugins = registry(), []
-    for kind, entry in known.strangers():
-        with suppress(Exception):
-            plugins.append(cloudpickle.dumps((kind, entry.origin, entry.plugin)))
+    known, strangers = registry(), []
+    for kind, listing in known.strangers():
+        with ignoring(Exception):  # if the task needs this one, it fails below
+            pickling.dumps(listing.plugin)
+            strangers.append((kind, listing.plugin, listing.origin))
     try:
-        files = [
-            PluginFile(module.__name__, path, {path.name: path.read_bytes()} | neighbours_of(path))
-            for path, module in known.files.items()
-        ]
-        return Parcel(files, plugins, cloudpickle.dumps(task))
+        content = pickling.dumps((task, strangers))
     except Exception as error:
+        pass_on_interrupt(error)
         warnings.warn(f"running on one core: a plugin cannot be sent to workers ({error})", stacklevel=4)
         return None
-
-
-def _on_this_disk(file: PluginFile) -> Path:
-    with suppress(OSError):
-        if all((file.path.parent / name).read_bytes() == text for name, text in file.texts.items()):
-            return file.path
-    folder = Path(_scratch().name, hashlib.sha256(repr(file.texts).encode()).hexdigest()[:16])
-    for name, text in file.texts.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_bytes(text)
-    return folder / file.path.name
-
-
-@cache
-def _scratch() -> tempfile.TemporaryDirectory[str]:
-    return tempfile.TemporaryDirectory(prefix="pcfu-plugins-")
+    _originals[os.getpid(), key := uuid.uuid4().hex] = task
+    precision = sys.modules["mpmath"].mp.prec if "mpmath" in sys.modules else None
+    return Parcel(key, content, constants_of_plugins(), [each.__name__ for each in known.files.values()], precision)

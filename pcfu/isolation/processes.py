@@ -12,7 +12,7 @@ import time
 import warnings
 import weakref
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import wait
 from functools import partial
 from pathlib import Path
@@ -23,7 +23,7 @@ from loky.process_executor import TerminatedWorkerError
 from numba.core import event
 
 from ..contracts import PluginError
-from ..core.faults import call_witness, exits_refused
+from ..faults import call_witness, exits_refused
 from .parcels import Parcel, PluginMissing, packed
 
 T = TypeVar("T")
@@ -31,6 +31,7 @@ NOTE = struct.Struct("d500p")  # when the outermost plugin was called, or zero, 
 GLANCE = 0.1  # seconds between two looks at the note
 IDLE = 10.0  # seconds after which an unused process ends
 
+_environment: dict[str, str] = {}  # in a worker: its parent's, as last told
 _resting: list["Worker"] = []  # kept for the next task, since a start takes a second or two
 
 
@@ -45,7 +46,7 @@ class Worker:
         self.pool = loky.ProcessPoolExecutor(1, timeout=IDLE, initializer=_start, initargs=(os.getpid(), name))
 
     def begin(self, parcel: Parcel, chunk: tuple[Any, ...]) -> None:
-        self.chunk, self.future = chunk, self.pool.submit(parcel.run, *chunk)
+        self.chunk, self.future = chunk, self.pool.submit(_run, dict(os.environ), parcel, chunk)
 
     def result(self, timeout: float | None) -> Any:
         while not wait([self.future], GLANCE).done:
@@ -69,9 +70,9 @@ class Worker:
 
 def in_processes(
     task: Callable[..., T], chunks: Iterable[tuple[Any, ...]], count: int, timeout: float | None
-) -> Iterator[T]:
+) -> Generator[T, None, None]:
     """Yield `task(*chunk)` for each chunk in order, from `count` processes. `timeout` is for one call of a plugin."""
-    if (parcel := packed(task)) is None:
+    if (parcel := packed(partial(task))) is None:
         yield from (_here(task, chunk) for chunk in chunks)
         return
     busy: deque[Worker] = deque()
@@ -106,6 +107,15 @@ def run_apart(task: Callable[..., T], *arguments: Any, timeout: float | None) ->
     return result
 
 
+def _run(environment: dict[str, str], parcel: Parcel, chunk: tuple[Any, ...]) -> Any:
+    for name in _environment.keys() - environment.keys():
+        os.environ.pop(name, None)
+    os.environ.update({name: value for name, value in environment.items() if _environment.get(name) != value})
+    _environment.clear()
+    _environment.update(environment)
+    return parcel.run(*chunk)
+
+
 def _here(task: Callable[..., T], chunk: tuple[Any, ...]) -> T:
     with exits_refused():
         return task(*chunk)
@@ -114,12 +124,19 @@ def _here(task: Callable[..., T], chunk: tuple[Any, ...]) -> T:
 def _hired() -> Worker:
     """Return a resting worker that started in our present surroundings, or a new one."""
     variables = {name: value for name, value in os.environ.items() if name.startswith(("PCFU_", "NUMBA_"))}
-    setting = os.getpid(), Path.cwd(), list(sys.path), variables
+    setting = os.getpid(), Path.cwd(), list(sys.path), variables, _edition()
     while _resting:
         if (worker := _resting.pop()).setting == setting:
             return worker
         worker.pool.shutdown(wait=False)
     return Worker(setting)
+
+
+def _edition() -> int:
+    """Return when the files of our own plugins were last changed, which in a clone they may be."""
+    modules = [module for name, module in list(sys.modules.items()) if name.startswith(("pcfu.methods", "pcfu.strat"))]
+    files = [Path(module.__file__) for module in modules if module.__file__]
+    return max((file.stat().st_mtime_ns for file in files if file.is_file()), default=0)
 
 
 class Witness(event.Listener):  # type: ignore[misc]

@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from ..calls import DEFAULT_STRATEGY
 from ..contracts import Approximation, Array, Strategy
-from ..functions import DEFAULT_STRATEGY, Methods
+from ..functions import Methods
 from .search import MOST_ZEROS, bisected, by_secants, real_number, sign_changes, values_of
 
 STEP = 0.5

@@ -1,25 +1,36 @@
 """The decorators that compile kernels and their parts."""
 
 import gc
+import os
+import re
 import sys
 import threading
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import cache
 from typing import Any, cast
+from weakref import WeakSet
 
 import numba
 from numba.core.compiler import Compiler
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
+from ...interrupts import ignoring, pass_on_interrupt
 from .bridge import Function, reduced
 from .cache import KernelCache
-from .fingerprint import fingerprint, recorded_fingerprint
+from .fingerprint import fingerprint, outdated, recorded_fingerprint
 
-OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": True}
 PATIENCE = 1.0  # seconds of compiling, after which silence would look like a hang
+
+_in_use: WeakSet["Compiled"] = WeakSet()
+_retired: list[Any] = []  # code that a call on another thread may still be running
+
+if hasattr(os, "register_at_fork"):  # a child would inherit LLVM in mid-step, and a lock that nobody releases
+    _release = global_compiler_lock.release
+    os.register_at_fork(before=global_compiler_lock.acquire, after_in_parent=_release, after_in_child=_release)
 
 
 class Compiled(CPUDispatcher):  # type: ignore[misc]
@@ -31,12 +42,16 @@ class Compiled(CPUDispatcher):  # type: ignore[misc]
         return reduced(self, self.py_func)
 
     def compile(self, signature: Any) -> Any:
-        with global_compiler_lock, _compiling():
+        with global_compiler_lock, _compiling(self):
             name = self.py_func.__qualname__
             # Machine code from different processes meets in one namespace, where equal names must mean equal code.
             self.py_func.__qualname__ = f"{name}_{self.key() or uuid.uuid4().hex}"
             try:
+                _in_use.add(self)
                 return super().compile(signature)
+            except Exception as error:
+                pass_on_interrupt(error)
+                raise
             finally:
                 self.py_func.__qualname__ = name
 
@@ -51,7 +66,7 @@ class Kernel(Compiled):
 
     def key(self) -> str | None:
         self.disk.fingerprint = None
-        with suppress(Exception):
+        with ignoring(Exception):
             self.disk.fingerprint = fingerprint(self)
         return self.disk.fingerprint
 
@@ -86,18 +101,18 @@ _busy = threading.Lock()  # held by the outermost compilation
 
 
 @contextmanager
-def _compiling() -> Iterator[None]:
+def _compiling(compiled: Compiled) -> Iterator[None]:
     if not _busy.acquire(blocking=False):
         yield
         return
-    timer, collects = threading.Timer(PATIENCE, _announce), gc.isenabled()
+    timer = threading.Timer(PATIENCE, lambda: compiled.stats.cache_misses and _announce())
+    collects = gc.isenabled()
     numba.core.config.reload_config()  # now, or Numba would do it while it compiles
     disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, 0
     try:
         gc.disable()  # it would take a fifth of the time, to find next to nothing
-        with suppress(AttributeError, ValueError):  # there may be no standard error
-            if sys.stderr.isatty():
-                timer.start()
+        with ignoring(RuntimeError):  # there may be no thread to be had
+            timer.start()
         yield
     finally:
         timer.cancel()
@@ -109,7 +124,9 @@ def _compiling() -> Iterator[None]:
 
 @cache
 def _announce() -> None:
-    sys.stderr.write("pcfu: compiling for this machine, once; `pcfu compile` does it ahead of time\n")
+    with ignoring(AttributeError, OSError, ValueError):  # there may be no standard error
+        sys.stderr.write("pcfu: compiling for this machine, once; `pcfu compile` does it ahead of time\n")
+        sys.stderr.flush()
 
 
 def kernel(function: Function) -> Function:
@@ -129,16 +146,47 @@ def inlined(function: Function) -> Function:
     return cast(Function, pasted)
 
 
-def specialized(compiled: Any, *examples: Any) -> Any:
-    """Return the kernel for exactly the types of `examples`. It skips Numba's look-up, and so checks nothing."""
-    return compiled.compile(tuple(map(numba.typeof, examples)))
+def uncounted_kernel(function: Function) -> Function:
+    """Make a kernel that counts no references. An exception that passes through any other leaks its arrays."""
+    uncounted = Kernel(function)
+    uncounted.targetoptions["_nrt"] = False
+    return cast(Function, uncounted)
 
 
-def address_of(compiled: Any, *examples: Any) -> int:
-    """Return what `call_at` needs to call a kernel that returns nothing, with arguments like `examples`."""
-    kinds = tuple(map(numba.typeof, examples))
-    compiled.compile(kinds)
+def kernel_around(part: Any, function: Function, *variant: object) -> Function:
+    """Make a kernel of a closure that calls `part`, under a name that tells its cache file from its siblings'."""
+    module = re.sub(r"\W", "_", str(part.__module__).rpartition(".")[2])
+    function.__name__ = "_".join(map(str, (module, part.__name__, *variant)))
+    return kernel(function)
+
+
+def types_of(*examples: Any) -> tuple[Any, ...]:
+    return tuple(map(numba.typeof, examples))
+
+
+def specialized(compiled: Any, kinds: tuple[Any, ...]) -> Any:
+    """Return the kernel for exactly these types. It skips Numba's look-up, and so checks nothing."""
+    known = compiled.overloads.get(kinds)
+    return known.entry_point if known else compiled.compile(kinds)
+
+
+def address_of(compiled: Any, kinds: tuple[Any, ...]) -> int:
+    """Return what `call_at` needs to call a kernel that returns nothing, with arguments of these types."""
+    specialized(compiled, kinds)
     result = compiled.overloads[kinds]
     if result.signature.return_type != numba.types.none:
         raise TypeError(f"{compiled.__name__} must return nothing")
-    return int(result.library.get_pointer_to_function(result.fndesc.llvm_func_name))
+    if not hasattr(result.library, "pcfu_address"):
+        with global_compiler_lock:
+            result.library.pcfu_address = int(result.library.get_pointer_to_function(result.fndesc.llvm_func_name))
+    return cast(int, result.library.pcfu_address)
+
+
+def forget_outdated() -> bool:
+    """Drop the code of every kernel whose formulas or constants may have changed since. Tell whether there was any."""
+    with global_compiler_lock:
+        found = outdated([compiled for compiled in _in_use if compiled.overloads])
+        for compiled in found:
+            _retired.extend(compiled.overloads.values())
+            compiled._reset_overloads()
+    return bool(found)

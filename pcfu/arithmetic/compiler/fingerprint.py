@@ -1,7 +1,8 @@
 """A digest of everything that a function compiles in.
 
 It follows the names that the bytecode uses, through functions, modules and containers, to the values that they have
-now. So it sees an edit in any file or notebook cell, and a constant that was patched at run time.
+now. So it sees an edit in any file or notebook cell, and a constant that was patched at run time. What a
+function may read from a file, or from anywhere else, it cannot see: such a function has no fingerprint.
 """
 
 import dis
@@ -24,6 +25,13 @@ from .bridge import Formula
 
 PLAIN = (type(None), type(...), int, float, complex, str, bytes, range, np.generic, np.dtype)
 LIBRARIES = ("llvmlite", "mpmath", "numba", "numpy", "scipy")  # known by name and version, like the standard library
+# The part of the standard library whose results depend on its arguments alone.
+PURE = "bisect builtins cmath collections copy decimal enum fractions functools itertools math numbers operator typing"
+# The names by which those and the libraries reach files, the clock or chance.
+IMPURE = frozenset(
+    {"open", "input", "eval", "exec", "globals", "getattr", "__import__", "io", "datasets", "random", "rvs"}
+    | {"load", "loadtxt", "genfromtxt", "fromfile", "fromregex", "memmap", "open_memmap", "load_npz", "DataSource"}
+)
 # Of these the source is digested, since kernels reach them through operators and not by name.
 MACHINERY = (__package__, "pcfu.arithmetic.tower")
 
@@ -43,12 +51,29 @@ def recorded_fingerprint(compiled: Dispatcher) -> str | None:
     return _compiled_as[compiled].hex()[:16] if compiled in _compiled_as else None
 
 
+def outdated(dispatchers: list[Any]) -> list[Any]:
+    """Return those that would not now compile as they did, or of which that cannot be told."""
+    walk, found = Walk(is_review=True), []
+    for compiled in dispatchers:
+        try:
+            is_current = walk.digest(compiled) == _compiled_as.get(compiled)
+        except (Unkeyable, ValueError):  # the second is for a closure's empty cell
+            walk, is_current = Walk(is_review=True), False
+        found += [] if is_current else [compiled]
+    return found
+
+
+def _version_of(package: str) -> str:
+    """Compiled code holds nothing of NumPy but its layout, so a wheel's kernels serve all of a major version."""
+    version = str(getattr(sys.modules[package], "__version__", ""))
+    return version.partition(".")[0] if package == "numpy" else version
+
+
 @cache
 def _machinery() -> bytes:
     folder = Path(__file__).parent
     sources = [path.read_bytes() for path in [*sorted(folder.glob("*.py")), folder.parent / "tower.py"]]
-    versions = [sys.version, *(sys.modules[name].__version__ for name in ("llvmlite", "numba", "numpy"))]
-    return _joined(*sources, *versions)
+    return _joined(*sources, sys.version_info[:2], *map(_version_of, ("llvmlite", "numba", "numpy")))
 
 
 def _joined(*parts: Any) -> bytes:
@@ -64,20 +89,34 @@ def _is_library(module: str) -> bool:
     return package in LIBRARIES or module.startswith(MACHINERY)
 
 
-def _code_within(code: CodeType) -> Iterator[CodeType]:
+def _refuse_impure(module: str, *names: str) -> None:
+    package = module.partition(".")[0].lstrip("_")
+    if IMPURE & {*module.split("."), *names} or (package in sys.stdlib_module_names and package not in PURE.split()):
+        raise Unkeyable(f"what {module} returns may depend on more than the code")
+
+
+def code_within(code: CodeType) -> Iterator[CodeType]:
     yield code
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _code_within(constant)
+            yield from code_within(constant)
 
 
-def _imported_by(code: CodeType) -> list[str]:
-    importers = [each for each in _code_within(code) if dis.opmap["IMPORT_NAME"] in each.co_code[::2]]
+def imported_by(code: CodeType) -> list[str]:
+    importers = [each for each in code_within(code) if dis.opmap["IMPORT_NAME"] in each.co_code[::2]]
     return [step.argval for each in importers for step in dis.get_instructions(each) if step.opname == "IMPORT_NAME"]
 
 
+def _names_from_elsewhere(function: FunctionType, own: dict[str, Any]) -> list[str]:
+    """Return the attributes and the built-in names that a function uses."""
+    steps = (step for code in code_within(function.__code__) for step in dis.get_instructions(code))
+    named = (step for step in steps if step.opcode in dis.hasname)
+    return [step.argval for step in named if not (step.opname == "LOAD_GLOBAL" and step.argval in own)]
+
+
 class Walk:
-    def __init__(self) -> None:
+    def __init__(self, is_review: bool = False) -> None:
+        self.is_review = is_review  # of code that is compiled already
         self.functions: dict[Any, bytes] = {}
         self.open_modules: set[str] = set()
         self.registered = {id(key): kind for key, kind in builtin_registry.globals}
@@ -113,7 +152,8 @@ class Walk:
 
     def module(self, module: ModuleType, names: tuple[str, ...]) -> bytes:
         if _is_library(module.__name__) or module.__name__ in self.open_modules:
-            return _joined(module.__name__, getattr(sys.modules[module.__name__.partition(".")[0]], "__version__", ""))
+            _refuse_impure(module.__name__)
+            return _joined(module.__name__, _is_library(module.__name__) and _version_of(module.__name__.split(".")[0]))
         self.open_modules.add(module.__name__)
         used = {name: getattr(module, name) for name in names if hasattr(module, name)}
         digest = self.digest(used, names)
@@ -128,6 +168,8 @@ class Walk:
             raise Unkeyable(f"{compiled} has a cache of its own, which may be stale")
         options = sorted(compiled.targetoptions.items()), sorted(compiled.locals.items())
         digest = self.functions[compiled] = _joined(options, self.function(compiled.py_func))
+        if self.is_review:
+            return digest
         if not compiled.overloads:
             _compiled_as[compiled] = digest
         elif _compiled_as.get(compiled) != digest:
@@ -138,6 +180,7 @@ class Walk:
         """Digest a function or a class."""
         home = getattr(value, "__module__", None) or ""
         if isinstance(value, np.ufunc) or (hasattr(value, "__qualname__") and _is_library(home)):
+            _refuse_impure(home, value.__name__)
             return _joined(home, value.__name__)
         if isinstance(value, type) and issubclass(value, Enum):
             return self.digest(list(value))
@@ -154,10 +197,13 @@ class Walk:
     def function(self, function: FunctionType) -> bytes:
         if function not in self.functions:
             self.functions[function] = b"recursion"
-            names = tuple(dict.fromkeys(name for code in _code_within(function.__code__) for name in code.co_names))
+            names = tuple(dict.fromkeys(name for code in code_within(function.__code__) for name in code.co_names))
             used = {name: function.__globals__[name] for name in names if name in function.__globals__}
-            if not all(map(_is_library, _imported_by(function.__code__))):
+            if not all(map(_is_library, imported_by(function.__code__))):
                 raise Unkeyable(f"{function} imports a module as it runs")
+            if not str(function.__module__).startswith("pcfu."):  # ours read nothing, and must start quickly
+                for module in ("builtins", *imported_by(function.__code__)):
+                    _refuse_impure(module, *_names_from_elsewhere(function, used))
             cells = [cell.cell_contents for cell in function.__closure__ or ()]
             parts = function.__code__, used, cells, function.__defaults__, function.__kwdefaults__
             self.functions[function] = self.digest(parts, names)

@@ -126,6 +126,13 @@ class Real:
     def __abs__(self) -> Real:
         return call("fabs", self)
 
+    def lane_sum(self) -> Real:
+        """Add the lanes pairwise."""
+        parts = [Real(lane) for lane in disassemble(self.value)] or [self]
+        while len(parts) > 1:
+            parts = [x + y for x, y in zip(parts[: len(parts) // 2], parts[len(parts) // 2 :], strict=True)]
+        return parts[0]
+
     def binade(self) -> Real:
         """Return floor(log2 |x|), or -1023 for zero and subnormal numbers."""
         # Planted in the last bits of 2**52, the exponent field reads as a number without a conversion.

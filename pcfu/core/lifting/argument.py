@@ -6,38 +6,60 @@ argument, and a Taylor step along U'' = q U, q = z²/4 + a, covers the rest δ:
     U(z + δ) ≈ (1 + q δ²/2) U + δ U',        U'(z + δ) ≈ (1 + q δ²/2) U' + δ (q + z δ/4) U
 """
 
-import numpy as np
-
-from ...arithmetic import DOUBLE_DOUBLE, EPSILON, high, joined, kernel, low
-from ...contracts import Approximation, Array, Form, Points
-from .sums import Solver, weight, weighted_sum
+from ...arithmetic import (
+    DOUBLE_DOUBLE,
+    EPSILON,
+    Number,
+    Precision,
+    Scaled,
+    constant,
+    exact,
+    formula,
+    high,
+    is_zero,
+    larger,
+    low,
+    roundoff,
+    where,
+    widened,
+)
+from ..nodes import Question
+from .sums import weight, weighted_sum
 
 SUBNORMAL_SPACING = 2.0**-1072  # the absolute error of a product so small that its low part underflows
 
 
-def at_multiple(solve: Solver, points: Points, factor: tuple[complex, complex], derivative: bool) -> Approximation:
-    """Return U, or U', at the orders of `points` and at their z times `factor`, which is given as two doubles."""
-    z, delta = exact_products(points.z, *factor)
-    value, slope = (solve(Points(points.a, z, points.a_low, Form(derivative=wanted))) for wanted in (False, True))
-    doubt = 2 * DOUBLE_DOUBLE[-1] * abs(z) + SUBNORMAL_SPACING * (points.z != 0)  # the absolute error of δ
-    delta = np.where(abs(delta) < doubt, doubt, delta)
-    delta_error = np.where(delta == 0, 0.0, 3 * doubt / abs(delta))
-    q, q_size = z * z / 4 + points.a, abs(z) ** 2 / 4 + abs(points.a)
-    second_order = q_size * abs(delta) ** 2
-    own_error = second_order * (second_order + 2 * delta_error + 8 * EPSILON) + abs(z) * abs(delta) ** 3
-    own = weight(np.ones(len(z)), q * delta * delta / 2, own_error + second_order * (value.low is None))
-    if not derivative:
-        return weighted_sum(own, value, weight(delta, error=delta_error + second_order), slope)
-    curvature = q + z * delta / 4
-    curvature = np.where(curvature == 0, EPSILON * q_size, curvature)
-    cancellation = np.nan_to_num((4 * EPSILON + second_order) * q_size / abs(curvature))
-    return weighted_sum(own, slope, weight(delta * curvature, error=delta_error + cancellation), value)
+def for_taylor_step(question: Question) -> Question:
+    """Return what the step needs to know at the rounded argument."""
+    return question.about(function="U", derivative=True)._replace(with_value=True, in_first_quadrant=False)
 
 
-@kernel
-def exact_products(z: Array, leading: complex, trailing: complex) -> tuple[Array, Array]:
-    rounded, rest = np.empty(len(z), np.complex128), np.empty(len(z), np.complex128)
-    for i in range(len(z)):
-        product = joined(leading, trailing, DOUBLE_DOUBLE) * z[i]
-        rounded[i], rest[i] = high(product), low(product)
-    return rounded, rest
+@formula
+def root_two() -> Number:
+    return constant(exact().sqrt(2))
+
+
+@formula
+def size_of(x: Number) -> Number:
+    """Return |x| to within a factor √2 below it, without a square that might underflow."""
+    return larger(abs(x.real), abs(x.imag))
+
+
+@formula
+def moved(a: Number, product: Number, u: Scaled, slope: Scaled, is_slope: Number, precision: Precision) -> Scaled:
+    """Return U, or U', at the double-double `product`, given both at its leading double."""
+    z, delta = high(product), low(product)
+    doubt = 3 * roundoff(DOUBLE_DOUBLE) * size_of(z) + where(is_zero(z), 0.0, SUBNORMAL_SPACING)  # δ's absolute error
+    delta = where(size_of(delta) < doubt, doubt, delta)
+    delta_error = where(is_zero(delta), 0.0, 3.0 * doubt / size_of(delta))
+    q, q_size = 0.25 * z * z + a, 0.375 * size_of(z * z) + abs(a)
+    second_order = q_size * abs(delta) * abs(delta)
+    own_error = second_order * (second_order + 2.0 * delta_error + 8 * EPSILON + (len(precision) == 1))
+    own_error = own_error + abs(z) * abs(delta) * abs(delta) * abs(delta)
+    own = weight(widened(0.5 * q * delta * delta) + 1.0, own_error, precision)
+    curvature = q + 0.25 * z * delta
+    curvature = where(is_zero(curvature), EPSILON * q_size, curvature)
+    cancellation = where(is_zero(curvature), 0.0, (4 * EPSILON + second_order) * q_size / size_of(curvature))
+    factor, error = where(is_slope, (delta * curvature, cancellation), (delta, second_order))
+    first, second = where(is_slope, (slope, u), (u, slope))
+    return weighted_sum(own, first, weight(factor, delta_error + error, precision), second, precision)

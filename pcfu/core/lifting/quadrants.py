@@ -1,58 +1,96 @@
 """Any z, and V, from U in the first quadrant. `identities.reflection` has the formulas."""
 
+import cmath
+import math
+from functools import partial
+from typing import Any
+
 import numpy as np
 
-from ...arithmetic import Columns, Precision, kernel
-from ...compiled import Wanted
-from ...contracts import Approximation, Array, Points
+from ...arithmetic import Precision, kernel, on_stack, routine
+from ...compiled import POINT, Wanted
+from ...contracts import Array
 from ...identities import combine, first_term, second_term
-from .sums import Solver, precision_of
+from ..leaves import IS_V
+from ..nodes import ANSWER, Node, Question, Solver, Step, ask, columns_of, delegate
 
 
-def in_first_quadrant(points: Points) -> bool:
-    return not np.signbit(points.z.view(np.float64)).any()
-
-
-def terms_of(points: Points) -> tuple[Points, Array]:
-    """Return a first term for every point and then the second terms, and which points have those."""
-    paired = np.flatnonzero((points.z.real < 0) | (points.form.function == "V"))
-    a, z = split(points.a, points.z, paired)
-    a_low = np.concatenate([points.a_low, -points.a_low[paired]])
-    return Points(a, z, a_low, points.form._replace(function="U")), paired
-
-
-def by_reflection(solve: Solver, points: Points) -> Approximation:
-    form, n = points.form, len(points)
-    terms, paired = terms_of(points)
-    if form.scale and len(paired):  # (-iz)² = -z²
-        firsts = solve(terms[:n])
-        both = Approximation.declined(len(terms), firsts.low is not None)
-        both[:n], both[n:] = firsts, solve(terms[n:].with_form(scale=-form.scale))
-    else:
-        both = solve(terms)
-    wanted = Wanted(not form.derivative, bool(form.derivative))
-    join(points.a, points.a_low, points.z, paired, form.function == "V", both.columns(), wanted, precision_of(both))
-    first, second = both.method[paired], both.method[n:]
-    both.method[paired] = np.where(
-        np.isnan(both.value[paired]), np.minimum(first, second), np.where(both.exponent[n:] > 0, second, first)
+def by_reflection(solve: Solver, question: Question) -> Node:
+    terms = question.about(function="U")._replace(in_first_quadrant=True)
+    children = [partial(solve, terms), partial(solve, terms.about(scale=-terms.form.scale))]  # (-iz)² = -z²
+    return (with_complex_order if question.is_complex else with_real_order)(
+        question, *children[: 1 + abs(terms.form.scale)]
     )
-    return both[:n]
 
 
-@kernel
-def split(a: Array, z: Array, paired: Array) -> tuple[Array, Array]:
-    n, size = len(z), len(z) + len(paired)
-    term_a, term_z = np.empty(size, a.dtype), np.empty(size, np.complex128)
+def terms_of(points: Array, is_v: bool) -> tuple[Array, Array]:
+    """Return a first term for every point and then the second terms, and which points have those."""
+    terms, paired = np.empty(2 * len(points), POINT), np.empty(len(points), np.int64)
+    count = split_for_python(points, is_v, terms, paired)
+    return terms[: len(points) + count], paired[:count]
+
+
+@routine
+def is_in_first_quadrant(point: Any, numbers: Array) -> bool:
+    return min(math.copysign(1.0, point.z.real), math.copysign(1.0, point.z.imag)) > 0.0
+
+
+@routine
+def has_two_terms(point: Any, numbers: Array) -> bool:
+    return point.z.real < 0.0  # type: ignore[no-any-return]
+
+
+@routine
+def split(points: Array, is_v: bool, terms: Array, paired: Array) -> int:
+    n, count = len(points), 0
     for i in range(n):
-        term_a[i], term_z[i] = first_term(a[i], z[i])
-    for k in range(len(paired)):
-        term_a[n + k], term_z[n + k] = second_term(term_a[paired[k]], term_z[paired[k]])
-    return term_a, term_z
+        terms[i] = points[i]
+        terms[i].a, terms[i].z = first_term(points[i].a, points[i].z)
+        paired[count] = i
+        count += is_v or points[i].z.real < 0.0
+    for k in range(count):
+        first, second = terms[paired[k]], terms[n + k]
+        second.a, second.z = second_term(first.a, first.z)
+        second.a_low, second.step = -first.a_low, first.step
+    return count
 
 
 @kernel
-def join(
-    a: Array, a_low: Array, z: Array, paired: Array, is_v: bool, terms: Columns, wanted: Wanted, precision: Precision
-) -> None:
-    if len(z):
-        combine(a, a_low, z, paired, is_v, terms, wanted, precision)
+def split_for_python(points: Array, is_v: bool, terms: Array, paired: Array) -> int:
+    return split(points, is_v, terms, paired)
+
+
+@routine
+def reflect(node: Any, points: Array, a: Array, answers: Array, precision: Precision) -> None:
+    n, is_v = len(points), node.function == IS_V
+    terms, paired = on_stack(2 * n, POINT), on_stack(n, np.int64)
+    size = n + split(points, is_v, terms, paired)
+    found, every = on_stack(node.rows * size, ANSWER), on_stack(size, np.int64)
+    if node.count == 1:
+        ask(node, 0, terms[:size], found)
+    else:
+        for i in range(size):
+            every[i] = i
+        for k in range(1 + (size > n)):
+            delegate(node, k, terms[:size], every[n:] if k else every[:n], found)
+    wanted = Wanted(node.values, node.slopes)
+    combine(a, points["a_low"], points["z"], paired[: size - n], is_v, columns_of(found), wanted, precision)
+    for row in range(node.rows):
+        for k in range(size - n):  # a sum bears the name of its larger term's method
+            total, second = found[row * size + paired[k]], found[row * size + n + k]
+            if cmath.isnan(total.mantissa):
+                total.method = min(total.method, second.method)
+            elif second.exponent > 0:
+                total.method = second.method
+        for i in range(n):
+            answers[row * n + i] = found[row * size + i]
+
+
+@Step
+def with_real_order(node: Any, points: Array, answers: Array, precision: Precision) -> None:
+    reflect(node, points, points["a"].real, answers, precision)
+
+
+@Step
+def with_complex_order(node: Any, points: Array, answers: Array, precision: Precision) -> None:
+    reflect(node, points, points["a"], answers, precision)

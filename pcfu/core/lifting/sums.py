@@ -1,77 +1,120 @@
-"""Scaling and the derivative in z, and the weighted sums that most steps come to."""
+"""Scaling, the derivative in z, the logarithm, and the weighted sum that most steps come to."""
 
-from collections.abc import Callable
-
-import numpy as np
+import cmath
+from functools import partial
+from typing import Any
 
 from ...arithmetic import (
-    DOUBLE,
-    DOUBLE_DOUBLE,
+    EPSILON,
     LANES,
-    Columns,
+    Number,
     Precision,
+    Scaled,
     exp,
-    kernel,
+    formula,
+    high,
+    is_zero,
     lanes_from,
     load,
+    logarithm,
+    low,
     normalized,
+    on_stack,
     product,
     roundoff,
+    routine,
     scaled_by,
     store,
+    to_precision,
     total,
     weighted,
     widened,
 )
-from ...contracts import NO_METHOD, Approximation, Array, Points
-
-Solver = Callable[[Points], Approximation]
-
-
-def precision_of(x: Approximation) -> Precision:
-    return DOUBLE if x.low is None else DOUBLE_DOUBLE
+from ...compiled import POINT
+from ...contracts import NO_METHOD, Array
+from ..nodes import ANSWER, Node, Question, Solver, Step, ask, columns_of
 
 
-def by_scaling(solve: Solver, points: Points) -> Approximation:
-    result = solve(points.with_form(scale=0))
-    multiply_by_gaussian(points.z, points.form.scale / 4, result.columns(), precision_of(result))
-    return result
+def by_scaling(solve: Solver, question: Question) -> Node:
+    return times_gaussian(question, partial(solve, question.about(scale=0)))
 
 
-def by_recurrence(solve: Solver, points: Points) -> Approximation:
+def by_recurrence(solve: Solver, question: Question) -> Node:
+    plain = question.about(derivative=False)._replace(with_value=False)
+    return slope_from_values(question, partial(solve, plain), partial(solve, plain._replace(is_rounded=False)))
+
+
+def by_logarithm(solve: Solver, question: Question) -> Node:
+    return principal_logarithm(question, partial(solve, question.about(log=False)))
+
+
+@formula
+def weight(number: Number, error: Number, precision: Precision) -> Scaled:
+    return normalized((to_precision(number, precision), 0.0, error + roundoff(precision)))
+
+
+@formula
+def weighted_sum(p: Scaled, x: Scaled, q: Scaled, y: Scaled, precision: Precision) -> Scaled:
+    """Return p x + q y. A term with no weight drops out, even if it could not be computed."""
+    return total(weighted(p, x, precision), weighted(q, y, precision), precision)
+
+
+@routine
+def credit(answer: Any, first: Any, second: Any) -> None:
+    """Name the method of a sum's first term, unless the sum is lost for want of the second."""
+    is_lost = cmath.isnan(answer.mantissa) and second.method == NO_METHOD
+    answer.method = NO_METHOD if is_lost else first.method
+
+
+@routine
+def shift(point: Any, step: float, shifted: Any) -> None:
+    """Add to the order, and keep what the sum rounds away."""
+    a = widened(high(widened(point.a.real) + step)) + (low(widened(point.a.real) + step) + point.a_low)
+    shifted.a, shifted.a_low, shifted.z, shifted.step = complex(high(a), point.a.imag), low(a), point.z, point.step
+
+
+@Step
+def times_gaussian(node: Any, points: Array, answers: Array, precision: Precision) -> None:
+    ask(node, 0, points, answers)
+    n, z, values = len(points), points["z"], columns_of(answers)
+    for start in range(0, n, LANES):
+        at = lanes_from(start, n)
+        gaussian = exp(scaled_by(widened(z[at]) * z[at], node.scale / 4), 0.0, precision)
+        for row in range(node.rows):
+            store(values, at + row * n, product(load(values, at + row * n, precision), gaussian, precision), precision)
+
+
+@Step
+def slope_from_values(node: Any, points: Array, answers: Array, precision: Precision) -> None:
     """U'(a, z) = -z/2 U(a, z) - (a + ½) U(a + 1, z), DLMF 12.8.2."""
-    plain, alpha = points.with_form(derivative=False), points.shifted(0.5)
-    return weighted_sum(weight(-points.z / 2), solve(plain), weight(-alpha.a, -alpha.a_low), solve(plain.shifted(1)))
+    n, values, slopes = len(points), answers[: len(points)], answers[len(answers) - len(points) :]
+    raised, above = on_stack(n, POINT), on_stack(n, ANSWER)
+    for i in range(n):
+        shift(points[i], 1.0, raised[i])
+    ask(node, 0, points, values)
+    ask(node, 1, raised, above)
+    for start in range(0, n, LANES):
+        at = lanes_from(start, n)
+        p = weight(scaled_by(points["z"][at], -0.5), 0.0, precision)
+        q = weight(-(widened(points["a"][at]) + 0.5 + points["a_low"][at]), 0.0, precision)
+        u, u_above = load(columns_of(values), at, precision), load(columns_of(above), at, precision)
+        store(columns_of(slopes), at, weighted_sum(p, u, q, u_above, precision), precision)
+    for i in range(n):
+        credit(slopes[i], values[i], above[i])
 
 
-def weight(leading: Array, trailing: Array | float = 0.0, error: Array | float = 0.0) -> Columns:
-    """Return the numbers `leading + trailing`, with their relative errors."""
-    zeros = np.zeros(len(leading))
-    return Columns(leading + (zeros + 0j), zeros, error + zeros, trailing + (zeros + 0j))
+@Step
+def principal_logarithm(node: Any, points: Array, answers: Array, precision: Precision) -> None:
+    ask(node, 0, points, answers)
+    for start in range(0, len(points), LANES):
+        at, values = lanes_from(start, len(points)), columns_of(answers)
+        is_real = (points["a"][at].imag == 0.0) & (points["z"][at].imag == 0.0) & (points["step"][at].imag == 0.0)
+        store(values, at, logarithm(load(values, at, precision), is_real, precision), precision)
 
 
-def weighted_sum(p: Columns, x: Approximation, q: Columns, y: Approximation) -> Approximation:
-    """Overwrite x with p x + q y. A term with no weight drops out, even if it could not be computed."""
-    add_weighted(p, x.columns(), q, y.columns(), precision_of(x))
-    x.method[np.isnan(x.value) & (y.method == NO_METHOD)] = NO_METHOD
-    return x
-
-
-@kernel
-def add_weighted(p: Columns, x: Columns, q: Columns, y: Columns, precision: Precision) -> None:
-    for start in range(0, len(x.error), LANES):
-        at = lanes_from(start, len(x.error))
-        first = weighted(normalized(load(p, at, precision)), load(x, at, precision), precision)
-        second = weighted(normalized(load(q, at, precision)), load(y, at, precision), precision)
-        (u, u_exponent, u_error), (v, v_exponent, v_error) = first, second
-        rounding = roundoff(precision)  # of each weight
-        both = total((u, u_exponent, u_error + rounding), (v, v_exponent, v_error + rounding), precision)
-        store(x, at, both, precision)
-
-
-@kernel
-def multiply_by_gaussian(z: Array, factor: float, values: Columns, precision: Precision) -> None:
-    for start in range(0, len(z), LANES):
-        at = lanes_from(start, len(z))
-        gaussian = exp(scaled_by(widened(z[at]) * z[at], factor), 0.0, precision)
-        store(values, at, product(load(values, at, precision), gaussian, precision), precision)
+@Step
+def by_rounding(node: Any, points: Array, answers: Array, precision: Precision) -> None:
+    """Drop the low parts, after a method's last step."""
+    ask(node, 0, points, answers)
+    for i in range(len(answers)):
+        answers[i].error += 0.0 if is_zero(answers[i].mantissa) else EPSILON

@@ -8,17 +8,16 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ..contracts import PluginError, PluginWarning
-from .chunks import pass_on_interrupt
+from .contracts import PluginError, PluginWarning
+from .interrupts import pass_on_interrupt
 
-CORE = str(Path(__file__).parents[1])
-Witness = Callable[[list[str]], None]
+CORE = str(Path(__file__).parent)
 
 _running: list[str] = []
-_witness: Witness | None = None
+_witness: Callable[[list[str]], None] | None = None
 
 
-def call_witness(witness: Witness) -> None:
+def call_witness(witness: Callable[[list[str]], None]) -> None:
     """Have `witness` told which plugins are running, the innermost last. For a process with one thread of work."""
     global _witness
     _witness = witness

@@ -1,0 +1,69 @@
+"""The options that say how figures and tables look."""
+
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import Any
+
+import click
+from matplotlib.colors import is_color_like
+
+from pcfu.cli.options import together
+
+from ..figures.planes import PLANES
+from ..tables import checked_columns
+
+
+def _split(text: str) -> tuple[str, str]:
+    """Part NAME=TEXT at the first = outside brackets, since a name may be a spec."""
+    depths = accumulate((c in "([") - (c in ")]") for c in text)
+    at = next((i for i, (c, depth) in enumerate(zip(text, depths, strict=True)) if c == "=" and not depth), None)
+    return ("", text) if at is None else (text[:at].strip(), text[at + 1 :])
+
+
+def _colours(context: click.Context, parameter: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
+    for name, colour in map(_split, texts):
+        if not (name and is_color_like(colour)):
+            raise click.BadParameter(f"{name}={colour} must look like poincare=navy, or like poincare=#1F5FA8")
+    return dict(map(_split, texts))
+
+
+def _columns(context: click.Context, parameter: click.Parameter, text: str | None) -> list[str] | None:
+    return checked_columns(text.split(",")) if text else None
+
+
+plane_option = click.option(
+    "--plane",
+    type=click.Choice(PLANES),
+    help="(|z|, a), the z plane, the a plane or (arg z, a).  [default: by the box]",
+)
+look_options = together(
+    click.option(
+        "--label", "labels", metavar="[NAME=]TEXT", multiple=True, help="Rename a method, or the next subject."
+    ),
+    click.option(
+        "--colour",
+        "--color",
+        "colours",
+        metavar="NAME=COLOUR",
+        multiple=True,
+        callback=_colours,
+        help="May be repeated.",
+    ),
+)
+columns_option = click.option(
+    "--columns", metavar="NAME,NAME,…", callback=_columns, help="Of the tables, as the CSV names them."
+)
+
+
+def labels_from(texts: Sequence[str], subjects: Sequence[str], methods: Any) -> dict[str, str]:
+    """A text that does not begin with a known name and = is for the next subject."""
+    labels, unnamed = {}, iter(subjects)
+    for text in texts:
+        name, rest = _split(text)
+        if name in (*subjects, *methods):
+            labels[name] = rest
+        elif subject := next(unnamed, None):
+            labels[subject] = text
+        else:
+            raise click.UsageError(f"--label {text!r} names no method, and every subject has its label already")
+    return labels

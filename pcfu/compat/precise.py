@@ -1,0 +1,71 @@
+"""What both sets of mpmath's names share: exact input, and values in balls."""
+
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ..calls import PREPARED, bound, remembered
+from ..contracts import Form
+from ..core.call import Call
+from ..core.family import FUNCTIONS
+from ..core.misses import warn_once_a_kind
+from ..core.nodes import Question
+from ..registry import registry
+from ..result import Status
+from .advice import MPMATH_NAMES, advice_for
+
+DOUBLE_BITS = 53
+GUARD_BITS = 10  # so that rounding the ball's centre is nearly always rounding the true value
+INPUT_BITS = 256  # beyond the working precision, for a number such as 1/3: far more than any condition number takes
+FUNCTION_OF = {theirs: FUNCTIONS[ours] for ours, theirs in MPMATH_NAMES.items()}
+
+
+def call_named(name: str, rtol: float) -> Call:
+    if call := PREPARED.get((name, rtol)):
+        return call
+    function = FUNCTION_OF[name]
+    call = Call(name, function, Question(Form(function.base), rtol), bound(), advice=advice_for(function, True))
+    return remembered((name, rtol), call)
+
+
+def is_mpmaths(x: Any) -> bool:
+    return hasattr(x, "context") and (hasattr(x, "_mpf_") or hasattr(x, "_mpc_"))
+
+
+def in_mpmath(mp: Any, x: Any) -> Any:
+    """Return a number of any kind as mpmath's, exactly if it has a finite binary expansion."""
+    if isinstance(x, np.generic | np.ndarray):
+        x = x.item()
+    if is_mpmaths(x):
+        return mp.convert(x)
+    with mp.extraprec(INPUT_BITS):
+        if hasattr(x, "_to_mpmath"):  # SymPy's
+            return mp.convert(x if hasattr(x, "_mpf_") else x._to_mpmath(mp.prec, allow_ints=False))
+        if isinstance(x, Fraction | Decimal | np.longdouble) and -np.inf < float(x) < np.inf:
+            return mp.fdiv(*x.as_integer_ratio())
+        if isinstance(x, np.clongdouble):
+            return mp.mpc(in_mpmath(mp, x.real), in_mpmath(mp, x.imag))
+        return mp.convert(x)
+
+
+def certified(call: Call, mp: Any, order: Any, z: Any) -> Any:
+    from flint import acb, arb
+
+    def ball_of(x: Any) -> Any:
+        parts = (mp.convert(part)._mpf_ for part in (x.real, x.imag))
+        return acb(*(arb(((-1) ** sign * int(digits), int(exponent))) for sign, digits, exponent, _ in parts))
+
+    def number_of(part: Any) -> Any:
+        return mp.mpf(tuple(map(int, part.mid().man_exp())))
+
+    a, a_low = (mp.fneg(order, exact=True), -0.5) if call.function.whittaker_order else (order, 0.0)
+    method, bits = registry().find("method", "arb"), max(mp.prec, DOUBLE_BITS) + GUARD_BITS
+    ball = method.enclose(ball_of(a), a_low, ball_of(z), call.question.form, bits)
+    if not (ball.is_zero() or (ball.is_finite() and ball.rel_accuracy_bits() >= mp.prec)):
+        text = f"{call.name}({mp.nstr(order)}, {mp.nstr(z)}) could not be computed to {mp.prec} bits"
+        warn_once_a_kind(text, [f"{call.name} {Status.INACCURATE.name}"])
+        return mp.nan
+    is_complex = any(hasattr(x, "_mpc_") for x in (order, z))
+    return mp.mpc(number_of(ball.real), number_of(ball.imag)) if is_complex else number_of(ball.real)

@@ -1,0 +1,68 @@
+"""Quotients of values, which stay right where the values overflow or their logarithms would cancel."""
+
+from functools import lru_cache
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from .calls import DEFAULT_STRATEGY, prepared
+from .contracts import DEFAULT_RTOL, Strategy
+from .core.arrays import Operands
+from .core.family import function_named
+from .core.lifting.quotients import Quotient
+from .functions import Methods
+
+OF_ORDERS = Quotient()
+
+
+def ratio(
+    a: ArrayLike,
+    z: ArrayLike,
+    step: ArrayLike,
+    function: str = "U",
+    *,
+    derivative: bool | str = False,
+    scale: int = 0,
+    log: bool = False,
+    strategy: str | Strategy = DEFAULT_STRATEGY,
+    methods: Methods = None,
+    rtol: float = DEFAULT_RTOL,
+    workers: int = 1,
+) -> Any:
+    """Return f(a + step, z) / f(a, z), with the sum taken exactly. For D and H, a is v.
+
+    The keywords are those of `U`. `derivative` applies to both values, `scale` divides out, and `log` is of the ratio.
+    """
+    call = prepared(function, derivative, scale, log, strategy, methods, rtol, workers, "ratio", OF_ORDERS)
+    is_plain = type(step) is float or (type(step) is int and abs(step) < 2**53)
+    return ((is_plain and call.small(a, z, step)) or call.arrays(Operands(a, z, step)))[0]  # type: ignore[arg-type]
+
+
+def log_derivative(
+    a: ArrayLike,
+    z: ArrayLike,
+    function: str = "U",
+    wrt: str = "z",
+    scale: int = 0,
+    *,
+    log: bool = False,
+    strategy: str | Strategy = DEFAULT_STRATEGY,
+    methods: Methods = None,
+    rtol: float = DEFAULT_RTOL,
+    workers: int = 1,
+) -> Any:
+    """Return the slope of log(exp(scale z²/4) f), with respect to "z" or to the "order". The keywords are `U`'s."""
+    quotient = slope_of_logarithm(function, wrt, scale)
+    call = prepared(function, False, scale, log, strategy, methods, rtol, workers, "log_derivative", quotient)
+    return call.values(a, z)[0]
+
+
+@lru_cache(maxsize=64)
+def slope_of_logarithm(name: str, wrt: str, scale: int) -> Quotient:
+    function = function_named(name)
+    if wrt not in ("z", "order"):
+        raise ValueError(f'wrt must be "z" or "order", not {wrt!r}')
+    derivative = function.form("order" if wrt == "order" else True, scale, False).derivative
+    if wrt == "order":
+        return Quotient(derivative=derivative)
+    return function.slopes.get(scale) or Quotient(derivative=derivative, drift=scale / 2)
