@@ -3,8 +3,9 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 POINTS ?= 300000
 SEED ?= 0
+DIST ?= dist
 
-.PHONY: report test hunt lint bench
+.PHONY: report test hunt lint bench wheel
 
 report: $(VENV)/installed
 	$(BIN)/pcfu reproduce --quick --out pcfu-report
@@ -23,6 +24,10 @@ lint: $(VENV)/installed
 
 bench: $(VENV)/installed
 	$(BIN)/pcfu bench
+
+# To hand out: compiled for the common processors of this platform.
+wheel: $(VENV)/installed
+	$(BIN)/python -m build --config-setting processors=common --outdir $(DIST)
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -1,10 +1,12 @@
 """Each number that the paper states, beside ours."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
+from pcfu.arithmetic import EPSILON
 from pcfu.contracts import Array
 
 from ..measuring.runs import Run
@@ -15,6 +17,7 @@ FIVE_DIGITS = 2e-5  # how closely a recomputed number must match one printed to 
 TAIL_SAMPLE = 100_000  # points at which the ends of the integral are examined
 NEARLY_ALL = 0.9  # the share of the misses that an explanation must cover
 WORST = 100  # points
+AIRY_RUNS = {"amos-airy": False, "accurate-airy": True}  # of the Airy region, and whether Arb gives the Airy functions
 
 
 class Claim(NamedTuple):
@@ -92,6 +95,30 @@ def measured_claims(runs: Mapping[str, Run]) -> Iterator[Claim]:
         ("worst-argument", "|z| < 17", lambda run: abs(run.z) < 17),
     ):
         yield _explanation(name, statement, applies, runs["as-printed"], runs["region-map"])
+    if AIRY_RUNS.keys() <= runs.keys():
+        yield from _blame_on_amos(*(runs[name] for name in AIRY_RUNS))
+
+
+def _blame_on_amos(amos: Run, accurate: Run) -> Iterator[Claim]:
+    """Test the paper's explanation of its worst errors: if it holds, accurate Airy functions remove them."""
+    causes = ", ".join(f"{n:,} {cause}" for cause, n in Counter(accurate.cause[accurate.missed]).most_common())
+    in_roundoffs = np.nanmedian(accurate.error / (EPSILON * accurate.condition))
+    remark = (
+        f" Their causes: {causes or 'none'}. The median error is then {in_roundoffs:.2g} roundoffs times the"
+        f" condition number, whose median is {np.nanmedian(accurate.condition):.0f}."
+    )
+    for test, column in (("recurrence test", "residual"), ("true error", "error")):
+        before, after = (int(np.sum(run.column(column) > FINE_GOAL)) for run in (amos, accurate))
+        removed = 1 - after / before if before else np.nan
+        note = (
+            f"The share of the misses that Arb's Airy functions remove; it holds from {NEARLY_ALL:g}. Of"
+            f" {len(amos):,} points of the Airy region, {before:,} miss with Amos's and {after:,} with Arb's."
+        )
+        statement = f"The misses of 5e-14 come from Amos's Airy functions, {test}"
+        verdict = "holds" if removed >= NEARLY_ALL else "differs"
+        yield Claim(
+            f"amos-{test.split()[0]}", statement, 1.0, np.nan, verdict, note + remark * (column == "error"), removed
+        )
 
 
 def _explanation(name: str, statement: str, applies: Callable[[Run], Array], printed: Run, tuned: Run) -> Claim:

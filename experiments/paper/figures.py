@@ -10,11 +10,12 @@ from matplotlib.figure import Figure
 from pcfu.contracts import Array
 from pcfu.strategies import RegionMap
 
+from ..figures.maps import draw_map
 from ..figures.planes import Plane
 from ..figures.style import BLUE, FONT, PANEL, PURPLE, VERMILION, add_legend, new_figure
 from ..measuring.borders import Borders
 from ..measuring.runs import Run
-from .claims import FINE_GOAL, GOAL
+from .claims import AIRY_RUNS, FINE_GOAL, GOAL
 
 DARK, LIGHT = "black", "#AAAAAA"  # the paper's
 TESTS = "recurrence test", "true error"
@@ -96,3 +97,17 @@ def figure_4(runs: Mapping[str, Run]) -> Figure:
         if name in runs
     ]
     return _grid(columns, FINE_GOAL, "The combined method")
+
+
+def causes(runs: Mapping[str, Run]) -> Figure:
+    """Map the causes of the printed Airy-type method's misses, and set its errors against the condition number."""
+    figure, pair = new_figure(2 * PANEL + 0.6, 2 * PANEL + 1.2), [runs[name] for name in AIRY_RUNS]
+    labels = ["Amos's Airy functions", "Arb's Airy functions"]
+    for row, kind in zip(figure.subplots(2, 2), ("cause", "conditioning"), strict=True):
+        draw_map(pair, kind, ax=row, labels=labels)
+    figure.legends.clear()  # one for each row
+    figure.suptitle(
+        f"As printed, at {len(pair[0]):,} points of the Airy region: why they miss 5e-14", fontsize=FONT + 1
+    )
+    add_legend(figure, figure.axes, figure.get_figwidth())
+    return figure

@@ -14,7 +14,8 @@ from matplotlib.figure import Figure
 
 from pcfu.contracts import Array
 from pcfu.files import replacing
-from pcfu.strategies import AsPrinted, RegionMap
+from pcfu.methods.printed.airy_form import NEAR_TURNING_POINT
+from pcfu.strategies import AsPrinted, RegionMap, Split
 
 from ..accuracy import measure
 from ..figures.style import save_figure
@@ -23,7 +24,7 @@ from ..measuring.measure import checkpoints_in
 from ..measuring.runs import Run
 from ..measuring.sampling import FIRST_QUADRANT, PAPER_BOX, refuse_absurd
 from . import figures, quantities
-from .claims import Claim, analytic_claims, measured_claims
+from .claims import AIRY_RUNS, FINE_GOAL, Claim, analytic_claims, measured_claims
 
 FULL_POINTS, QUICK_POINTS = 1_000_000, 50_000  # of the combined method; each single method gets a tenth
 METHODS = "airy-uniform", "airy-cauchy", "poincare", "saddle-trapezoid", "maclaurin"
@@ -45,6 +46,10 @@ class Reproduction:
         maps = figures.figure_2, figures.figure_3, figures.figure_4
         return [figures.figure_1(self.y, self.delta), *(draw(self.runs) for draw in maps)]
 
+    def causes(self) -> Figure | None:
+        """Draw why the printed Airy-type method misses, if that was measured: formats 1 and 2 lack it."""
+        return figures.causes(self.runs) if AIRY_RUNS.keys() <= self.runs.keys() else None
+
     def save(self, out: str | os.PathLike[str]) -> None:
         """Store what was measured in `out`/runs."""
         for name, run in self.runs.items():
@@ -59,12 +64,15 @@ class Reproduction:
         return cls(runs, [Claim(**claim) for claim in header["claims"]], **arrays)
 
     def write(self, out: str | os.PathLike[str]) -> None:
-        """Write figure1 to figure4 as PNG and PDF, claims.json and report.html."""
+        """Write figure1 to figure4 and causes as PNG and PDF, claims.json and report.html."""
         Path(out).mkdir(parents=True, exist_ok=True)
+        drawn = {f"figure{number}": figure for number, figure in enumerate(self.figures(), start=1)}
+        if causes := self.causes():
+            drawn["causes"] = causes
         images = []
-        for number, figure in enumerate(self.figures(), start=1):
-            save_figure(figure, Path(out, f"figure{number}"))
-            images.append(base64.b64encode(Path(out, f"figure{number}.png").read_bytes()).decode())
+        for name, figure in drawn.items():
+            save_figure(figure, Path(out, name))
+            images.append(base64.b64encode(Path(out, f"{name}.png").read_bytes()).decode())
         # JSON has no infinity.
         claims = [
             {key: None if isinstance(x, float) and not math.isfinite(x) else x for key, x in claim._asdict().items()}
@@ -99,6 +107,12 @@ def reproduce(
     return reproduction
 
 
+def _airy_type(accurate: bool) -> Split:
+    """Return the printed Airy-type method, in the one form or the other by the distance to the turning point."""
+    near, far = (f"printed-airy-{form}(accurate_airy={accurate})" for form in ("cauchy", "uniform"))
+    return Split(by="turning-distance", at=NEAR_TURNING_POINT, below=near, above=far, strict=True)
+
+
 def _measured(points: int, **how: Any) -> Reproduction:
     def whole(what: Any) -> Run:
         return measure(what, PAPER_BOX, points=points, recurrence=True, **how)
@@ -107,12 +121,17 @@ def _measured(points: int, **how: Any) -> Reproduction:
         return measure(what, FIRST_QUADRANT, points=max(points // 10, 1), recurrence=True, **options, **how)
 
     # All points are of large order, so each form of the Airy-type method serves its own side of the turning point.
-    runs = {"printed-airy-type": alone(AsPrinted(radius=np.inf, order=-1, strict=True))}
+    runs = {"printed-airy-type": alone(_airy_type(accurate=False), label="printed-airy-type")}
     runs |= {f"printed-{name}": alone(f"printed-{name}", beyond_predicate=True) for name in METHODS[2:]}
     runs["as-printed"], runs["as-printed-15"] = whole("as-printed"), whole(AsPrinted(order=15))
     runs["airy-type"] = alone("min-error", methods=METHODS[:2], beyond_predicate=True)
     runs |= {name: alone(name, beyond_predicate=True) for name in METHODS}
     runs["region-map"], runs["region-map-15"] = whole("region-map"), whole(RegionMap(order=15))
+    whole_plane = runs["as-printed"]
+    chosen = np.flatnonzero(whole_plane.regions == "large_order")[: max(points // 10, 1)]
+    for name, accurate in AIRY_RUNS.items() if len(chosen) else ():
+        at = whole_plane.a[chosen], whole_plane.z[chosen]
+        runs[name] = measure(_airy_type(accurate), at=at, rtol=FINE_GOAL, recurrence=True, label=name, **how)
     y = np.linspace(0, 4, 81)
     delta = np.array([quantities.delta(16, 20, height) for height in y.tolist()])
     return Reproduction(runs, [*analytic_claims(), *measured_claims(runs)], y, delta)

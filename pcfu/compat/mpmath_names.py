@@ -44,7 +44,8 @@ def hermite(n: Any, z: Any, **kwargs: Any) -> Any:
 
 def _value(name: str, a: Any, z: Any) -> Any:
     call = call_named(name, DEFAULT_RTOL)
-    if found := call.small(a, z):
+    is_refused = call.function.real_only and (isinstance(a, complex) or isinstance(z, complex))
+    if not is_refused and (found := call.small(a, z)):
         return found[0]
     if np.ndim(a) or np.ndim(z):
         return _array(call, a, z)

@@ -73,7 +73,7 @@ class Call:
             return self._short_lines(a, z, step)
         try:
             first, last = gate(self.address, a, z, step)
-        except OverflowError as error:  # of a whole number, which the longer way explains
+        except (OverflowError, TypeError) as error:  # of a huge whole number, which the longer way explains
             pass_on_interrupt(error)
             return None
         if first != first:

@@ -22,9 +22,11 @@ PASSED_OVER = (
     "pcfu.core.",
     "pcfu.compat.",
     "pcfu.functions",
+    "pcfu.jax",
     "pcfu.ratios",
     "pcfu.roots.",
     "numpy._core._ufunc_config",
+    "jax.",
     "pandas.",
     "xarray.",
 )

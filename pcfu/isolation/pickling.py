@@ -3,13 +3,14 @@
 import dataclasses
 import functools
 import io
+import marshal
 import pickle
 import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from types import FunctionType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import cloudpickle
@@ -37,6 +38,8 @@ class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     def reducer_override(self, thing: Any) -> Any:
         if thing is dataclasses.MISSING:  # a copy would not be missing
             return getattr, (dataclasses, "MISSING")
+        if isinstance(thing, CodeType):  # cloudpickle would drop its file's name, which messages and the cache need
+            return marshal.loads, (marshal.dumps(thing),)
         if isinstance(thing, ModuleType) and is_users(thing):
             state = {name: value for name, value in vars(thing).items() if name not in OF_THE_IMPORT}
             return ModuleType, (thing.__name__,), state

@@ -86,4 +86,4 @@ def test_data_arrays_whose_dimensions_differ_broadcast_by_name():
     value = pcfu.D(v, x)
     assert value.dims == ("v", "x")
     assert value.sel(v=2).values.tolist() == pcfu.D(2, [1, 3]).tolist()
-    assert type(pcfu.D(x, x)) is np.ndarray
+    assert pcfu.D(x, x).dims == x.dims

@@ -112,13 +112,16 @@ def test_the_function_works_with_numba_switched_off(write, python):
     assert python(code, NUMBA_DISABLE_JIT="1") == python(code)
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs a terminal")
-def test_a_long_compilation_says_so_once_on_a_terminal(write, tmp_path):
-    code = "from pcfu.arithmetic.compiler import compilation; compilation.PATIENCE = 0\n" + CALL
-    reader, terminal = os.openpty()
-    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, stderr=terminal, check=True, timeout=200)
-    assert os.read(reader, 10_000).count(b"compiling") == 1
-    os.close(reader), os.close(terminal)
+def test_a_long_compilation_says_so_once_even_without_a_terminal(write, python):
+    code = """
+import sys, time
+from numba.core import compiler
+from pcfu.arithmetic.compiler import compilation
+sys.stderr, compilation.PATIENCE, quick = sys.stdout, 0.1, compiler.compile_extra
+compiler.compile_extra = lambda *given, **options: time.sleep(0.2) or quick(*given, **options)
+import user; user.by_tuple(0.0), user.by_complex(0.0)
+"""
+    assert [python(code).count("compiling") for _ in range(2)] == [1, 0]
 
 
 def test_pcfu_compile_leaves_nothing_to_compile(cli, python):

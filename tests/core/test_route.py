@@ -8,7 +8,6 @@ import pytest
 import pcfu
 from pcfu import compat
 from pcfu.arithmetic import DOUBLE, EPSILON, exp, kernel, scaled_by, store, widened
-from pcfu.core.guard import GuardedStrategy
 from pcfu.experiments import Box
 from pcfu.strategies import Adaptive
 

@@ -20,6 +20,7 @@ class Function:
     in_balls: Callable[..., Any]  # of (balls, a, z, derivative, scale), where `balls` has U in ball arithmetic
     box: Mapping[str, Any] = field(default_factory=dict)  # where experiments look by default, if not in the paper's box
     slopes: Mapping[int, Quotient] = field(default_factory=dict)  # of log(exp(scale z²/4) f), if a sum would cancel
+    parabola: float = 0.25  # the c of f'' = (a + c z²) f, for a function without `slopes[0]`
     whittaker_order: bool = False  # the order given is v, where a = -v - 1/2
     stretch: float = 1.0  # the size of U's argument over that of z
     has_gaussian: bool = True  # at both infinities

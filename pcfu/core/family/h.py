@@ -24,6 +24,7 @@ from ...arithmetic import (
 from ...compiled import POINT
 from ...contracts import Array, Points
 from ..lifting.argument import for_taylor_step, moved, root_two
+from ..lifting.quotients import Quotient
 from ..lifting.sums import by_scaling, credit, shift, weight
 from ..nodes import ANSWER, Node, Question, Solver, Step, ask, columns_of
 from .function import Function
@@ -76,6 +77,7 @@ FUNCTION = Function(
     step=from_u,
     power=power,
     in_balls=in_balls,
+    slopes={0: Quotient(shift=1, constant=0, factor=-2)},
     whittaker_order=True,
     stretch=2**0.5,
     has_gaussian=False,

@@ -146,6 +146,7 @@ FUNCTION = Function(
     power=power,
     in_balls=in_balls,
     box={"x": (-30, 30)},
+    parabola=-0.25,
     has_gaussian=False,
     oscillates=True,
     needs_complex_order=True,
