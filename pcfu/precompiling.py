@@ -39,11 +39,16 @@ def _noting_trouble() -> Iterator[Trouble]:
     trouble.unsaved.extend(cache.unsaved[before:])
 
 
-def compile_steps(strategies: Any = None) -> Trouble:
-    """Compile all that lies between a caller and the methods, for the given strategies or for all."""
+def compile_gates() -> Trouble:
     with _noting_trouble() as trouble:
         for gates in (REAL, COMPLEX):
             _ = gates.one_point, gates.lines
+    return trouble
+
+
+def compile_steps(strategies: Any = None) -> Trouble:
+    """Compile all that lies between the gates and the methods, for the given strategies or for all."""
+    with _noting_trouble() as trouble:
         for name in strategies or sorted(registry().entries["strategy"]):
             for function in ("D", "W"):
                 options = True, 1, True, name, ["arb"], DEFAULT_RTOL, 1

@@ -22,7 +22,8 @@ MOST_PROCESSES = 4  # each takes a few hundred megabytes
 def jobs() -> list[str]:
     known = registry()
     methods = known.methods_for(known.find("strategy", DEFAULT_STRATEGY), None)
-    return [f"compile_steps([{DEFAULT_STRATEGY!r}])", *(f"compile_method({method.name!r})" for method in methods)]
+    core = ["compile_gates()", f"compile_steps([{DEFAULT_STRATEGY!r}])"]
+    return core + [f"compile_method({method.name!r})" for method in methods]
 
 
 def ship(processors: str) -> None:

@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -70,6 +71,18 @@ def assert_right():
         return result
 
     return assert_right
+
+
+@pytest.fixture
+def tool():
+    """Find a compiler or LaTeX. A test that lacks one is skipped, except in CI."""
+
+    def found(name):
+        if not (path := shutil.which(name)):
+            (pytest.fail if os.environ.get("PCFU_CI") else pytest.skip)(f"needs {name}, which is not installed")
+        return path
+
+    return found
 
 
 @pytest.fixture

@@ -28,7 +28,7 @@ def setting_of(run: Run) -> str:
 
 def is_one_colour(run: Run, kind: str) -> bool:
     """Tell whether a map of methods would show nothing but a name."""
-    has_one_method = len(np.unique(run.method_codes)) == 1
+    has_one_method = len(np.unique(run.method_codes[run.answered])) <= 1
     return kind == "method" and has_one_method and bool(np.isfinite(run.error[run.answered]).all())
 
 

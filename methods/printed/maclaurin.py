@@ -44,11 +44,11 @@ class PrintedMaclaurin:
         value, (work, truncation, rounding) = np.zeros_like(z), np.zeros((3, len(z)))
         for parity, weight in enumerate([1, -np.sqrt(2) * z]):  # DLMF 12.2.6 and 12.2.7
             x = a / 2 + (0.75 - parity / 2)
-            total, count, last, noise = self.series(a, z, parity)
+            total, count, tail, noise = self.series(a, z, parity)
             # Rounding x has moved 1/Γ(x) too, by up to as much as the next double would.
             moved = abs(rgamma(np.nextafter(x, np.inf)) - rgamma(x)) * (2 * x - (1.5 - parity) != a)
             value += weight * rgamma(x) * total
-            work, truncation = work + count, truncation + abs(weight * rgamma(x)) * last
+            work, truncation = work + count, truncation + abs(weight * rgamma(x)) * tail
             rounding += abs(weight) * (
                 abs(rgamma(x)) * (noise + GAMMA_ROUNDINGS * ROUNDOFF * abs(total)) + abs(total) * moved
             )
@@ -61,16 +61,18 @@ class PrintedMaclaurin:
     def series(self, a: Array, z: Array, parity: int) -> tuple[Array, Array, Array, Array]:
         """Return the even or odd series without its factor z, its terms, and its absolute truncation and rounding."""
         term, total, rounding = np.ones_like(z), np.ones_like(z), np.zeros(len(z))
-        adding, count = np.ones(len(z), bool), np.ones(len(z))
+        adding, count, tail = np.ones(len(z), bool), np.ones(len(z)), np.zeros(len(z))
         for j in range(parity, 2 * self.terms - 2, 2):
             term = np.where(adding, term * (a + (j + 0.5)) * z * z / ((j + 1) * (j + 2)), term)
             total, rounding = total + adding * term, rounding + adding * ((j + 4) * abs(term) + abs(total))
             count += adding
-            later_terms_halve = 2 * (abs(a) + j + 3) * abs(z) ** 2 < (j + 3) * (j + 4)
+            ratio = (abs(a) + j + 3) * abs(z) ** 2 / ((j + 3) * (j + 4))  # of any later term to the one before it
+            later_terms_halve = ratio < 0.5
+            tail = np.where(adding, np.where(later_terms_halve, abs(term) * ratio / (1 - ratio), np.inf), tail)
             adding &= (abs(term) > self.goal * abs(total)) | ~later_terms_halve
             if not adding.any():
                 break
-        return total, count, np.where(later_terms_halve, abs(term), np.inf), ROUNDOFF * rounding
+        return total, count, tail, ROUNDOFF * rounding
 
 
 @pcfu.hookimpl

@@ -5,7 +5,7 @@ from functools import partial
 
 import click
 
-from ..precompiling import compile_method, compile_steps
+from ..precompiling import compile_gates, compile_method, compile_steps
 from ..registry import registry
 from .options import timeout_option
 
@@ -25,7 +25,7 @@ def compile_command(timeout: float | None) -> None:
     from ..isolation import run_apart
 
     jobs = {name: partial(compile_method, name) for name in sorted(registry().entries["method"])}
-    for name, job in ({"the core": compile_steps} | jobs).items():
+    for name, job in ({"the gates": compile_gates, "the steps": compile_steps} | jobs).items():
         start = time.perf_counter()
         faults, unsaved = run_apart(job, timeout=timeout)
         if unsaved:

@@ -87,3 +87,13 @@ def test_data_arrays_whose_dimensions_differ_broadcast_by_name():
     assert value.dims == ("v", "x")
     assert value.sel(v=2).values.tolist() == pcfu.D(2, [1, 3]).tolist()
     assert pcfu.D(x, x).dims == x.dims
+
+
+def test_labels_pair_the_points_whatever_their_order():
+    v, frame = pd.Series({"q": 2.5, "p": 1.5}), pd.DataFrame({"p": [1.0, 2.0], "q": [3.0, 4.0]}, index=["r", "s"])
+    expected = pd.DataFrame({name: pcfu.D(v[name], frame[name]) for name in frame})
+    pd.testing.assert_frame_equal(pcfu.D(v, frame)[["p", "q"]], expected)
+    pd.testing.assert_frame_equal(pcfu.D(frame[["q", "p"]], frame)[["p", "q"]], pcfu.D(frame, frame))
+    grid = xr.DataArray([[1.0, 2.0], [3.0, 4.0]], dims=("v", "x"))
+    for other in (grid, grid.T):
+        xr.testing.assert_equal(pcfu.D(grid, other), grid.copy(data=pcfu.D(grid.values, grid.values)))

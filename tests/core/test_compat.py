@@ -3,6 +3,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.special
+import sympy
 import xarray as xr
 from scipy.integrate import quad
 
@@ -102,3 +103,40 @@ def test_scipys_names_are_quiet_on_underflow_and_blame_their_caller_otherwise():
     with pytest.warns(pcfu.AccuracyWarning, match=r"pbdv\(2.5, -100.0\)") as caught:
         compat.pbdv(2.5, -100.0)
     assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.parametrize("digits", [5, 15, 40])
+@pytest.mark.parametrize("name", compat.mp.__all__)
+def test_compat_mp_gives_mpmaths_numbers_at_the_working_precision(name, digits):
+    for a, z in ((2, 1.25), (np.float32(-1.5), "0.1"), (mpmath.mpf(0.3), 2 + 1j), (sympy.Float(0.75), 60.0)):
+        with mpmath.workdps(digits):
+            exact = [mpmath.mpmathify(x if isinstance(x, str | complex) else float(x)) for x in (a, z)]
+            value, spacing = getattr(compat.mp, name)(a, z), +mpmath.eps
+        with mpmath.workdps(80):
+            assert type(value) is (mpmath.mpc if isinstance(z, complex) else mpmath.mpf)
+            assert abs(value / getattr(mpmath, name)(*exact) - 1) < 2 * spacing
+
+
+def test_the_callers_next_step_does_not_overflow():
+    ours, theirs = (mpmath.log(owner.pcfd(-0.5, 40.0) * owner.pcfd(-1.5, 40.0)) for owner in (compat.mp, mpmath))
+    assert abs(ours / theirs - 1) < 1e-15
+    assert compat.pcfd(sympy.Float(0.5), sympy.Rational(3, 2)) == pytest.approx(float(mpmath.pcfd(0.5, 1.5)), rel=1e-13)
+
+
+def test_patch_swaps_in_place_and_is_undone():
+    def present():
+        return scipy.special.pbdv, mpmath.pcfd, mpmath.mp.pcfd
+
+    before = present()
+    assert compat.pbdv not in before
+    with pytest.raises(KeyError), compat.patch():
+        assert present() == (compat.pbdv, compat.mp.pcfd, compat.mp.pcfd)
+        assert pcfu.U(1.5, 2, methods=["mpmath"]) == pytest.approx(pcfu.U(1.5, 2), rel=1e-14)
+        raise KeyError
+    assert present() == before
+
+
+def test_a_warning_from_pbdv_advises_no_keyword():
+    with pytest.warns(pcfu.AccuracyWarning, match="OVERFLOW") as caught:
+        compat.pbdv(0.5, -100.0)
+    assert not any(word in str(caught[0].message) for word in ("log=", "scale=", "Try"))

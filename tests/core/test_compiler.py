@@ -1,8 +1,5 @@
 """The kernel cache never serves stale code, and no way of using the toolkit crashes."""
 
-import os
-import subprocess
-import sys
 from importlib.metadata import requires
 
 import pytest

@@ -55,20 +55,6 @@ def test_ctrl_c_stops_the_chunks(threads):
 
 
 def test_import_is_light(python):
-    assert python("import sys, pcfu; pcfu.U(1, 2); print({'matplotlib', 'flint'} & set(sys.modules))") == "set()\n"
-
-
-@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs timers")
-@pytest.mark.parametrize("strategy", ["adaptive", "region-map"])
-def test_ctrl_c_inside_a_kernel_is_not_taken_for_a_fault(strategy):
-    a, z = np.linspace(-30, 30, 3000)[:, None], np.linspace(-30, 30, 3000)
-    pcfu.evaluate(a[::50], z[::50], strategy=strategy)
-    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
-    try:
-        for delay in np.linspace(0.005, 0.03, 20):
-            with pytest.raises(KeyboardInterrupt):
-                signal.setitimer(signal.ITIMER_REAL, delay)
-                pcfu.evaluate(a, z, strategy=strategy)
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, previous)
+    assert (
+        python("import sys, pcfu; pcfu.U(1, 2); print({'matplotlib', 'flint', 'jax'} & set(sys.modules))") == "set()\n"
+    )

@@ -8,6 +8,7 @@ import pytest
 import pcfu
 from pcfu import compat
 from pcfu.arithmetic import DOUBLE, EPSILON, exp, kernel, scaled_by, store, widened
+from pcfu.core import choosing, leaves
 from pcfu.experiments import Box
 from pcfu.strategies import Adaptive
 
@@ -35,18 +36,36 @@ class Gaussian(pcfu.CompiledMethod):
 
 
 @pytest.fixture
-def without_strategies(monkeypatch):
-    monkeypatch.delattr(GuardedStrategy, "evaluate")
+def without_python(monkeypatch):
+    """Fail if compiled code asks Python about any point."""
+    monkeypatch.delattr(leaves, "points_in")
+    monkeypatch.delattr(choosing, "points_in")
 
 
 @pytest.mark.parametrize("form", [{}, {"derivative": True, "scale": 1}, {"log": True}, {"rtol": 2.3e-16}], ids=str)
 @pytest.mark.parametrize("function", [pcfu.U, pcfu.D, pcfu.V])
-def test_every_size_of_call_gives_the_same_bits_without_python(function, form, without_strategies):
+def test_every_size_of_call_gives_the_same_bits_without_python(function, form, without_python):
     a, x = (values.real for values in Box(x=(-25, 25)).sample(1500))
     a[::5] = np.round(2 * a[::5]) / 2
     long = function(a, x, **form)
     assert np.array_equal(long[:40], function(a[:40], x[:40], **form))
     assert np.array_equal(long[:40], [function(*point, **form) for point in zip(a[:40].tolist(), x[:40], strict=True)])
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"function": "W"},
+        {"function": "H", "derivative": True},
+        {"function": "D", "derivative": "order"},
+        {"strategy": "region-map", "function": "V"},
+        {"strategy": "split(by=abs-z, at=20, below=saddle-trapezoid, above=poincare)"},
+        {"methods": ["saddle-trapezoid"]},
+    ],
+    ids=str,
+)
+def test_the_family_reflection_and_maps_need_no_python(options, without_python, assert_right):
+    assert_right([[-2.3], [1.7]], [-7.7, 1.1], within=5e-13, **options)
 
 
 def test_the_route_gives_what_the_strategy_would():
@@ -62,12 +81,12 @@ def test_the_route_gives_what_the_strategy_would():
             assert np.array_equal(getattr(routed, field), getattr(asked, field))
 
 
-def test_value_and_derivative_from_one_pass_are_those_of_two(without_strategies):
+def test_value_and_derivative_from_one_pass_are_those_of_two(without_python):
     v, x = (values.real for values in Box(x=(-25, 25)).sample(1000))
     assert np.array_equal(compat.pbdv(v, x), [pcfu.D(v, x), pcfu.D(v, x, derivative=True)])
 
 
-def test_a_strangers_entry_takes_the_same_route(without_strategies, assert_right):
+def test_a_strangers_entry_takes_the_same_route(without_python, assert_right):
     result = assert_right([-0.5, 1.0], -3 + 1j, methods=[Gaussian(), "default"])
     assert list(result.method) == ["gaussian", "exponential-recurrence"]
     assert pcfu.evaluate(-0.5, 2, methods=[Gaussian(1e-9), "exponential-recurrence"]).method != "gaussian"

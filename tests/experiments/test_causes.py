@@ -1,0 +1,142 @@
+"""Details, condition numbers and causes, on methods that are built to fail in one known way."""
+
+import shlex
+from dataclasses import dataclass
+
+import mpmath
+import numpy as np
+import pytest
+from distributed import LocalCluster
+
+import pcfu
+from pcfu.experiments import Box, Run, compare, draw_map, explain, measure, table
+from pcfu.experiments.measuring import runs
+
+SMALL = Box(a=(1, 5), radius=(1, 3), angle=(0, 90))
+WITH_DETAILS = "poincare", "airy-uniform", "airy-cauchy", "saddle-trapezoid", "maclaurin"
+
+
+@dataclass(frozen=True)
+class Faulty:
+    """Wrong by `blur`, and admits to the two shares. It may also move z by some roundoffs, without a word."""
+
+    blur: float = 0.0
+    truncation: float = 1e-20
+    rounding: float = 1e-20
+    roundoffs: float = 0.0
+    name = "faulty"
+    work_unit = "nods"
+
+    def is_valid(self, points):
+        return np.ones(len(points), bool)
+
+    def evaluate(self, points, rtol):
+        z = points.z * (1 + self.roundoffs * 2.0**-52)
+        value = pcfu.U(points.a, z, rtol=3e-16) * (1 + self.blur * np.sign(points.a))
+        details = {"work": abs(z), "truncation": self.truncation, "rounding": self.rounding, "order": points.a}
+        return pcfu.Approximation(value, self.truncation + self.rounding + 3e-16, details=details)
+
+
+@pytest.mark.parametrize(
+    ("method", "box", "rtol", "cause"),
+    [
+        (Faulty(1e-6, truncation=2e-6), SMALL, 1e-13, "truncation"),
+        (Faulty(1e-6, rounding=2e-6), SMALL, 1e-13, "rounding"),
+        (Faulty(1e-6), SMALL, 1e-13, "unknown"),
+        (Faulty(1e-6, truncation=2e-6, rounding=3e-6), SMALL, 1e-13, "unknown"),
+        (Faulty(np.nan), SMALL, 1e-13, "unknown"),
+        (Faulty(roundoffs=1), Box(radius=(25, 30), angle=(0, 90)), 1e-14, "conditioning"),
+        ("printed-poincare(terms=4)", Box(a=(1, 5), radius=(20, 30), angle=(0, 90)), 1e-13, "truncation"),
+        ("printed-maclaurin", Box(a=(8, 10), x=(2.5, 3)), 1e-12, "rounding"),
+    ],
+    ids=str,
+)
+def test_a_known_fault_gets_its_name(method, box, rtol, cause):
+    run = measure(method, box, points=60, rtol=rtol, beyond_predicate=True)
+    assert run.missed.sum() > 30
+    assert set(run.cause[run.missed]) == {cause}
+    assert not any(run.cause[~run.missed])
+
+
+def test_terms_that_meet_rtol_and_then_cancel_are_the_reflections_doing():
+    zero = pcfu.zeros(-6.3, 4).real.min()
+    run = measure(Faulty(1e-11, truncation=2e-11), at=(-6.3, [zero + 1e-4, zero + 0.4]), rtol=1e-10)
+    assert list(run.cause) == ["reflection", ""]
+
+
+def test_the_condition_number_is_mpmaths():
+    a, z = [1.5, -7.3, 2 + 3j], [2 + 1j, -4, 0.5]
+    for function, f in (("U", mpmath.pcfu), ("D", mpmath.pcfd), ("H", mpmath.hermite)):
+        with mpmath.workdps(30):
+            slopes = [[mpmath.diff(f, point, order) for order in ((1, 0), (0, 1))] for point in zip(a, z, strict=True)]
+            expected = [(abs(p * s) + abs(q * t)) / abs(f(p, q)) for p, q, (s, t) in zip(a, z, slopes, strict=True)]
+        np.testing.assert_allclose(measure(at=(a, z), function=function).condition, np.array(expected, float), 1e-6)
+
+
+def test_a_run_that_asks_for_no_cause_computes_none(monkeypatch, tmp_path):
+    monkeypatch.delattr(runs, "condition_numbers")
+    run = measure(Faulty(1e-6), SMALL, points=20)
+    run.save(tmp_path / "run.npz")
+    assert "true misses" in table([run])
+
+
+def test_details_reach_the_run_its_file_and_its_maps_from_anywhere(tmp_path):
+    options = {"box": Box(radius=(15, 30), angle=(0, 90)), "points": 2600, "methods": ["poincare", Faulty()]}
+    run = measure(workers=1, **options)
+    columns, is_ours = run.columns(), run.method == "faulty"
+    assert 0 < is_ours.sum() < len(run)
+    np.testing.assert_array_equal(columns["order"], np.where(is_ours, run.a, np.nan))
+    np.testing.assert_allclose(columns["value"], columns["reference"], 1e-13)
+    assert (columns["work"] > 0).all()
+    run.save(tmp_path / "run.npz")
+    with LocalCluster(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+        on_dask = measure(scheduler=cluster.scheduler_address, **options)
+    for other in (Run.load(tmp_path / "run.npz"), measure(workers=2, **options), on_dask):
+        for name in ("order", "work", "truncation", "rounding", "value"):
+            np.testing.assert_array_equal(other.column(name), columns[name])
+    for kind in ("order", "work", "cause", "conditioning", "condition"):
+        assert draw_map(run, kind).axes
+    with pytest.raises(ValueError, match="choose from .*order"):
+        draw_map(run, "disorder")
+
+
+def test_a_reflected_point_has_the_details_of_its_larger_term():
+    assert list(measure(Faulty(), at=(2.3, [-8, -1 + 8j])).column("order")) == [-2.3, 2.3]
+
+
+@pytest.mark.parametrize(
+    "name", [*WITH_DETAILS, *(f"printed-{name}" for name in WITH_DETAILS), "exponential-recurrence"]
+)
+def test_the_shares_make_up_the_estimate_and_work_ignores_the_neighbours(name):
+    run = measure(name, Box(angle=(0, 90), radius=(0, 3 if "maclaurin" in name else 20)), points=300)
+    known = np.flatnonzero(run.estimate < 1e-6)
+    work, truncation, rounding = (run.column(key)[known] for key in ("work", "truncation", "rounding"))
+    np.testing.assert_allclose(truncation + rounding, run.estimate[known], rtol=0.05, atol=3e-16)
+    assert [measure(name, at=(run.a[i], run.z[i])).column("work")[0] for i in known[:6]] == list(work[:6])
+    assert "units" not in run.mean_work()
+
+
+def test_compare_shows_work_with_its_unit_and_how_each_subject_ran():
+    with pytest.warns(UserWarning, match="poincare as compiled code; faulty through Python"):
+        pair = compare(["poincare", Faulty()], Box(a=(1, 2), x=20), points=20, oracle=False)
+    rows = [line.split() for line in table(pair).splitlines()]
+    assert ["mean", "work,", "in", "nods", "-", "20.0"] in rows
+    assert ["ran", "as", "compiled", "Python"] in rows
+
+
+def test_explain_has_the_terms_and_a_row_for_each_method():
+    found = explain(-3.3, -4 + 1j, ["poincare", "saddle-trapezoid", Faulty(1e-6, truncation=2e-6)])
+    assert [term[:2] for term in found.terms] == [(-3.3, 4 + 1j), (3.3, 1 + 4j)]
+    rows = {row.method.partition("(")[0]: row for row in found.rows}
+    assert [(row.predicate, row.error < 1e-13) for row in map(rows.get, ("poincare", "saddle-trapezoid"))] == [
+        (False, False),
+        (True, True),
+    ]
+    assert (rows["faulty"].cause, rows["faulty"].unit) == ("truncation", "nods")
+    assert "adaptive took saddle-trapezoid" in repr(found)
+
+
+def test_the_worst_points_of_a_map_can_be_explained(cli):
+    output = cli("map", "printed-poincare(terms=4)", "--beyond-predicate", "--x", "20:30", "--points", 50).stdout
+    command = next(line for line in output.splitlines() if line.startswith("pcfu explain"))
+    assert "caused by truncation" in cli(*shlex.split(command)[1:]).stdout
