@@ -15,18 +15,20 @@ import mpmath
 import numpy as np
 from scipy.integrate import quad
 from scipy.optimize import brentq
-from scipy.special import pbdv
+from scipy.special import eval_hermite, pbdv, pbwa
 
 import pcfu
 from pcfu import compat
 from pcfu.contracts import Array
 
 from .measuring.reference import certified
-from .measuring.sampling import PAPER_BOX, Box
+from .measuring.sampling import FIRST_QUADRANT, PAPER_BOX, Box
 from .measuring.timing import in_turns, seconds
 
 REAL_BOX = Box(x=(-30, 30))
 NEURON_BOX = Box(a=-0.5, a_im=(0, 100), x=(-10, 10))
+PAPERS_METHODS = {"poincare": 0.1, "airy-uniform": 0.8, "airy-cauchy": 1.5, "saddle-trapezoid": 1.0, "maclaurin": 0.6}
+SELECTION = 4  # points that are drawn for each one that is timed, since a predicate declines most
 SLOW_PEER_POINTS = 500
 SMALL_CALLS = 1000  # of each kind, in one timing
 SECONDS = 1.0  # of repeats for each timing
@@ -58,13 +60,15 @@ def microseconds(function: Callable[..., Any], *arrays: Array, **options: Any) -
     return 1e6 * min(times) / len(arrays[0])
 
 
-def beside_scipy(case: str, ours: Callable[[], Any], theirs: Callable[[], Any], count: int, limit: float | None) -> Row:
+def beside(
+    case: str, ours: Callable[[], Any], theirs: Callable[[], Any], count: int, limit: float | None, peer: str = "pbdv"
+) -> Row:
     """Time both in turns. Each makes `count` points or calls."""
     with warnings.catch_warnings(action="ignore"):
         ours(), theirs()
         turns = in_turns([ours, theirs], SECONDS)
     ratio, target = float(np.median(turns[:, 0] / turns[:, 1])), ("at most", limit) if limit else None
-    return Row(case, 1e6 * float(np.median(turns[:, 0])) / count, "µs", ratio, "of pbdv's time", target)
+    return Row(case, 1e6 * float(np.median(turns[:, 0])) / count, "µs", ratio, f"of {peer}'s time", target)
 
 
 def one_by_one(function: Callable[..., Any], a: Array, z: Array, **options: Any) -> float:
@@ -87,13 +91,14 @@ def benchmark(*, points: int = 1_000_000, seed: int = 0, quick: bool = False) ->
     yield Row("numpy.exp, complex", microseconds(np.exp, z), "µs")
 
     yield from _long_arrays(a, z, real_a, x, seed)
+    yield from _papers_methods(points // 10 + 1, seed)
     yield from _small_calls(seed)
+    yield from _other_peers(points // 10 + 1, seed)
     cost = min(seconds(lambda: pcfu.zeros(1.3, 80)) for _ in range(3))
     yield Row("a thousand zeros", cost, "s", target=("at most", 1))
-    cost = microseconds(pcfu.U, a[: points // 10 + 1], z[: points // 10 + 1], strategy="region-map")
-    yield Row("paper's box, region-map", cost, "µs", arb / cost, "times faster than Arb", ("at least", 15))
     cost = one_by_one(pcfu.U, a, z)
     yield Row("one Python scalar a call", cost, "µs", slow / cost, "times faster than mpmath", ("at least", 50))
+    yield Row("the same", cost, "µs", arb / cost, "times faster than Arb")
     # In turns, so that a change in the machine's load touches both.
     one, two = np.min([[microseconds(pcfu.U, a, z, workers=count) for count in (1, 2)] for _ in range(3)], axis=0)
     yield Row("workers=2", two, "µs", one / two, "times faster than one", ("at least", 1.7))
@@ -102,7 +107,9 @@ def benchmark(*, points: int = 1_000_000, seed: int = 0, quick: bool = False) ->
     yield Row("new process to first value", min(_start_up({}) for _ in range(3)), "s", target=("at most", 1.5))
     if not quick:
         with tempfile.TemporaryDirectory() as empty:
-            yield Row("the same, when it compiles", _start_up({"NUMBA_CACHE_DIR": empty}), "s", target=("at most", 20))
+            yield Row(
+                "the same, with an empty cache", _start_up({"NUMBA_CACHE_DIR": empty}), "s", target=("at most", 20)
+            )
         yield from _tenfold(a[:1_000_000], z[:1_000_000])
 
 
@@ -118,13 +125,55 @@ def _long_arrays(a: Array, z: Array, v: Array, x: Array, seed: int) -> Iterator[
         ("paper's box, rtol=1e-06", partial(pcfu.U, rtol=1e-6), a, z, tenth, None),
         ("paper's box, rtol=1e-15", partial(pcfu.U, rtol=1e-15), a, z, tenth, None),
         ("paper's box, rtol=2.3e-16", partial(pcfu.U, rtol=2.3e-16), a, z, tenth, 1.7),
+        ("paper's box, region-map", partial(pcfu.U, strategy="region-map"), a, z, tenth, 0.9),
         ("W, real box", pcfu.W, v, x, tenth, 2),
         ("H, real box", pcfu.H, v, x, tenth, 1),
         ("derivative in the order, real box", partial(pcfu.D, derivative="order"), v, x, tenth, 8),
     ]
     for case, function, orders, arguments, part, limit in cases:
         ours, theirs = partial(function, orders[part], arguments[part]), partial(pbdv, v[part], x[part])
-        yield beside_scipy(case, ours, theirs, len(z[part]), limit)
+        yield beside(case, ours, theirs, len(z[part]), limit)
+
+
+def _papers_methods(points: int, seed: int) -> Iterator[Row]:
+    """Time each alone, on those points of the first quadrant that its predicate accepts."""
+    v, x = (values.real.copy() for values in REAL_BOX.sample(points, seed))
+    for name, limit in PAPERS_METHODS.items():
+        a, z = FIRST_QUADRANT.sample(SELECTION * points, seed)
+        taken = np.flatnonzero(pcfu.evaluate(a, z, methods=[name]).status != pcfu.Status.NO_METHOD)
+        a, z = (np.resize(values[taken], points) for values in (a, z))
+        yield beside(name, partial(pcfu.U, a, z, methods=[name]), partial(pbdv, v, x), points, limit)
+
+
+def _other_peers(points: int, seed: int) -> Iterator[Row]:
+    v, x = np.random.default_rng(seed).uniform(-5, 5, (2, points))  # where SciPy has W
+    pairs = list(zip(v[:SMALL_CALLS].tolist(), x[:SMALL_CALLS].tolist(), strict=True))
+    complex_pairs = list(zip(*(each.tolist() for each in PAPER_BOX.sample(SLOW_PEER_POINTS // 5, seed)), strict=True))
+
+    def divided(v: Any, x: Any) -> Any:
+        return pcfu.D(v - 1, x) / pcfu.D(v, x)
+
+    def slope_over_value(v: Any, x: Any) -> Any:
+        return pcfu.D(v, x, derivative=True) / pcfu.D(v, x)
+
+    ratio, slope = partial(pcfu.ratio, step=-1, function="D"), partial(pcfu.log_derivative, function="D")
+    cases: list[tuple[str, Any, Any, list[Any], float, str]] = [
+        ("compat.pbwa", compat.pbwa, pbwa, [(v, x)], 0.7, "pbwa"),
+        ("one scalar, compat.pbwa", compat.pbwa, pbwa, pairs, 3, "pbwa"),
+        ("H of degree 20", pcfu.H, eval_hermite, [(20, x)], 5, "eval_hermite"),
+        ("ratio", ratio, divided, [(v, x)], 2.5, "a quotient"),
+        ("one scalar, ratio", ratio, divided, pairs, 2.5, "a quotient"),
+        ("log_derivative", slope, slope_over_value, [(v, x)], 2.5, "a quotient"),
+        ("one scalar, log_derivative", slope, slope_over_value, pairs, 2.5, "a quotient"),
+        ("one scalar, compat.mp.pcfu", compat.mp.pcfu, mpmath.pcfu, complex_pairs, 0.1, "mpmath"),
+    ]
+    for case, ours, theirs, calls, limit, peer in cases:
+        count = sum(np.size(call[1]) for call in calls)
+        yield beside(case, partial(_each, ours, calls), partial(_each, theirs, calls), count, limit, peer)
+
+
+def _each(function: Callable[..., Any], calls: list[Any]) -> list[Any]:
+    return [function(*arguments) for arguments in calls]
 
 
 def _small_calls(seed: int) -> Iterator[Row]:
@@ -148,13 +197,16 @@ def _small_calls(seed: int) -> Iterator[Row]:
     for case, workload, function, count, limit in (
         ("one scalar, D", calls(scalars), pcfu.D, len(scalars), 1.5),
         ("one scalar, compat.pbdv", calls(scalars), compat.pbdv, len(scalars), 1.5),
+        ("one scalar, H", calls(scalars), pcfu.H, len(scalars), 2),
+        ("one scalar, derivative in the order", calls(scalars), partial(pcfu.D, derivative="order"), len(scalars), 6),
+        ("one scalar, region-map", calls(scalars), partial(pcfu.D, strategy="region-map"), len(scalars), 3),
         ("one array of 10, compat.pbdv", calls(tens), compat.pbdv, len(tens), 1),
         ("one array of 100, compat.pbdv", calls(hundreds), compat.pbdv, len(hundreds), 0.4),
         ("one integral by quad", norms, compat.pbdv, 8, 1.5),
         ("one root in the order by brentq", roots, compat.pbdv, len(eigenvalues), 5),
         ("whole orders 0 to 99, a point", calls([states]), pcfu.D, np.broadcast(*states).size, 1.5),
     ):
-        yield beside_scipy(case, partial(workload, function), partial(workload, pbdv), count, limit)
+        yield beside(case, partial(workload, function), partial(workload, pbdv), count, limit)
 
 
 def _start_up(environment: dict[str, str]) -> float:
@@ -176,4 +228,4 @@ def _tenfold(a: Array, z: Array) -> Iterator[Row]:
     size = pcfu.U(a, z).nbytes
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    yield Row("memory beyond input and output", (peak - size) / 1e6, "MB", target=("at most", 150))
+    yield Row("memory beyond input and output", (peak - size) / 1e6, "MB", target=("at most", 20))

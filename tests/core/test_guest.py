@@ -81,9 +81,9 @@ def work():
 threading.stack_size({})
 threading.Thread(target=work).start()
 """
-    small = python(code.format(256 * 1024))
-    assert len(small.split()) == 8
-    assert small == python(code.format(0))
+    roomy = python(code.format(0))
+    assert len(roomy.split()) == 8
+    assert python(code.format(128 * 1024)) == roomy
 
 
 def test_compile_fails_if_it_can_save_nothing(python, tmp_path):

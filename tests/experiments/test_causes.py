@@ -96,7 +96,7 @@ def test_details_reach_the_run_its_file_and_its_maps_from_anywhere(tmp_path):
             np.testing.assert_array_equal(other.column(name), columns[name])
     for kind in ("order", "work", "cause", "conditioning", "condition"):
         assert draw_map(run, kind).axes
-    with pytest.raises(ValueError, match="choose from .*order"):
+    with pytest.raises(ValueError, match=r"choose from .*order"):
         draw_map(run, "disorder")
 
 

@@ -138,7 +138,7 @@ def test_tune_finds_the_fewest_terms_and_reaches_into_a_spec(cli):
     assert (result.exit_code, result.stdout.splitlines()[-1]) == (0, "printed-poincare(terms=12)")
     result = cli("tune", "region-map(strict=True)", "--vary", "outer.terms=2,12", *words)
     assert result.stdout.splitlines()[-1] == "region-map(outer=poincare(terms=12), strict=True)"
-    assert not tune("poincare", Box(radius=(0, 30)), vary={"terms": [20, 40]}, points=50)
+    assert not tune("poincare", Box(radius=(0, 30)), vary={"terms": [20, 40]}, points=50, beyond_predicate=True)
 
 
 def test_regions_are_drawn_filled_and_in_slices_where_a_third_coordinate_counts():

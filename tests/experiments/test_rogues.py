@@ -31,6 +31,11 @@ DEEDS = {
 }
 
 
+def chunks_in(folder):
+    """A chunk that is measured again is written again."""
+    return {(path, path.stat().st_mtime_ns) for path in folder.glob("*/0.npz")}
+
+
 def write_rogue(folder, deed, when="True"):
     (folder / "rogue.py").write_text(ROGUE.format(deed=deed, when=when))
 
@@ -83,12 +88,14 @@ def test_a_plugin_imports_the_module_beside_it_and_an_edit_there_is_not_resumed(
     (tmp_path / "rogue.py").write_text(
         "from beside import FACTOR\n" + ROGUE.format(deed="pass", when="0").replace("z), 1e", "z) * FACTOR, 1e")
     )
-    errors = []
-    for factor in (2, 3):
+    errors, saved = [], []
+    for factor in (2, 2, 3):
         (tmp_path / "beside.py").write_text(f"FACTOR = {factor}")
         pcfu.register(tmp_path / "rogue.py")
         errors.append(measure("rogue", Box(angle=(0, 90)), points=20, checkpoints=tmp_path, timeout=100).error.max())
-    assert errors == pytest.approx([1, 2])
+        saved.append(chunks_in(tmp_path))
+    assert errors == pytest.approx([1, 1, 2])
+    assert saved[0] == saved[1] < saved[2]
 
 
 def test_an_edit_to_any_imported_module_is_not_resumed(tmp_path, python):
@@ -100,9 +107,12 @@ import rogue
 from pcfu.experiments import measure
 print(round(measure(rogue.Rogue(), points=20, checkpoints="kept").error.max()))
 """
-    for factor in (2, 30):
+    saved = []
+    for factor in (2, 2, 30):
         (tmp_path / "library/far.py").write_text(f"FACTOR = {factor}")
         assert python(code, PYTHONPATH=os.pathsep.join(["library", *sys.path])) == f"{factor - 1}\n"
+        saved.append(chunks_in(tmp_path / "kept"))
+    assert saved[0] == saved[1] < saved[2]
 
 
 def test_a_notebooks_compiled_method_works_in_other_processes(python, tmp_path):

@@ -1,5 +1,6 @@
 import json
 import pickle
+import shutil
 
 import mpmath
 import numpy as np
@@ -7,7 +8,7 @@ import pytest
 from distributed import LocalCluster
 
 import pcfu
-from pcfu.experiments import Box, Outcome, Run, draw_map, measure, table, true_error
+from pcfu.experiments import Box, Outcome, Run, draw_comparison, draw_map, measure, table, true_error
 from pcfu.experiments.measuring import measure as measuring
 from pcfu.experiments.measuring import reference, store
 
@@ -38,6 +39,26 @@ def test_a_run_of_format_1_opens(root):
     assert "median error" in table([run])
     for kind in ("failures", "error", "method", "estimate"):
         assert draw_map(run, kind).axes
+
+
+def test_a_run_of_format_2_opens_whole_and_gains_its_causes(root, tmp_path):
+    path = root / "tests/experiments/format-2.npz"
+    run, stored = Run.load(path), np.load(path)
+    for name in set(stored) - {"header"}:
+        np.testing.assert_array_equal(getattr(run, name), stored[name])
+    assert {"oracle", "region", "condition", "cause"} <= run.columns().keys()
+    assert np.array_equal(run.cause != "", run.missed) and run.missed.any()
+    assert "cost over the oracle's" in table([run])
+    assert draw_comparison([run]).axes and draw_map(run, "cause").axes
+    run.save(tmp_path / "again.npz")
+    assert_same_numbers(run, Run.load(tmp_path / "again.npz"))
+
+
+def test_a_reference_cache_of_format_2_is_still_read(root, tmp_path, monkeypatch):
+    shutil.copytree(root / "tests/experiments/format-2-cache", tmp_path / "cache")
+    monkeypatch.setenv("PCFU_CACHE", str(tmp_path / "cache"))
+    monkeypatch.delattr(reference, "certified")
+    assert measure(at=([1.5, -2.5], [2 + 1j, -3])).error.max() < 1e-14
 
 
 def test_foreign_files_are_refused(tmp_path, monkeypatch):
