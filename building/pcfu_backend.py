@@ -33,7 +33,7 @@ __all__ = [
     "prepare_metadata_for_build_wheel",
 ]
 
-NOT_FOR_COMPILING = ("click", "jinja2", "matplotlib", "tqdm")  # only the commands use them
+NOT_FOR_COMPILING = ("click", "cloudpickle", "jinja2", "loky", "matplotlib", "scipy", "tqdm")
 Settings = dict[str, Any] | None
 
 
@@ -63,8 +63,10 @@ def with_compiled_code(plain: Path, processors: str) -> Path:
     search_path = os.pathsep.join([str(tree), *filter(None, [os.environ.get("PYTHONPATH")])])
     # Numba's settings here need not be those of the later calls.
     environment = {name: value for name, value in os.environ.items() if not name.startswith(("NUMBA_", "PCFU_"))}
-    environment |= {"PYTHONPATH": search_path, "PYTHONDONTWRITEBYTECODE": "1"}
+    environment |= {"PYTHONPATH": search_path}
     subprocess.run([sys.executable, "-m", "pcfu.shipping", processors], cwd=tree, env=environment, check=True)
+    for bytecode in list(tree.rglob("__pycache__")):
+        shutil.rmtree(bytecode)
 
     tag = next(tag for tag in sys_tags() if not tag.platform.startswith(("manylinux", "musllinux")))
     description = next(tree.glob("*.dist-info/WHEEL"))

@@ -15,7 +15,7 @@ from .arithmetic.compiler.cache import COMMON_PROCESSORS, SHIPPED
 from .calls import DEFAULT_STRATEGY
 from .registry import registry
 
-SECONDS = {"this": 70.0, "common": 900.0}  # after which the rest is left for first use: an installation must not drag
+SECONDS = {"this": 75.0, "common": 900.0}  # after which the rest is left for first use: an installation must not drag
 MOST_PROCESSES = 4  # each takes a few hundred megabytes
 
 
@@ -38,7 +38,6 @@ def ship(processors: str) -> None:
             command = [sys.executable, "-c", f"from pcfu import precompiling; precompiling.{job}"]
             with suppress(subprocess.TimeoutExpired):
                 subprocess.run(command, env=environment, timeout=max(deadline - time.monotonic(), 0), check=True)
-            print(job, time.monotonic() - deadline + SECONDS[processors], flush=True)
 
         with ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_PROCESSES)) as pool:
             list(pool.map(run, jobs()))
