@@ -160,6 +160,7 @@ def _other_peers(points: int, seed: int) -> Iterator[Row]:
     cases: list[tuple[str, Any, Any, list[Any], float, str]] = [
         ("compat.pbwa", compat.pbwa, pbwa, [(v, x)], 0.7, "pbwa"),
         ("one scalar, compat.pbwa", compat.pbwa, pbwa, pairs, 3, "pbwa"),
+        ("one scalar, H", pcfu.H, pbdv, pairs, 2, "pbdv"),
         ("H of degree 20", pcfu.H, eval_hermite, [(20, x)], 5, "eval_hermite"),
         ("ratio", ratio, divided, [(v, x)], 2.5, "a quotient"),
         ("one scalar, ratio", ratio, divided, pairs, 2.5, "a quotient"),
@@ -197,7 +198,6 @@ def _small_calls(seed: int) -> Iterator[Row]:
     for case, workload, function, count, limit in (
         ("one scalar, D", calls(scalars), pcfu.D, len(scalars), 1.5),
         ("one scalar, compat.pbdv", calls(scalars), compat.pbdv, len(scalars), 1.5),
-        ("one scalar, H", calls(scalars), pcfu.H, len(scalars), 2),
         ("one scalar, derivative in the order", calls(scalars), partial(pcfu.D, derivative="order"), len(scalars), 6),
         ("one scalar, region-map", calls(scalars), partial(pcfu.D, strategy="region-map"), len(scalars), 3),
         ("one array of 10, compat.pbdv", calls(tens), compat.pbdv, len(tens), 1),
