@@ -88,3 +88,11 @@ def test_a_likelihood_needs_no_rounded_order():
         assert pcfu.D(1e-20, -15, log=True).real == pytest.approx(
             float(mpmath.log(abs(mpmath.pcfd(1e-20, -15)))), rel=1e-14
         )
+
+
+def test_hermite_polynomials_are_exact_wherever_their_recurrence_is():
+    for x in (0, 1, -3, 10, 0.5, -2.25, 2j, 1 + 1j):
+        before, value = 0, 1
+        for n in range(11):
+            assert (pcfu.H(n, x), pcfu.H(n, x, derivative=True)) == (value, 2 * n * before)
+            before, value = value, 2 * x * value - 2 * n * before

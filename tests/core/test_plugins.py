@@ -148,6 +148,30 @@ def test_imports_point_one_way(root):
                     assert not any(f"pcfu.{name}" in ast.unparse(node) for name in names), file
 
 
+def imports_of(file, root):
+    package = file.relative_to(root).parts[:-1]
+    for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            start = package[: len(package) - node.level + 1] if node.level else ()
+            yield from (".".join(filter(None, [*start, node.module, alias.name])) for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+
+
+@pytest.mark.parametrize(
+    ("files", "forbidden"),
+    [
+        ("pcfu/core/**/*.py", ("pcfu.registry", "pcfu.calls", "pcfu.doors")),
+        ("pcfu/registry.py", ("pcfu.core", "pcfu.calls", "pcfu.doors")),
+        ("experiments/**/*.py", ("pcfu.core", "pcfu.calls")),
+    ],
+)
+def test_core_and_registry_stay_apart_and_the_harness_uses_the_doors(root, files, forbidden):
+    imported = {name for file in root.glob(files) for name in imports_of(file, root)}
+    assert any(name.startswith("pcfu.contracts") for name in imported)
+    assert not {name for name in imported if name.startswith(forbidden)}
+
+
 def test_the_plugins_that_ship_import_only_documented_names(root):
     manual = " ".join(page.read_text(encoding="utf-8") for page in root.glob("docs/*.md"))
     documented = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", manual))))

@@ -147,6 +147,8 @@ def test_arb_agrees_with_mpmath_and_admits_defeat():
         ):
             assert true_error(truth, 1.5, -2, **form) < 2e-16
     assert np.isnan(reference.certified(0, 1e200)[0])
+    with pytest.raises(ValueError, match="'X'"):
+        reference.certified(1, 2, function="X")
 
 
 @pytest.mark.parametrize("ranges", [{"a": (2, 1)}, {"radius": (-1, 1)}, {"x": (0, np.inf)}, {"a": np.nan}])
