@@ -1,6 +1,8 @@
 """The parabolic cylinder function U(a, z): fast, with error estimates and pluggable methods."""
 
+from importlib import import_module
 from pkgutil import extend_path
+from typing import TYPE_CHECKING
 
 # Inside a clone this folder shadows the installed package, which alone holds methods, strategies and experiments.
 __path__ = extend_path(__path__, __name__)
@@ -48,3 +50,12 @@ __all__ = [
     "unregister",
     "zeros",
 ]
+
+
+if not TYPE_CHECKING:  # or a type checker would accept any name
+
+    def __getattr__(name: str) -> object:
+        """Import the heavier parts when they are first used."""
+        if name in ("compat", "experiments", "jax"):
+            return import_module(f"{__name__}.{name}")
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

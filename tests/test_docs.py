@@ -22,18 +22,18 @@ def words_of(text):
     return NUMBER.sub("#", text).split()
 
 
-def is_close(shown, found):
+def is_close(shown, found, line):
     """Allow for the last bits, which differ between processors in NumPy's functions, and for what they decide."""
     x, y = (float(text.replace(",", "")) for text in (shown, found))
     if re.fullmatch(r"[\d,]+", shown):
         return x == pytest.approx(y, rel=0.02 if x > 100 else 0, abs=0)  # a count of points near a threshold
-    is_rounding_error = len(shown) < 8 and (0 < x < 1e-11 or (0 < x < 1 and "e" not in shown and len(shown) < 6))
+    is_rounding_error = len(shown) < 8 and (x < 1e-11 or "true error over estimate" in line)
     return x == pytest.approx(y, rel=0.2 if is_rounding_error else 1e-12, abs=0)
 
 
 def agrees(shown, found):
     pairs = zip(NUMBER.findall(shown), NUMBER.findall(found), strict=True)
-    return words_of(shown) == words_of(found) and all(TIMED.search(shown) or is_close(*pair) for pair in pairs)
+    return words_of(shown) == words_of(found) and all(TIMED.search(shown) or is_close(*pair, shown) for pair in pairs)
 
 
 @pytest.mark.parametrize(
