@@ -22,6 +22,7 @@ from .style import FAINT, FONT, GREY, LARGEST_SHOWN, SMALLEST_SHOWN, VERMILION, 
 FLOOR = 1e-16  # of the error scale
 BANDS_BELOW = 5  # of colour under rtol, at most
 STEPS_ABOVE = 1e1, 1e2, 1e4, 1e8  # times rtol, where the colour changes
+LARGEST_CAUSE = 5.0  # the area of its marker, lest a rare cause hide a common one
 WIDE_RANGE = 100  # the largest of a column over its smallest, from which its scale is logarithmic
 
 
@@ -125,6 +126,7 @@ class Painter:
             if chosen.any() or label == "silently wrong":
                 most = max(group.chosen.sum() for groups in self.groups for group in groups if group.label == label)
                 size = dot_size(most, max(map(len, self.runs)))
+                size = min(size, LARGEST_CAUSE) if label in CAUSES else size
                 text = wrapped(renamed(label, self.labels), 40) + f" ({chosen.sum():,})" * (len(self.runs) == 1)
                 style: dict[str, Any] = {"color": self.colours.get(label, colour), "marker": marker, "linewidths": 0}
                 axes.scatter(x[chosen], y[chosen], size, label=text, rasterized=True, **style)

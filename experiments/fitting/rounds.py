@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
-from scipy.spatial import KDTree
 
 import pcfu
 from pcfu.contracts import Array
@@ -32,6 +31,7 @@ from ..measuring.workers import Workers
 from ..paper.claims import GOAL
 from ..tables import unlike_ways
 from .code import LANGUAGES, code_of
+from .hunting import along_borders, around
 from .rule import Rule, choices, in_words, leaves, strategy_of
 from .search import Search
 
@@ -40,9 +40,9 @@ MARGIN = 5.0  # under rtol, that a true error should keep
 # In mean costs of a point. The first moves a border until misses of the margin are rare, and the second outweighs
 # anything that a region could save.
 NEAR_MISS, TRUE_MISS = 30.0, 1e5
-ROUNDS = 5  # at most, each on new points
-ATTEMPTS, LATER_ATTEMPTS = 24, 6  # of the search, in the first round and in the others
-BORDER_SHARE, NEIGHBOURS, BISECTIONS = 0.2, 16, 20  # of the hunt: its points over the sample's, and how it finds them
+ROUNDS = 8  # at most, each on new points
+ATTEMPTS, LATER_ATTEMPTS = 24, 10  # of the search, in the first round and in the others
+MOVING_COST = 1.01  # the most by which moved borders may raise the cost before other shapes are tried
 SHOWN = 5  # points
 
 
@@ -56,6 +56,13 @@ class Table(NamedTuple):
 
     def joined(self, other: "Table") -> "Table":
         return Table(*(np.concatenate(pair, axis=-1) for pair in zip(self, other, strict=True)))
+
+    def cost(self, rule: Rule) -> float:
+        return float(self.costs[choices(rule, self.a, self.z), np.arange(len(self.z))].sum())
+
+    def avoidable_misses(self, rule: Rule, rtol: float) -> Array:
+        taken = self.errors[choices(rule, self.a, self.z), np.arange(len(self.z))]
+        return np.asarray((taken > rtol) & (self.errors.min(axis=0) <= rtol))
 
 
 class Timing(NamedTuple):
@@ -184,39 +191,39 @@ def fit(
         return Table(sample.a, sample.z, errors, costs)
 
     known, rule = tabulated(next(samples), is_timed=True), None
-    timed, unserved = known, [Sample(known.a, known.z, {}).part(known.errors.min(axis=0) > rtol)]
+    timed = known
     for fresh in islice(samples, ROUNDS):
-        search = Search(known.a, known.z, known.costs, _penalties(known, rtol), regions, seed)
-        rule = search.best(rule, ATTEMPTS if rule is None else LATER_ATTEMPTS)
+        rule = _rule_for(known, rule, rtol, regions, seed)
         bare = Plugin.of(strategy_of(rule, methods, strict=True), rtol=rtol)
-        run, hunted = measured(bare, fresh, pool, checkpoints), _along_borders(rule, fresh, rng)
+        run, hunted = measured(bare, fresh, pool, checkpoints), along_borders(rule, fresh, rng)
         border = measured(bare, hunted, pool, checkpoints).failure if len(hunted.z) else np.empty(0)
-        lessons = [
-            tabulated(x.part(near))
-            for x, y in ((fresh, run.failure), (hunted, border))
-            if (near := y > rtol / MARGIN).any()
-        ]
-        has_avoidable_miss = False
-        for lesson in lessons:
-            is_served, taken = (
-                lesson.errors.min(axis=0) <= rtol,
-                np.choose(choices(rule, lesson.a, lesson.z), lesson.errors),
-            )
-            has_avoidable_miss |= bool((is_served & (taken > rtol)).any())
-            known = known.joined(lesson)
-            unserved.append(Sample(lesson.a, lesson.z, {}).part(~is_served))
-        if not has_avoidable_miss:
+        for sample, errors in ((fresh, run.failure), (hunted, border)):
+            if (is_near := errors > rtol / MARGIN).any():
+                known = known.joined(tabulated(sample.part(is_near)))
+        if not (missed := known.avoidable_misses(rule, rtol)).any():
             break
+        cloud = tabulated(around(known.a[missed], known.z[missed], fresh, rng))
+        only_misses = np.where(cloud.errors > rtol, cloud.errors, 0)  # so many near ones would outweigh the costs
+        known = known.joined(cloud._replace(errors=only_misses))
     assert rule is not None
     labelled = distinctly_labelled(subjects)
     timing = run_apart(_timed, Plugin.of(strategy_of(rule, methods), rtol=rtol), labelled, timed, timeout=timeout)
     if caution := unlike_ways(timing.ways):
         warnings.warn(caution, stacklevel=2)
     everyone = Plugin.of("min-error", methods=methods, beyond_predicate=True, rtol=rtol)
-    commands = dict.fromkeys(
-        everyone.command(*point) for each in unserved for point in zip(each.a, each.z, strict=True)
-    )
+    unserved = known.errors.min(axis=0) > rtol
+    commands = dict.fromkeys(map(everyone.command, known.a[unserved], known.z[unserved]))
     return Fit(rule, methods, box, run, (int(np.sum(border > rtol)), len(border)), timing, list(commands))
+
+
+def _rule_for(known: Table, last: Rule | None, rtol: float, regions: int, seed: int) -> Rule:
+    """Mend the last rule by moving its borders, if that is enough. A new shape has borders that nobody has tried."""
+    search = Search(known.a, known.z, known.costs, _penalties(known, rtol), regions, seed)
+    if last is None:
+        return search.best(None, ATTEMPTS)
+    moved = search.polished(last)
+    is_enough = known.cost(moved) <= MOVING_COST * known.cost(last) and not known.avoidable_misses(moved, rtol).any()
+    return moved if is_enough else search.best(moved, LATER_ATTEMPTS)
 
 
 def _costs(subjects: Sequence[Plugin], runs: Sequence[Run], meets: Array, timeout: float | None) -> Array:
@@ -231,27 +238,6 @@ def _penalties(known: Table, rtol: float) -> Array:
     """Only what another method would have done better counts."""
     penalties = np.select([known.errors > rtol, known.errors > rtol / MARGIN], [TRUE_MISS, NEAR_MISS], 0.0)
     return (penalties - penalties.min(axis=0)) * known.costs.mean()  # type: ignore[no-any-return]
-
-
-def _along_borders(rule: Rule, sample: Sample, rng: np.random.Generator) -> Sample:
-    """Bisect between neighbours that take different methods, and return the points on both sides of the border."""
-    a, z, taken = sample.a, sample.z, choices(rule, sample.a, sample.z)
-    places = np.column_stack([x / (np.ptp(x) or 1) for x in (a.real, a.imag, abs(z), np.angle(z))])
-    first = np.repeat(np.arange(len(z)), count := min(NEIGHBOURS, len(z)))
-    second = np.ravel(KDTree(places).query(places, count)[1])
-    pairs = rng.permutation(np.flatnonzero(taken[first] < taken[second]))[: int(BORDER_SHARE * len(z) / 2)]
-    first, second = first[pairs], second[pairs]
-
-    def between(share: Array) -> tuple[Array, Array]:
-        size, angle = (x[first] + share * (x[second] - x[first]) for x in (abs(z), np.angle(z)))
-        return a[first] + share * (a[second] - a[first]), size * np.exp(1j * angle)
-
-    low, high = np.zeros(len(pairs)), np.ones(len(pairs))
-    for _ in range(BISECTIONS):
-        is_inside = choices(rule, *between((low + high) / 2)) == taken[first]
-        low, high = np.where(is_inside, (low + high) / 2, low), np.where(is_inside, high, (low + high) / 2)
-    a, z = map(np.concatenate, zip(between(low), between(high), strict=True))
-    return Sample(a, z, {"box": None, "seed": None})
 
 
 def _timed(fitted: Plugin, subjects: Sequence[Plugin], known: Table) -> Timing:

@@ -104,7 +104,7 @@ def _blame_on_amos(amos: Run, accurate: Run) -> Iterator[Claim]:
     causes = ", ".join(f"{n:,} {cause}" for cause, n in Counter(accurate.cause[accurate.missed]).most_common())
     in_roundoffs = np.nanmedian(accurate.error / (EPSILON * accurate.condition))
     remark = (
-        f" Their causes: {causes or 'none'}. The median error is then {in_roundoffs:.2g} roundoffs times the"
+        f" Their causes: {causes or 'none'}. The median error is then {in_roundoffs:.1f} roundoffs times the"
         f" condition number, whose median is {np.nanmedian(accurate.condition):.0f}."
     )
     for test, column in (("recurrence test", "residual"), ("true error", "error")):

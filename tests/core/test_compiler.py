@@ -2,6 +2,7 @@
 
 from importlib.metadata import requires
 
+import llvmlite.binding
 import pytest
 from packaging.requirements import Requirement
 
@@ -72,6 +73,15 @@ def test_the_cache_sees_every_edit_survives_damage_and_is_pruned(write, python, 
 def test_each_processor_has_its_own_files(write, python, tmp_path):
     call = "import user; user.by_tuple(0.0); print(len(user.by_tuple.stats.cache_hits))"
     assert [python(call), python(call, NUMBA_CPU_NAME="generic"), python(call)] == ["0\n", "0\n", "1\n"]
+
+
+def test_code_for_the_common_processor_is_loaded_only_where_it_can_run(write, python):
+    if not (llvmlite.binding.get_host_cpu_features() or {}).get("avx2"):
+        pytest.skip("needs an x86-64 processor with AVX2")
+    call = "import user; user.by_tuple(0.0); print(len(user.by_tuple.stats.cache_hits))"
+    python(call, NUMBA_CPU_NAME="x86-64-v3", NUMBA_CPU_FEATURES="")
+    assert python(call) == "1\n"
+    assert python(call, NUMBA_CPU_NAME="nehalem", NUMBA_CPU_FEATURES="+sse4.2,-avx,-avx2,-fma") == "0\n"
 
 
 def test_a_warm_cache_is_read_where_nothing_can_be_written(write, python, tmp_path):
