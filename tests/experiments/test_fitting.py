@@ -10,8 +10,9 @@ import pytest
 from matplotlib.colors import to_hex, to_rgb
 
 import pcfu
-from pcfu.experiments import Box, compare, draw_map, draw_regions, fit, measure, table, tune
+from pcfu.experiments import Box, compare, draw_map, draw_regions, fit, measure, sweeping, table, tune
 from pcfu.experiments.figures.style import PALETTE
+from pcfu.experiments.fitting import rounds
 from pcfu.experiments.fitting.code import code_of
 from pcfu.experiments.fitting.rule import Branch, Feature, strategy_of
 from pcfu.strategies.quantities import QUANTITIES
@@ -60,7 +61,8 @@ def legend_of(figure):
     return [text.get_text() for text in figure.legends[0].get_texts()]
 
 
-def test_fit_ends_with_a_spec_that_holds_on_other_points(cli, tmp_path):
+def test_fit_ends_with_a_spec_that_holds_on_other_points(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(rounds, "_costs", lambda subjects, runs, meets, timeout: meets * 0 + [[1.0], [4], [8], [10]])
     result = cli("fit", *PAPERS, "--angle", "0:90", "--rtol", 1e-9, "--regions", 5, "--points", 2000, "--out", ".")
     spec = result.stdout.splitlines()[-1]
     assert result.exit_code == 0
@@ -134,11 +136,23 @@ def test_the_code_chooses_as_the_strategy_does_and_text_stays_a_comment(language
 
 def test_tune_finds_the_fewest_terms_and_reaches_into_a_spec(cli):
     words = "--a", "-5:5", "--radius", "20:30", "--angle", "0:90", "--rtol", 1e-10, "--points", 300
-    result = cli("tune", "printed-poincare", "--vary", "terms=2,4,12,40", "--beyond-predicate", *words)
+    result = cli("tune", "printed-poincare", "--vary", "terms=2,4,12", "--beyond-predicate", *words)
     assert (result.exit_code, result.stdout.splitlines()[-1]) == (0, "printed-poincare(terms=12)")
     result = cli("tune", "region-map(strict=True)", "--vary", "outer.terms=2,12", *words)
     assert result.stdout.splitlines()[-1] == "region-map(outer=poincare(terms=12), strict=True)"
     assert not tune("poincare", Box(radius=(0, 30)), vary={"terms": [20, 40]}, points=50, beyond_predicate=True)
+
+
+@pytest.mark.parametrize(("times", "terms"), [((1, 2, 9), 12), ((1, 9, 2), 40), ((1, 2.02, 2), 12)])
+def test_tune_takes_the_quickest_that_succeeds_and_the_least_among_equals(times, terms, monkeypatch):
+    def add_costs(runs, *options):
+        for run, microseconds in zip(runs, times, strict=True):
+            run.info.update(microseconds=microseconds, way="compiled")
+
+    monkeypatch.setattr(sweeping, "add_costs", add_costs)
+    box = Box(a=(-5, 5), radius=(20, 30))
+    result = tune("poincare", box, vary={"terms": [2, 12, 40]}, points=50, rtol=1e-10, beyond_predicate=True)
+    assert result.strategy.terms == terms
 
 
 def test_regions_are_drawn_filled_and_in_slices_where_a_third_coordinate_counts():
