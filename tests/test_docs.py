@@ -16,6 +16,7 @@ NUMBER = re.compile(r"\d[\d,]*\.?\d*(?:e[+-]?\d+)?")
 
 
 TIMED = re.compile(r"µs a point|oracle's|map's time")  # the lines whose numbers depend on timings
+SCREENED = re.compile(r"[\d,]+(?= more points were screened)")  # as many as the time allows
 
 
 def words_of(text):
@@ -32,6 +33,7 @@ def is_close(shown, found, line):
 
 
 def agrees(shown, found):
+    shown, found = (SCREENED.sub("some", text) for text in (shown, found))
     pairs = zip(NUMBER.findall(shown), NUMBER.findall(found), strict=True)
     return words_of(shown) == words_of(found) and all(TIMED.search(shown) or is_close(*pair, shown) for pair in pairs)
 

@@ -1,5 +1,6 @@
 """pcfu in other people's processes: their signals, forks, threads and folders."""
 
+import gc
 import os
 import signal
 
@@ -25,6 +26,7 @@ def test_what_a_signal_handler_raises_reaches_the_caller_as_itself(strategy, kin
         raise raised[-1]
 
     previous = signal.signal(signal.SIGALRM, handler)
+    gc.disable()  # Python drops what is raised in a callback of the collector, and JAX has one
     try:
         for delay in np.linspace(0.005, 0.03, 20):
             with pytest.raises(kind) as caught:
@@ -34,6 +36,7 @@ def test_what_a_signal_handler_raises_reaches_the_caller_as_itself(strategy, kin
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, previous)
+        gc.enable()
 
 
 @posix
