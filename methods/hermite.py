@@ -63,7 +63,8 @@ class Hermite(pcfu.CompiledMethod):
 
     def is_valid(self, points: pcfu.Points) -> Array:
         is_whole = (points.a + 0.5 == np.rint(points.a + 0.5)) & (points.form.function != "V")
-        return is_whole & is_in_range(points.a, points.a_low, points.z)  # type: ignore[no-any-return]
+        is_wanted = (points.z.imag == 0) | (points.form.function == "H")  # off the axis only a polynomial is exact
+        return is_whole & is_wanted & is_in_range(points.a, points.a_low, points.z)  # type: ignore[no-any-return]
 
     def entry(self, rtol: float) -> pcfu.Entry:
         return pcfu.Entry(by_recurrence)
@@ -145,7 +146,7 @@ def by_recurrence(batch: pcfu.Batch) -> None:
         valid = (batch.a[i] + 0.5 == np.rint(batch.a[i] + 0.5)) & is_in_range(batch.a[i], batch.a_low[i], batch.z[i])
         on_axis[real_count], off_axis[complex_count] = i, i
         real_count += valid & (batch.z[i].imag == 0.0)
-        complex_count += valid & (batch.z[i].imag != 0.0)
+        complex_count += valid & (batch.z[i].imag != 0.0) & (batch.function == IS_H)
     answer(batch, on_axis[:real_count], batch.z.real)
     answer(batch, off_axis[:complex_count], batch.z)
 

@@ -17,8 +17,8 @@ def fields(result):
 
 
 def test_negative_numbers_work_as_typed(cli):
-    shown = fields(cli("eval", "-3.25", "-2+4i"))
-    assert complex(shown["value"]) == pcfu.U(-3.25, -2 + 4j)
+    shown = fields(cli("eval", "-3.5", "-2+4i"))
+    assert complex(shown["value"]) == pcfu.U(-3.5, -2 + 4j)
     assert (shown["method"], shown["status"]) == ("exponential-recurrence", "OK")
     assert 0 < float(shown["error"]) < 1e-13
 
