@@ -60,6 +60,8 @@ class Points:
             self.a = self.a.astype(np.complex128 if self.a.dtype.kind == "c" else np.float64)
         self.z: Array = np.array(z, np.complex128)
         self.a_low: Array = np.zeros(len(self.z)) if a_low is None else np.array(a_low, np.float64)
+        if not self.a.shape == self.z.shape == self.a_low.shape:  # a kernel would read past the end of the shorter
+            self.a, self.z, self.a_low = map(np.array, np.broadcast_arrays(self.a, self.z, self.a_low))
         self.form = form
         self.a.setflags(write=False)
         self.z.setflags(write=False)

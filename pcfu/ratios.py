@@ -52,6 +52,8 @@ def log_derivative(
     workers: int = 1,
 ) -> Any:
     """Return the slope of log(exp(scale z²/4) f), with respect to "z" or to the "order". The keywords are `U`'s."""
+    if type(scale) is not int:  # the cache below needs a plain number
+        scale = function_named(function).form(False, scale, log).scale
     quotient = slope_of_logarithm(function, wrt, scale)
     call = prepared(function, False, scale, log, strategy, methods, rtol, workers, "log_derivative", quotient)
     return call.values(a, z)[0]

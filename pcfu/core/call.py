@@ -90,7 +90,8 @@ class Call:
         size = len(z) if len(a) == 1 else len(a)
         if not (0 < size <= FEW and len(z) in (1, size)):
             return None
-        values, steps = np.empty((1 + self.is_pair, size)), np.array([step]) if step else NO_STEP
+        values = np.empty((1 + self.is_pair, size))
+        steps = np.array([step], float64) if step else NO_STEP
         statuses, _ = REAL.lines(self.address, a, z, steps, values, NO_OUTCOMES)
         return None if statuses & (self.trouble | HAS_PHASE) else (values[0], values[-1])
 

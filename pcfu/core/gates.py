@@ -63,6 +63,11 @@ def one_point(address: int, order: Number, z: Number, step: float) -> tuple[Numb
     return first if is_told else first * math.nan, last
 
 
+@routine
+def fits(operand: Array, size: int) -> bool:
+    return len(operand) == 1 or len(operand) == size
+
+
 @uncounted_kernel
 def lines(address: int, order: Array, z: Array, step: Array, values: Array, outcomes: Array) -> tuple[int, int]:
     """Fill in `values`, and list the outcomes that they do not tell: all, if they have no rows.
@@ -70,6 +75,10 @@ def lines(address: int, order: Array, z: Array, step: Array, values: Array, outc
     A line of length 1 stands for all. Return a bit for each status that occurs, and the length of the list.
     """
     root, n, has_values, statuses, count = node_at(address), values.shape[1], len(values) > 0, 0, 0
+    if not (fits(order, n) and fits(z, n) and fits(step, n)):
+        raise ValueError("an operand's length is neither 1 nor that of the values")
+    if len(values) not in (0, root.rows) or len(outcomes) not in (0, root.rows * n):
+        raise ValueError("the length of the values or of the outcomes does not suit the call")
     is_degree, is_log, rtol = root.is_degree, root.is_log, root.rtol
     points, answers = on_stack(n, POINT), on_stack(root.rows * n, ANSWER)
     orders, arguments, steps = len(order) > 1, len(z) > 1, len(step) > 1
@@ -96,7 +105,7 @@ def _as_kind_of(value: Number, model: Number) -> Number:
 
 
 class Gates:
-    """Both kernels for exactly one kind of number, which skips Numba's look-up."""
+    """Both kernels for exactly one kind of number. Their arrays may be strided or read-only."""
 
     def __init__(self, kind: type) -> None:
         self.kind = kind

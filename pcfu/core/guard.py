@@ -15,15 +15,13 @@ from ..interrupts import pass_on_interrupt
 from ..parameters import is_same_plugin
 from .checking import answers_beyond_predicate, checked, checked_details, column, has_last_word
 from .choosing import Turn, by_region, in_turn
-from .leaves import answers_of, approximation_from, entry_node, python_node
+from .leaves import answers_of, approximation_from, entry_node, python_node, unanswered
 from .lifted import lifted
 from .lifting.quadrants import has_two_terms, terms_of
 from .lifting.sums import by_rounding
-from .nodes import ANSWER, Node, Question, declining
+from .nodes import Node, Question, declining
 from .plans import CompiledStrategy, InTurn, node_of, question_about
 from .roster import LABEL_BITS, Roster
-
-_NO_ANSWER = np.array((complex(np.nan, np.nan), 0, 0, np.inf, NO_METHOD), ANSWER).tobytes()
 
 
 class Guarded:
@@ -136,8 +134,8 @@ class GuardedMethod(Guarded):
     def _answers(self, rtol: float, asks_predicate: bool, points: Points) -> Array:
         valid = self._is_valid(points) if asks_predicate else None
         if valid is None or valid.all():
-            return self._watched(partial(self._evaluated, points, rtol), partial(_unanswered, len(points)))  # type: ignore[no-any-return]
-        answers = _unanswered(len(points))
+            return self._watched(partial(self._evaluated, points, rtol), partial(unanswered, len(points)))  # type: ignore[no-any-return]
+        answers = unanswered(len(points))
         if valid.any():
             answers[valid] = self._answers(rtol, False, points[valid])
         return answers
@@ -206,8 +204,4 @@ class GuardedStrategy(Guarded):
             return answers_of(found)
 
         self.roster.python_points += len(points)
-        return self._watched(evaluated, partial(_unanswered, len(points)))  # type: ignore[no-any-return]
-
-
-def _unanswered(size: int) -> Array:
-    return np.frombuffer(bytearray(_NO_ANSWER * size), ANSWER)
+        return self._watched(evaluated, partial(unanswered, len(points)))  # type: ignore[no-any-return]

@@ -27,6 +27,7 @@ from .judging import SMALLEST_NORMAL, in_standard_form
 from .nodes import ANSWER, SIGNATURE, Node, Question, ask, leave_unanswered, numbers_of
 
 SAFE_SIZE = 2.0**100  # mantissas within this factor of 1 can be multiplied and squared as they are
+_NO_ANSWER = np.array((complex(np.nan, np.nan), 0, 0, np.inf, NO_METHOD), ANSWER).tobytes()
 
 
 def entry_node(question: Question, entry: Entry, method: int, fallback: Callable[[], Node]) -> Node:
@@ -69,6 +70,10 @@ def answers_of(found: Approximation) -> Array:
     if not specialized(tidy, SIGNATURE[2:])(answers):
         raise ValueError("an error estimate is negative, or an exponent is not whole")
     return answers
+
+
+def unanswered(size: int) -> Array:
+    return np.frombuffer(bytearray(_NO_ANSWER * size), ANSWER)
 
 
 @cache

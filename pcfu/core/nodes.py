@@ -74,12 +74,15 @@ class Node:
     ) -> None:
         form, slopes = question.form, question.form.derivative is True
         self.makers, self.built = children, list[Node]()
-        self.addresses, self.numbers = np.zeros(len(children), np.int64), np.array(numbers, np.float64)
-        self.table, self.python, self.builder = table, python, self._build_child
+        # The kernel sees these by their addresses alone, so their type and layout are fixed here.
+        self.addresses = np.zeros(len(children), np.int64)
+        self.numbers = np.array(numbers, np.float64).ravel()
+        self.table = np.require(table, np.float64, ["C_CONTIGUOUS", "ALIGNED"])
+        self.python, self.builder = python, self._build_child
         self.record = Record(
             *(address_of(code, SIGNATURE), helper, id(python), id(self.builder)),
             *(_address(self.addresses), len(children), _address(self.numbers), len(self.numbers)),
-            *(_address(table), *table.shape),
+            *(_address(self.table), *self.table.shape),
             *(ord(form.function), method, 1 + question.with_value, question.rtol, form.scale),
             *(question.with_value or not slopes, slopes, question.is_complex, form.log),
         )

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arithmetic.compiler.compilation import Routine
-from ..contracts import Approximation, Points
+from ..contracts import Approximation, Array, Points
+from .checking import checked
 from .choosing import Turn, by_region, in_turn
-from .leaves import answers_of, approximation_from, python_node
+from .leaves import answers_of, approximation_from, python_node, unanswered
 from .nodes import Node, Question, declining
 
 Plan = Any  # a method, or one of the two below
@@ -76,4 +77,10 @@ def node_of(plan: Plan, question: Question, watched: Callable[..., Any] = lambda
         return in_turn(question, turns) if turns else declining(question)
     if hasattr(type(plan), "node"):
         return plan.node(question)  # type: ignore[no-any-return]
-    return python_node(question, lambda points: answers_of(plan.evaluate(points, question.rtol)))  # a strategy's own
+
+    def own_answers(points: Points) -> Array:
+        """Ask an object that the strategy has put in its plan, and that no guard stands around."""
+        found = checked(plan.evaluate(points, question.rtol), len(points), with_low=False)
+        return answers_of(found)
+
+    return python_node(question, lambda points: watched(partial(own_answers, points), partial(unanswered, len(points))))

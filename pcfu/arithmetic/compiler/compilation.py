@@ -6,7 +6,7 @@ import re
 import sys
 import threading
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from typing import Any, cast
@@ -164,16 +164,33 @@ def types_of(*examples: Any) -> tuple[Any, ...]:
     return tuple(map(numba.typeof, examples))
 
 
-def specialized(compiled: Any, kinds: tuple[Any, ...]) -> Any:
-    """Return the kernel for exactly these types. It skips Numba's look-up, and so checks nothing."""
-    known = compiled.overloads.get(kinds)
-    return known.entry_point if known else compiled.compile(kinds)
+def _compiled_for(compiled: Any, kinds: tuple[Any, ...]) -> Any:
+    """Return Numba's record of the machine code for exactly these types."""
+    if kinds not in compiled.overloads:
+        compiled.compile(kinds)
+    return compiled.overloads[kinds]
+
+
+def specialized(compiled: Any, kinds: tuple[Any, ...]) -> Callable[..., Any]:
+    """Return the kernel for these types alone. It never compiles again, and raises TypeError for other arguments.
+
+    This is the only place that hands out a kernel's bare entry point. That converts a scalar by its value, but would
+    read the memory of any array as the type that it expects. So arrays pass through Numba's own check first.
+    """
+    result = _compiled_for(compiled, kinds)
+    if all(isinstance(kind, numba.types.Number) for kind in kinds):
+        return cast(Callable[..., Any], result.entry_point)
+    if not hasattr(result.library, "pcfu_checked"):
+        checked = CPUDispatcher(compiled.py_func)
+        checked.add_overload(result)
+        checked.disable_compile()
+        result.library.pcfu_checked = checked
+    return cast(Callable[..., Any], result.library.pcfu_checked)
 
 
 def address_of(compiled: Any, kinds: tuple[Any, ...]) -> int:
     """Return what `call_at` needs to call a kernel that returns nothing, with arguments of these types."""
-    specialized(compiled, kinds)
-    result = compiled.overloads[kinds]
+    result = _compiled_for(compiled, kinds)
     if result.signature.return_type != numba.types.none:
         raise TypeError(f"{compiled.__name__} must return nothing")
     if not hasattr(result.library, "pcfu_address"):

@@ -40,7 +40,8 @@ def succeeds_at(address: int, *arguments: Any) -> bool:
 def exchange(address: int, given: Any, returned: Any) -> None:
     """Call the Python object at `address` with the bytes of one array, and fill the other with those that it returns.
 
-    What it raises goes on to the kernel's caller, which a ctypes callback would only print.
+    What it raises goes on to the kernel's caller, which a ctypes callback would only print. A reply that does not
+    fill the array exactly raises ValueError.
     """
     raise TypeError("exchange exists only inside kernels")
 
@@ -134,11 +135,23 @@ def _exchange(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     with cgutils.if_unlikely(builder, cgutils.is_null(builder, reply)):
         python.gil_release(state)
         context.call_conv.return_exc(builder)
+    reply_length = _from_c(builder, "PyBytes_Size", WORD, reply)  # -1 for anything but bytes
+    room = builder.mul(returned.nitems, returned.itemsize)
+    with cgutils.if_unlikely(builder, builder.icmp_signed("!=", reply_length, room)):
+        python.decref(reply)
+        python.err_set_string("PyExc_ValueError", "Python's reply to a kernel has the wrong size")
+        python.gil_release(state)
+        context.call_conv.return_exc(builder)
     content = _from_c(builder, "PyBytes_AsString", BYTES, reply)
     cgutils.raw_memcpy(builder, builder.bitcast(returned.data, BYTES), content, returned.nitems, returned.itemsize)
     python.decref(reply)
     python.gil_release(state)
     return context.get_dummy_value()
+
+
+def _exchange_type(address: Any, given: Any, returned: Any) -> Any:
+    """Bytes are copied in one piece, so a strided array does not compile."""
+    return types.none if given.layout == returned.layout == "C" else None
 
 
 def _array_type(shape: Any, dtype: Any) -> Any:
@@ -150,7 +163,7 @@ for _function, _result, _writer in (
     (array_at, lambda address, shape, dtype: _array_type(shape, dtype), _view),
     (call_at, lambda *arguments: types.none, _call),
     (succeeds_at, lambda *arguments: types.boolean, _try_call),
-    (exchange, lambda *arguments: types.none, _exchange),
+    (exchange, _exchange_type, _exchange),
 ):
     declare(_function, _result)
     lower_builtin(_function, types.VarArg(types.Any))(_writer)
