@@ -1,3 +1,4 @@
+import os
 from functools import partial
 
 import jax
@@ -5,6 +6,7 @@ import jax.numpy as jnp
 import mpmath
 import numpy as np
 import pytest
+from jax import lax
 
 import pcfu
 import pcfu.jax
@@ -81,3 +83,86 @@ def test_an_inaccurate_value_warns_under_jit():
         jax.jit(pcfu.jax.U)(1.0, -100.0).block_until_ready()
     with pytest.warns(pcfu.AccuracyWarning, match="negative"):
         assert np.isnan(jax.jit(partial(pcfu.jax.D, log=True))(3.0, 1.0))
+
+
+def in_scan(f):
+    return lambda x: lax.scan(lambda carry, _: (f(carry), None), x, None, length=1)[0]
+
+
+def in_map(f):
+    return lambda x: lax.map(f, x[None])[0]
+
+
+def in_loop(f):
+    return lambda x: lax.fori_loop(0, 1, lambda _, carry: f(carry), x)
+
+
+def in_branch(f):
+    return lambda x: lax.cond(x > 0, f, lambda y: y, x)
+
+
+def in_scan_as_a_constant(f):
+    return lambda x: lax.scan(lambda carry, _: (carry + f(x), None), 0.0, None, length=1)[0]
+
+
+@pytest.mark.parametrize(
+    "within", [in_scan, in_map, in_loop, in_branch, in_scan_as_a_constant, jax.checkpoint, jax.jit]
+)
+def test_higher_derivatives_within_control_flow(within):
+    f = within(partial(pcfu.jax.D, -1.5))
+    second, third = (float(mpmath.diff(partial(mpmath.pcfd, -1.5), 1, n)) for n in (2, 3))
+    x = jnp.array(1.0)
+    assert jax.hessian(f)(x) == pytest.approx(second, rel=1e-13)
+    assert jax.grad(jax.grad(jax.grad(f)))(x) == pytest.approx(third, rel=1e-13)
+
+
+def test_gradients_through_a_shard_map(python):
+    python(
+        """
+import jax, numpy as np, pcfu.jax
+from jax.sharding import Mesh, PartitionSpec as P
+jax.config.update("jax_enable_x64", True)
+mesh, lines = Mesh(np.array(jax.devices()), "i"), (np.array([-1.5, 0.3, 1, 2.2]), np.array([1, -2, 0.5, 3]))
+for sharded in ((True, True), (True, False), (False, True)):
+    v, x = (line if is_sharded else line[0] for line, is_sharded in zip(lines, sharded))
+    specs = tuple(P("i") if is_sharded else P() for is_sharded in sharded)
+    f = jax.shard_map(pcfu.jax.D, mesh=mesh, in_specs=specs, out_specs=P("i"))
+    slopes = jax.grad(lambda v, x: f(v, x).sum(), (0, 1))
+    for found in (slopes(v, x), jax.jit(slopes)(v, x)):
+        for slope, derivative, is_sharded in zip(found, ("order", True), sharded):
+            expected = pcfu.D(v, x, derivative=derivative)
+            np.testing.assert_allclose(slope, expected if is_sharded else expected.sum(), rtol=1e-13)
+""",
+        XLA_FLAGS="--xla_force_host_platform_device_count=2",
+    )
+
+
+def test_subnormal_numbers_are_not_flushed_under_jit():
+    a, z = np.array([1e-310, 1.0]), np.array([-54.0, 1e-310])
+    np.testing.assert_array_equal(jax.jit(partial(pcfu.jax.D, log=True))(a + 0j, z + 0j), pcfu.D(a + 0j, z, log=True))
+
+
+CALL = "float(jax.jit(pcfu.jax.D)(0.0, 0.0))"
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+def test_a_child_that_is_forked_after_the_import(python):
+    python(f"""
+import os, signal, jax, pcfu.jax
+if not os.fork():
+    signal.alarm(30)
+    os._exit(int({CALL} != 1))
+assert os.wait()[1] == 0
+""")
+
+
+def test_a_thread_that_outlives_the_main_one(python):
+    code = f"""
+import threading, jax, pcfu.jax
+{CALL}
+def work():
+    threading.main_thread().join()
+    print({CALL})
+threading.Thread(target=work).start()
+"""
+    assert python(code) == "1.0\n"
