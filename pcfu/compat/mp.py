@@ -1,15 +1,20 @@
 """mpmath's names, which always return mpmath's numbers, right to its working precision."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..core.arrays import Operands
-from ..core.call import SMALLEST_RTOL
+from ..core.call import SMALLEST_RTOL, Call
 from ..result import Status
-from .precise import DOUBLE_BITS, call_named, certified, in_mpmath, is_mpmaths
+from .precise import DOUBLE_BITS, call_named, certified, in_mpmath, is_mpmaths, order_from, point_by_point
 
 __all__ = ["hermite", "pcfd", "pcfu", "pcfv", "pcfw"]
+
+# Compiled code errs relative to the modulus. Double-double usually has this factor to spare, so a part that is smaller
+# still may be all noise, where mpmath has its digits or an exact zero.
+SMALL_PART = 2.0**-26
 
 
 def pcfu(a: Any, z: Any, **kwargs: Any) -> Any:
@@ -40,8 +45,9 @@ def hermite(n: Any, z: Any, **kwargs: Any) -> Any:
 def _value(name: str, a: Any, z: Any) -> Any:
     import mpmath
 
+    a = order_from(a)
     if np.ndim(a) or np.ndim(z):
-        return np.frompyfunc(lambda *point: _value(name, *point), 2, 1)(a, z)
+        return point_by_point(partial(_value, name), a, z)
     mp, call = next((x.context for x in (a, z) if is_mpmaths(x)), mpmath.mp), call_named(name, SMALLEST_RTOL)
     exact = [in_mpmath(mp, x) for x in (a, z)]
     doubles = [complex(x) if hasattr(x, "_mpc_") else float(x) for x in exact]
@@ -49,9 +55,23 @@ def _value(name: str, a: Any, z: Any) -> Any:
         return mp.convert(call.result(Operands(*doubles)).value.item())
     is_complex_w = call.function.real_only and any(x.imag for x in doubles)
     if mp.prec <= DOUBLE_BITS and exact == doubles and not is_complex_w:
-        if found := call.small(doubles[0], doubles[1]):  # rounded once from double-double, or from a ball
-            return +mp.convert(found[0].item())
-        result = call.result(Operands(*doubles))
-        if result.status in (Status.OVERFLOW, Status.UNDERFLOW) and result.error <= SMALLEST_RTOL:
-            return mp.convert(result.mantissa.item()) * mp.ldexp(1, int(result.exponent))
+        value = _from_doubles(call, mp, doubles[0], doubles[1])
+        is_real = not any(x.imag for x in doubles)
+        if value is not None and (is_real or not _has_small_part(value)):
+            return value
     return certified(call, mp, *exact)
+
+
+def _from_doubles(call: Call, mp: Any, a: complex, z: complex) -> Any:
+    """Return the value as compiled code finds it, or None if that is not right to a double's last digit."""
+    if found := call.small(a, z):  # rounded once from double-double, or from a ball
+        return +mp.convert(found[0].item())
+    result = call.result(Operands(a, z))
+    if result.status in (Status.OVERFLOW, Status.UNDERFLOW) and result.error <= SMALLEST_RTOL:
+        return mp.convert(result.mantissa.item()) * mp.ldexp(1, int(result.exponent))
+    return None
+
+
+def _has_small_part(value: Any) -> bool:
+    smaller, larger = sorted([abs(value.real), abs(value.imag)])
+    return bool(smaller < SMALL_PART * larger)

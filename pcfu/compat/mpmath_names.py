@@ -4,6 +4,7 @@ mpmath's keywords, which steer its own series, are accepted and have nothing to 
 """
 
 import cmath
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from ..contracts import DEFAULT_RTOL
 from ..core.arrays import Operands
 from ..core.call import Call
 from ..result import Status
-from .precise import DOUBLE_BITS, call_named, certified, in_mpmath, is_mpmaths
+from .precise import DOUBLE_BITS, call_named, certified, in_mpmath, is_mpmaths, order_from, point_by_point
 
 
 def pcfu(a: Any, z: Any, **kwargs: Any) -> Any:
@@ -32,8 +33,6 @@ def pcfv(a: Any, z: Any, **kwargs: Any) -> Any:
 
 def pcfw(a: Any, z: Any, **kwargs: Any) -> Any:
     """Return W(a, z), for complex a and z too."""
-    if np.ndim(a) + np.ndim(z) and (np.iscomplexobj(a) or np.iscomplexobj(z)):
-        return np.vectorize(lambda *point: complex(_value("pcfw", *point)), otypes=[complex])(a, z)
     return _value("pcfw", a, z)
 
 
@@ -47,6 +46,7 @@ def _value(name: str, a: Any, z: Any) -> Any:
     is_refused = call.function.real_only and (isinstance(a, complex) or isinstance(z, complex))
     if not is_refused and (found := call.small(a, z)):
         return found[0]
+    a = order_from(a)
     if np.ndim(a) or np.ndim(z):
         return _array(call, a, z)
     import mpmath
@@ -75,11 +75,13 @@ def _value(name: str, a: Any, z: Any) -> Any:
 
 
 def _array(call: Call, a: Any, z: Any) -> Any:
-    """Go point by point if there is text, or an mpmath number at more than double precision."""
-    items = (x for array in map(np.asarray, (a, z)) if array.dtype.kind in "OU" for x in array.flat)
+    """Go point by point for what the array path lacks: text, more than double precision, and a complex W."""
+    items = [x for array in map(np.asarray, (a, z)) if array.dtype.kind in "OU" for x in array.flat]
     if any(isinstance(x, str) or getattr(getattr(x, "context", None), "prec", 0) > DOUBLE_BITS for x in items):
-        values = np.frompyfunc(lambda *point: _value(call.name, *point), 2, 1)(a, z)
-        return np.array(values.tolist())
+        values = point_by_point(partial(_value, call.name), a, z)
+        return np.array(np.asarray(values).tolist())
+    if call.function.real_only and not Operands(a, z).is_real:
+        return point_by_point(lambda *point: complex(_value(call.name, *point)), a, z).astype(complex)
     return call.values(a, z)[0]
 
 

@@ -1,7 +1,9 @@
 """What both sets of mpmath's names share: exact input, and values in balls."""
 
+from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,6 +21,7 @@ from .advice import MPMATH_NAMES, advice_for
 DOUBLE_BITS = 53
 GUARD_BITS = 10  # so that rounding the ball's centre is nearly always rounding the true value
 INPUT_BITS = 256  # beyond the working precision, for a number such as 1/3: far more than any condition number takes
+SMALL_PART_BITS = 1100  # below the modulus, down to which the smaller part gets its own digits: the range of doubles
 FUNCTION_OF = {theirs: FUNCTIONS[ours] for ours, theirs in MPMATH_NAMES.items()}
 
 
@@ -32,6 +35,20 @@ def call_named(name: str, rtol: float) -> Call:
 
 def is_mpmaths(x: Any) -> bool:
     return hasattr(x, "context") and (hasattr(x, "_mpf_") or hasattr(x, "_mpc_"))
+
+
+def order_from(given: Any) -> Any:
+    """Read an order as mpmath does, to which the pair of integers (p, q) is p/q. Return any other as it is."""
+    if type(given) is tuple and len(given) == 2 and all(type(part) is int for part in given):
+        return Fraction(*given)
+    return given
+
+
+def point_by_point(function: Callable[[Any, Any], Any], a: Any, z: Any) -> Any:
+    """Apply a function of two scalars as a ufunc would, with labels and masks. The result holds objects."""
+    a, z = (np.array(x, object) if isinstance(x, list | tuple) else x for x in (a, z))  # xarray refuses lists
+    with np.errstate(all="ignore"):  # a ufunc would report the flags that our kernels leave behind
+        return np.frompyfunc(function, 2, 1)(a, z)
 
 
 def in_mpmath(mp: Any, x: Any) -> Any:
@@ -50,7 +67,13 @@ def in_mpmath(mp: Any, x: Any) -> Any:
         return mp.convert(x)
 
 
+def is_settled(part: Any, bits: int) -> bool:
+    """Tell whether a real ball is exactly zero, or known to so many bits."""
+    return bool(part.is_zero() or part.rel_accuracy_bits() >= bits)
+
+
 def certified(call: Call, mp: Any, order: Any, z: Any) -> Any:
+    """Return the value at the working precision of `mp`, from a ball. A part that cannot be told from zero is zero."""
     from flint import acb, arb
 
     def ball_of(x: Any) -> Any:
@@ -58,14 +81,19 @@ def certified(call: Call, mp: Any, order: Any, z: Any) -> Any:
         return acb(*(arb(((-1) ** sign * int(digits), int(exponent))) for sign, digits, exponent, _ in parts))
 
     def number_of(part: Any) -> Any:
+        if part.contains(0):
+            return mp.zero
         return mp.mpf(tuple(map(int, part.mid().man_exp())))
 
     a, a_low = (mp.fneg(order, exact=True), -0.5) if call.function.whittaker_order else (order, 0.0)
     method, bits = registry().find("method", "arb"), max(mp.prec, DOUBLE_BITS) + GUARD_BITS
-    ball = method.enclose(ball_of(a), a_low, ball_of(z), call.question.form, bits)
+    enclose = partial(method.enclose, ball_of(a), a_low, ball_of(z), call.question.form)
+    ball = enclose(bits)
     if not (ball.is_zero() or (ball.is_finite() and ball.rel_accuracy_bits() >= mp.prec)):
         text = f"{call.name}({mp.nstr(order)}, {mp.nstr(z)}) could not be computed to {mp.prec} bits"
         warn_once_a_kind(text, [f"{call.name} {Status.INACCURATE.name}"])
         return mp.nan
+    if not (is_settled(ball.real, mp.prec) and is_settled(ball.imag, mp.prec)):
+        ball = enclose(bits + SMALL_PART_BITS)
     is_complex = any(hasattr(x, "_mpc_") for x in (order, z))
     return mp.mpc(number_of(ball.real), number_of(ball.imag)) if is_complex else number_of(ball.real)

@@ -1,5 +1,6 @@
 """SciPy's names. They compute in double precision, and warn as `pcfu.U` does, but not of underflow."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -53,12 +54,13 @@ def pbdn_seq(n: int, z: complex) -> Any:
 
 
 def _orders(v: float, x: complex) -> Any:
-    if not (np.isscalar(v) and np.isscalar(x)):
+    if np.ndim(v) or np.ndim(x):
         raise ValueError("arguments must be scalars")
-    if not -np.inf < v < LONGEST_SEQUENCE:  # type: ignore[operator]
+    order = np.asarray(v).item()  # a narrow type could not hold the limit
+    if not -math.inf < order < LONGEST_SEQUENCE:
         raise ValueError(f"the order must be finite and below {LONGEST_SEQUENCE:.0e}")
-    whole = int(v)  # type: ignore[arg-type]
-    return float(v) - whole + np.arange(max(whole, 1) + 1)  # type: ignore[arg-type]
+    whole = int(order)
+    return float(order) - whole + np.arange(max(whole, 1) + 1)
 
 
 def _sequence(name: str, like: str, orders: Any, x: Any) -> Any:

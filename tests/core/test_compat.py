@@ -1,3 +1,4 @@
+import flint
 import mpmath
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from scipy.integrate import quad
 
 import pcfu
 from pcfu import compat
+from pcfu.methods.arb import Arb
 
 
 @pytest.mark.parametrize("name", ["pbdv", "pbvv", "pbwa"])
@@ -140,3 +142,90 @@ def test_a_warning_from_pbdv_advises_no_keyword():
     with pytest.warns(pcfu.AccuracyWarning, match="OVERFLOW") as caught:
         compat.pbdv(0.5, -100.0)
     assert not any(word in str(caught[0].message) for word in ("log=", "scale=", "Try"))
+
+
+@pytest.mark.parametrize("name", compat.mp.__all__)
+@pytest.mark.parametrize("order", [(1, 2), (-7, 3), (6, 2)])
+def test_a_pair_of_integers_is_a_fraction_as_in_mpmath(name, order):
+    with mpmath.workdps(60):
+        expected = getattr(mpmath, name)(mpmath.mpf(order[0]) / order[1], 2)
+    with mpmath.workdps(40), compat.patch():
+        assert abs(getattr(mpmath, name)(order, 2) / expected - 1) < 1e-40
+    assert getattr(compat, name)(order, 2) == pytest.approx(float(expected), rel=1e-13)
+    np.testing.assert_allclose(getattr(compat, name)(order, [2, 2, 2]), [float(expected)] * 3, rtol=1e-13)
+
+
+@pytest.mark.parametrize("digits", [15, 40])
+@pytest.mark.parametrize(
+    ("name", "order", "z", "zero_part"),
+    [
+        ("hermite", 3, 2j, "real"),
+        ("hermite", 90, -1.3j, "imag"),
+        ("hermite", 3, 1.5 + 0.5j, "real"),
+        ("pcfd", 5, 0.7j, "real"),
+        ("pcfu", -80.5, 3j, "imag"),
+        ("pcfv", 1.5, 2.5j, "real"),
+        ("pcfv", 2.5, -11j, "imag"),
+    ],
+)
+def test_a_part_that_is_exactly_zero_comes_out_as_zero(name, order, z, zero_part, digits):
+    with mpmath.workdps(80):
+        expected = getattr(mpmath, name)(order, z)
+        assert abs(getattr(expected, zero_part)) <= 1e-70 * abs(expected)
+    with mpmath.workdps(digits):
+        value = getattr(compat.mp, name)(order, z)
+        assert getattr(value, zero_part) == 0
+        assert abs(value / expected - 1) < 2 * mpmath.eps
+
+
+@pytest.mark.parametrize("z", [1e-30 + 2j, 1.25 + 1e-40j, -7.5 + 1e-200j])
+@pytest.mark.parametrize(("name", "order"), [("hermite", 3), ("pcfd", 2.5), ("pcfv", -1.2)])
+def test_a_small_part_has_its_own_digits(name, order, z):
+    value = getattr(compat.mp, name)(order, z)
+    with mpmath.workdps(300):
+        expected = getattr(mpmath, name)(order, z)
+        assert abs(value.real / expected.real - 1) < 1e-15
+        assert abs(value.imag / expected.imag - 1) < 1e-15
+
+
+def test_a_ball_that_is_too_wide_gives_nan_and_a_warning(monkeypatch):
+    monkeypatch.setattr(Arb, "enclose", lambda *arguments: flint.acb(flint.arb(1, 2.0**-90)))
+    with mpmath.workprec(80):
+        assert compat.mp.pcfd(0, 0) == 1
+    with mpmath.workprec(100), pytest.warns(pcfu.AccuracyWarning, match="100 bits"):
+        assert mpmath.isnan(compat.mp.pcfd(0, 0))
+
+
+@pytest.mark.parametrize("owner", [compat, compat.mp], ids=["compat", "mp"])
+def test_an_order_with_more_digits_than_a_double_is_not_rounded(owner):
+    with mpmath.workdps(60):
+        order = 2 + mpmath.mpf(10) ** -20
+        expected = mpmath.pcfd(order, -15)
+    assert abs(owner.pcfd(order, -15) / expected - 1) < 1e-15
+
+
+@pytest.mark.parametrize("is_first", [True, False])
+def test_lambdify_has_our_functions_within_a_patch_and_not_after(is_first, python):
+    python(f"""
+import mpmath, scipy.special, sympy
+from pcfu import compat
+def lambdified():
+    x = sympy.Symbol("x")
+    names = ("mpmath", "hermite"), ("scipy", "pbdv")
+    return [sympy.lambdify(x, x, module).__globals__[name] for module, name in names]
+theirs = [mpmath.hermite, scipy.special.pbdv]
+assert {is_first} or lambdified() == theirs
+with compat.patch():
+    assert lambdified() == [compat.mp.hermite, compat.pbdv]
+assert lambdified() == theirs
+""")
+
+
+def test_patches_may_end_in_any_order():
+    original = mpmath.pcfd
+    first, second = compat.patch(), compat.patch()
+    first.close()
+    during = mpmath.pcfd
+    second.close()
+    after, mpmath.pcfd = mpmath.pcfd, original
+    assert (during, after) == (compat.mp.pcfd, original)
