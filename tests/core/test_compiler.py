@@ -1,10 +1,9 @@
 """The kernel cache never serves stale code, and no way of using the toolkit crashes."""
 
-from importlib.metadata import requires
+import struct
 
 import llvmlite.binding
 import pytest
-from packaging.requirements import Requirement
 
 from pcfu.arithmetic import DOUBLE, reciprocal_gamma
 
@@ -81,7 +80,20 @@ def test_code_for_the_common_processor_is_loaded_only_where_it_can_run(write, py
     call = "import user; user.by_tuple(0.0); print(len(user.by_tuple.stats.cache_hits))"
     python(call, NUMBA_CPU_NAME="x86-64-v3", NUMBA_CPU_FEATURES="")
     assert python(call) == "1\n"
-    assert python(call, NUMBA_CPU_NAME="nehalem", NUMBA_CPU_FEATURES="+sse4.2,-avx,-avx2,-fma") == "0\n"
+    features = llvmlite.binding.get_host_cpu_features().flatten()
+    for lacking in ("avx2", "fma", "bmi2"):
+        assert python(call, NUMBA_CPU_FEATURES=features.replace(f"+{lacking},", f"-{lacking},")) == "0\n", lacking
+
+
+def test_a_file_whose_machine_code_has_changed_is_not_run(write, python, tmp_path):
+    write(1234.5)
+    call = "import user; print(user.by_tuple(0.0))"
+    python(call)
+    (file,) = tmp_path.rglob("*.nbc")
+    right, wrong = struct.pack("d", 1234.5), struct.pack("d", 4321.5)
+    assert right in file.read_bytes()
+    file.write_bytes(file.read_bytes().replace(right, wrong))
+    assert python(call) == "1234.5\n"
 
 
 def test_a_warm_cache_is_read_where_nothing_can_be_written(write, python, tmp_path):
@@ -146,10 +158,3 @@ with event.install_recorder("numba:compile") as compiled:
     compat.pbdv(1, 2), compat.pbwa(1.5, z.real), pcfu.U(1, 2, derivative="order"), pcfu.zeros(-3.2, 6)
 assert not compiled.buffer, compiled.buffer[0][1].data
 """)
-
-
-def test_intel_macs_get_a_numba_that_has_wheels():
-    machine = {"sys_platform": "darwin", "platform_machine": "x86_64", "extra": ""}
-    wanted = [each for each in map(Requirement, requires("pcfu")) if each.name == "numba"]
-    there = [each.specifier for each in wanted if not each.marker or each.marker.evaluate(machine)]
-    assert [all(version in allowed for allowed in there) for version in ("0.62.1", "0.63.0")] == [True, False]

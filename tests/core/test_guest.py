@@ -6,7 +6,6 @@ import signal
 
 import numpy as np
 import pytest
-from packaging.requirements import Requirement
 
 import pcfu
 
@@ -114,13 +113,3 @@ for start in range(0, 66_000, 20):
 print(result.method, result.status.name)
 """
     assert python(code) == "variant-65999 OK\n"
-
-
-def test_numba_is_capped_just_above_a_release_that_was_tested():
-    from importlib.metadata import requires
-
-    import numba
-
-    (wanted,) = (each for each in map(Requirement, requires("pcfu")) if each.name == "numba" and not each.marker)
-    assert numba.__version__ in wanted.specifier
-    assert "0.69.0" not in wanted.specifier

@@ -97,3 +97,10 @@ def test_a_strict_map_keeps_each_point_in_its_region():
 def test_the_printed_algorithm_meets_the_papers_goal_with_the_printed_methods_alone(assert_right):
     methods = set(assert_right(*Box().sample(1000, seed=2), within=5e-13, strategy="as-printed").method)
     assert methods == {f"printed-{name}" for name in ("poincare", "airy-uniform", "airy-cauchy", "saddle-trapezoid")}
+
+
+def test_methods_of_one_family_are_no_witnesses_for_each_other():
+    class Twin(Liar):
+        name, family = "twin", "liar"
+
+    assert pcfu.evaluate(1.2, 2, strategy="cross-validated", methods=[Liar(), Twin()]).status == Status.INACCURATE
