@@ -18,6 +18,7 @@ from .accuracy import POINTS
 from .measuring.foreign import subject_of
 from .measuring.measure import CHUNK, measured
 from .measuring.oracle import methods_of, with_oracle
+from .measuring.progress import progress
 from .measuring.reference import Reference, cached_reference
 from .measuring.runs import Run
 from .measuring.sampling import At, Box, Sample
@@ -74,7 +75,8 @@ def add_costs(runs: Sequence[Run], subjects: Sequence[Subject], rtols: Sequence[
     if not runs:
         return
     rtols = sorted({*rtols, runs[0].rtol})
-    timings = run_apart(timed, subjects, rtols, *_spread_out(runs[0].a, runs[0].z), timeout=timeout)
+    with progress("timing"):
+        timings = run_apart(timed, subjects, rtols, *_spread_out(runs[0].a, runs[0].z), timeout=timeout)
     for run, costs in zip(runs, timings, strict=True):
         own = next(cost for cost in costs if cost["rtol"] == run.rtol)
         run.info.update(microseconds=own["microseconds"], way=own["way"], costs=costs)

@@ -12,6 +12,7 @@ from pcfu.contracts import Array, Declarations, Form
 from pcfu.doors import function_named, has_leaking_entry, refresh_kernels
 from pcfu.isolation import run_apart
 
+from .measuring.progress import progress
 from .measuring.reference import reference
 from .measuring.sampling import FIRST_QUADRANT, Box, default_box, unit_sample
 from .measuring.screening import suspects
@@ -45,12 +46,20 @@ class Check:
     problems: list[str] = field(default_factory=list)
     screened: int = 0  # further points, compared with double-double
     notes: list[str] = field(default_factory=list)
+    failed: int = 0  # of the points: those with an understated error, or with NaN for a value
 
     def __bool__(self) -> bool:
         return not self.problems
 
+    def _headline(self) -> str:
+        if self:
+            return f"passed on {self.points:,} points"
+        if self.failed:
+            return f"FAILED at {self.failed:,} of {self.points:,} points"
+        return "FAILED: it breaks the contract" if self.points else "FAILED: no point was judged"
+
     def __repr__(self) -> str:
-        lines = [f"{self.label}: {'passed' if self else 'FAILED'} on {self.points:,} points"]
+        lines = [f"{self.label}: {self._headline()}"]
         if self.points:
             lines += [
                 f"  covers {self.coverage:.1%} of the box; {self.screened:,} more points were screened",
@@ -78,10 +87,13 @@ def check(
     refresh_kernels()
     subject = Plugin.of(what, **options)
     try:
-        verdict: Check = run_apart(_hunted, subject, box, points, seed, timeout=timeout)
+        with progress(subject.label):
+            verdict: Check = run_apart(_hunted, subject, box, points, seed, timeout=timeout)
     except pcfu.PluginError as error:
         verdict = Check(subject.label, problems=[str(error)])
     verdict.notes += misspellings(subject.plugin)
+    if subject.has_given_methods and not subject.is_method:
+        verdict.notes.append(f"it was given only {', '.join(map(pcfu.label, subject.methods))}")
     if verdict.pessimism > USELESS:
         verdict.notes.append("the estimate is so large that strategies will pass this method over")
     return verdict
@@ -138,6 +150,7 @@ class Trial(NamedTuple):
     z: Any
     error: float
     estimate: float
+    is_nan: bool
 
 
 class Hunt:
@@ -227,8 +240,10 @@ class Hunt:
         answered = np.flatnonzero(result.status != pcfu.Status.NO_METHOD)
         a, z, estimate = a[answered], z[answered], result.error[answered]
         error = reference(a, z, **subject.form).error_of(result.mantissa[answered], result.exponent[answered])
-        self.trials += [Trial(subject, *row) for row in zip(a, z, error, estimate, strict=True) if not np.isnan(row[2])]
-        for i in np.flatnonzero(np.isnan(result.mantissa[answered]))[:1]:
+        is_nan = np.isnan(result.mantissa[answered])
+        trials = (Trial(subject, *row) for row in zip(a, z, error, estimate, is_nan, strict=True))
+        self.trials += [trial for trial in trials if not np.isnan(trial.error)]
+        for i in np.flatnonzero(is_nan)[:1]:
             self.breach("returns NaN or infinity where it says that it is valid", subject.command(a[i], z[i]))
         ratios = np.zeros(len(result.error))
         ratios[answered] = ratio(error, estimate)
@@ -256,14 +271,24 @@ class Hunt:
         ratios, at_rtol = ratio(error, estimate), np.array([t.subject.rtol == self.subject.rtol for t in trials])
         if understated := int((ratios > 1).sum()):
             problems.append(f"understates its error at {understated:,} of the points, worst at:")
-            for subject, a, z, true, claimed in (trials[i] for i in np.argsort(-ratios)[: min(understated, 5)]):
+            for subject, a, z, true, claimed, _ in (trials[i] for i in np.argsort(-ratios)[: min(understated, 5)]):
                 problems.append(f"{subject.command(a, z)}  # error {true:.1e}, estimate {claimed:.1e}")
+        failed = int(np.sum((ratios > 1) | [trial.is_nan for trial in trials]))
         error, estimate = error[at_rtol], estimate[at_rtol]
         with np.errstate(invalid="ignore"):
             pessimism = float(np.nanmedian(np.maximum(estimate, EPSILON) / np.clip(error, EPSILON / 4, 1e300)))
         largest, median, worst = float(error.max(initial=0)), float(np.median(estimate)), float(ratios.max())
         return Check(
-            self.subject.label, coverage, len(trials), largest, median, pessimism, worst, problems, self.screened
+            self.subject.label,
+            coverage,
+            points=len(trials),
+            largest_error=largest,
+            median_estimate=median,
+            pessimism=pessimism,
+            worst_ratio=worst,
+            problems=problems,
+            screened=self.screened,
+            failed=failed,
         )
 
 

@@ -71,11 +71,16 @@ class Explanation:
         verdict = f"a true miss of rtol={run.rtol:g}, caused by {took.cause}".replace(
             "caused by unknown", "of unknown cause"
         )
-        outcome = f"took {took.method}: estimate {took.estimate:.1e}, true error {took.error:.1e}, "
+        outcome = f"{took.method}: estimate {took.estimate:.1e}, true error {took.error:.1e}, "
         outcome += (
             verdict if took.cause else f"which meets rtol={run.rtol:g}" if run.judged[0] else "which is not known"
         )
-        lines += [f"{shortened([run.label])[0]} {outcome if run.answered[0] else 'declined it'}", ""]
+        (name,) = shortened([run.label])
+        if run.given_methods:
+            choice = f"would take {outcome}" if run.answered[0] else "would decline it"
+            lines += [f"given only these methods, {name} {choice}", ""]
+        else:
+            lines += [f"{name} took {outcome}" if run.answered[0] else f"{name} declined it", ""]
         cells = [
             ["method", "predicate", "estimate", "true error", "cause", "work"],
             *(row.cells() for row in self.rows),

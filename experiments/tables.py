@@ -124,6 +124,9 @@ def _text(runs: Sequence[Run], keys: list[str] | None, labels: Labels) -> str:
         lines.append([f"share of {renamed(name, labels)}", *cells])
     first, *widths = (max(map(len, column)) for column in zip(*lines, strict=True))
     legend = [f"({i}) {name}" for i, name in enumerate(names, start=1) if is_long]
+    for name, run in zip(shortened(names), runs, strict=True):
+        if run.given_methods:
+            legend.append(f"{name} was given only {', '.join(run.given_methods)}")
     return "\n".join(legend + ["  ".join([line[0].ljust(first), *map(str.rjust, line[1:], widths)]) for line in lines])
 
 

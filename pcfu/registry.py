@@ -49,6 +49,7 @@ class Listing(NamedTuple):
     plugin: Any  # a method or a strategy
     origin: str
     source: object  # what was registered
+    is_installed: bool = False  # it came through an entry point
 
     @property
     def is_built_in(self) -> bool:
@@ -67,7 +68,7 @@ class Registry:
         for package, point in sorted(found, key=lambda pair: (pair[0] != "pcfu", pair[0], pair[1].name)):
             origin = f"{package}: {point.value}"
             try:
-                self.add(point.load(), origin)
+                self.add(point.load(), origin, is_installed=True)
             except (Exception, SystemExit) as error:
                 pass_on_interrupt(error)
                 self.problems.append((origin, f"failed to import: {described(error, None)}"))
@@ -84,7 +85,7 @@ class Registry:
             self.add(module, str(path))
             self.files[path] = module
 
-    def add(self, source: object, origin: str) -> None:
+    def add(self, source: object, origin: str, is_installed: bool = False) -> None:
         self.remove(source)  # to register it again is no clash
         earlier = [listing for _, listing in self.strangers() if _made_by(listing.source) == _made_by(source)]
         try:
@@ -98,7 +99,7 @@ class Registry:
                 name = checked(kind, plugin).name
                 if any(self.entries[kind].get(name) is listing for listing in earlier):  # it was defined anew
                     del self.entries[kind][name]
-                taken = self.entries[kind].setdefault(name, Listing(plugin, origin, source))
+                taken = self.entries[kind].setdefault(name, Listing(plugin, origin, source, is_installed))
                 if taken.plugin is not plugin:
                     raise ValueError(f"the {kind} name {name!r} is already taken by {taken.origin}")
             except Exception as error:

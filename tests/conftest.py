@@ -96,7 +96,13 @@ def python(tmp_path):
     def run(code, **environment):
         command = [sys.executable, "-c", code]
         done = subprocess.run(
-            command, cwd=tmp_path, env=os.environ | environment, capture_output=True, text=True, timeout=200
+            command,
+            cwd=tmp_path,
+            env=os.environ | environment,
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
+            timeout=200,
         )
         assert done.returncode == 0, done.stderr
         return done.stdout

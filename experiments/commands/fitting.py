@@ -77,7 +77,7 @@ def fit(
     \b
     Examples:
       pcfu fit poincare airy-uniform airy-cauchy saddle-trapezoid --angle 0:90
-      pcfu fit my-method 'poincare(terms=20)' saddle-trapezoid --rtol 1e-8 --regions 4 --plugin my_method.py
+      pcfu fit my-method "poincare(terms=20)" saddle-trapezoid --rtol 1e-8 --regions 4 --plugin my_method.py
     """
     if options.pop("methods"):
         raise click.UsageError("give fit its methods as arguments")

@@ -48,7 +48,7 @@ def check(name: str, **options: Any) -> None:
     \b
     Examples:
       pcfu check my-method --plugin my_method.py
-      pcfu check 'poincare(terms=10)' --a -200:200 --radius 0:200 --angle 0:90
+      pcfu check "poincare(terms=10)" --a -200:200 --radius 0:200 --angle 0:90
     """
     verdict = conformance.check(name, box_from(options), **options)
     click.echo(verdict)

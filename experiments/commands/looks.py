@@ -1,8 +1,7 @@
 """The options that say how figures and tables look."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import accumulate
-from typing import Any
 
 import click
 from matplotlib.colors import is_color_like
@@ -55,15 +54,17 @@ columns_option = click.option(
 )
 
 
-def labels_from(texts: Sequence[str], subjects: Sequence[str], methods: Any) -> dict[str, str]:
-    """A text that does not begin with a known name and = is for the next subject."""
-    labels, unnamed = {}, iter(subjects)
+def labels_from(texts: Sequence[str], subjects: Sequence[str], methods: Collection[str]) -> dict[str, str]:
+    """Read NAME=TEXT for a subject or a method. Any other text is for the next subject that has no label yet."""
+    labels, bare = {}, []
     for text in texts:
         name, rest = _split(text)
-        if name in (*subjects, *methods):
+        if name and (name in subjects or name in methods):
             labels[name] = rest
-        elif subject := next(unnamed, None):
-            labels[subject] = text
         else:
-            raise click.UsageError(f"--label {text!r} names no method, and every subject has its label already")
-    return labels
+            bare.append(text)
+    unnamed = [subject for subject in subjects if subject not in labels]
+    if len(bare) > len(unnamed):
+        extra = bare[len(unnamed)]
+        raise click.UsageError(f"--label {extra!r} names no method, and every subject has its label already")
+    return labels | dict(zip(unnamed, bare, strict=False))

@@ -1,6 +1,6 @@
 """`pcfu map` and `pcfu compare`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,7 @@ from ..measuring.foreign import subject_of
 from ..measuring.measure import checkpoints_in
 from ..measuring.programs import Program
 from ..measuring.runs import Run
+from ..measuring.subjects import Plugin
 from ..tables import strays_report, table, unlike_ways
 from .looks import columns_option, labels_from, look_options, plane_option
 from .options import (
@@ -81,15 +82,14 @@ def map_(
     Examples:
       pcfu map poincare --beyond-predicate --angle 0:90 --kind cause --kind work
       pcfu map airy-uniform --vary terms=2,4,8,16 --beyond-predicate --kind failures
-      pcfu map 'region-map(order=15)' --a -12.5 --kind error
+      pcfu map "region-map(order=15)" --a -12.5 --kind error
       pcfu map region-map --kind oracle --kind regions --rtol 1e-10
       pcfu map as-printed --program ./a.out --radius 0:8
     """
     names = names or ("adaptive",) * (not programs)
     subjects, options = _subjects(names, vary, programs), with_points(options)
     if not redraw:
-        for what in subjects.values():
-            subject_of(what, methods=options["methods"])  # reports a bad value before any long work
+        _check_before_measuring(subjects.values(), options["methods"], labels)
         with checkpoints_in(out, f"map-{' '.join([*names, *programs])}") as checkpoints:
             for stem, what in subjects.items():
                 oracle = "oracle" in kinds and not isinstance(what, Program)
@@ -142,6 +142,7 @@ def compare(
     """
     subjects, options = _subjects(names or STRATEGIES * (not programs), vary, programs), with_points(options)
     if not redraw:
+        _check_before_measuring(subjects.values(), options["methods"], labels)
         with checkpoints_in(out, "compare") as checkpoints:
             measured = comparison.compare(list(subjects.values()), checkpoints=checkpoints, **options)
             for stem, run in zip(subjects, measured, strict=True):
@@ -162,6 +163,14 @@ def _subjects(names: Sequence[str], vary: Any, programs: Sequence[str]) -> dict[
         raise click.UsageError("--vary needs a method or a strategy")
     specs = {stem_of(spec): spec for spec in variants(names, vary)}
     return specs | {f"program-{stem_of(command, is_unique=True)}": Program(command) for command in programs}
+
+
+def _check_before_measuring(subjects: Iterable[Any], methods: Any, labels: Sequence[str]) -> None:
+    """Report a bad spec, or a label too many, before any long work."""
+    resolved = comparison.distinctly_labelled([subject_of(what, methods=methods) for what in subjects])
+    plugins = [subject.guarded() for subject in resolved if isinstance(subject, Plugin)]
+    names = {method.label for plugin in plugins for method in (*plugin.methods, *plugin.every_method())}
+    labels_from(labels, [subject.label for subject in resolved], names)
 
 
 def _shown(out: Path, stems: Any, labels: Sequence[str], columns: Any) -> tuple[list[Run], dict[str, str]]:

@@ -49,6 +49,9 @@ def draw_comparison(runs: Sequence[Run], *, labels: Labels = None, colours: Mapp
         errors.axvline(rtol, color="black", linewidth=0.8, linestyle=":", label="rtol")
     errors.set(xscale="log", yscale="log", xlabel="true error (NaN at 1)", ylabel="share of answers above it")
     errors.set_title("Errors", fontsize=FONT)
+    if not any("costs" in run.info for run in runs):
+        costs.set(xlim=(SMALLEST_SHOWN, LARGEST_SHOWN), ylim=(0.1, 10))  # empty logarithmic axes cannot be drawn
+        costs.text(0.5, 0.5, "not timed", transform=costs.transAxes, ha="center", fontsize=FONT)
     costs.set(xscale="log", yscale="log", ylabel="µs a point" + f" ({min(ways, default='')})" * (len(ways) == 1))
     costs.set_xlabel("rtol" if by_rtol else "99th percentile of the true error")
     costs.set_title("Cost as rtol varies, with quartiles", fontsize=FONT)

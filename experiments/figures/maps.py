@@ -23,6 +23,8 @@ def setting_of(run: Run) -> str:
     parts = ["log " * log + form, *[f"scale {scale}"] * bool(scale)]
     parts += [f"order {run.a[0]:g}"] if (run.a == run.a[0]).all() else []
     parts += [f"rtol {run.rtol:g}", f"{len(run):,} points"]
+    if run.given_methods:
+        parts.append(f"given only {', '.join(run.given_methods)}")
     return ", ".join(parts + ["beyond predicates"] * run.info["subject"]["beyond_predicate"])
 
 

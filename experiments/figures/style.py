@@ -4,16 +4,18 @@ import io
 import math
 import os
 import textwrap
+import warnings
 from collections.abc import Iterable, Sequence
 from itertools import cycle
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib import colormaps
+from matplotlib import colormaps, rcParams
 from matplotlib.axes import Axes
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
+from matplotlib.mathtext import MathTextParser
 
 from pcfu.files import replacing
 
@@ -60,9 +62,24 @@ def looks_of(names: Iterable[str]) -> dict[str, Look]:
 
 def wrapped(text: str, width: int) -> str:
     """Break a label into lines. Unless it is the user's own, keep Matplotlib from reading it as mathematics."""
-    if isinstance(text, Given) and text.count("$") % 2 == 0 and ("$" in text or "\n" in text):
-        return text
-    return textwrap.fill(text, width, break_on_hyphens=False, break_long_words=False).replace("$", r"\$")
+    prefix = "\N{ZERO WIDTH SPACE}" if text.startswith("_") else ""  # a legend leaves out what begins with _
+    if isinstance(text, Given) and text.count("$") % 2 == 0 and ("$" in text or "\n" in text) and _can_typeset(text):
+        return prefix + text
+    return prefix + textwrap.fill(text, width, break_on_hyphens=False, break_long_words=False).replace("$", r"\$")
+
+
+def _can_typeset(label: str) -> bool:
+    """Try the label now, and warn if it fails. Matplotlib itself would raise, and only once the figure is saved."""
+    if rcParams["text.usetex"]:
+        return True
+    try:
+        for line in label.splitlines():
+            if line.count("$") % 2 == 0:
+                MathTextParser("path").parse(line)
+    except ValueError:
+        warnings.warn(f"Matplotlib cannot typeset the label {label}, so figures show it as text", stacklevel=1)
+        return False
+    return True
 
 
 def dot_size(count: int, among: int) -> float:

@@ -13,6 +13,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import pcfu
+from pcfu.console import printable
 from pcfu.contracts import Array
 from pcfu.doors import LONGEST_CALL, refresh_kernels
 from pcfu.files import replacing
@@ -100,7 +101,7 @@ class Fit:
         return not self.unserved
 
     def __repr__(self) -> str:
-        return f"{self.report()}\n{self.verdict()}"
+        return printable(f"{self.report()}\n{self.verdict()}")
 
     def words(self) -> str:
         return "\n".join(in_words(self.rule, list(map(pcfu.label, self.methods))))

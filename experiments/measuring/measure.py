@@ -23,7 +23,7 @@ from pcfu.interrupts import ignoring
 
 from . import store
 from .identity import identity
-from .progress import progress
+from .progress import counting_in, progress
 from .reference import cached_reference
 from .runs import DETAIL, Run, circumstances
 from .sampling import Sample
@@ -58,19 +58,21 @@ def measured(
     chunks = [(a[start : start + CHUNK], z[start : start + CHUNK]) for start in todo]
     done = sum(len(arrays["error"]) for _, arrays in records.values())
     with progress(subject.label, len(z), done) as bar:
-        for start, record in zip(todo, _records(subject, chunks, pool, recurrence), strict=True):
+        for start, record in zip(todo, _records(subject, chunks, pool, recurrence, bar.tally), strict=True):
             records[start] = record
             if folder:
                 store.save(folder / f"{start}.npz", "chunk", *record)
             bar.update(len(record[1]["error"]))
-    return _joined([records[start] for start in starts], a, z, info | {"eval_options": subject.eval_options()})
+    python = subject.python_call()
+    info |= {"eval_options": subject.eval_options(), "python_call": python and python._asdict()}
+    return _joined([records[start] for start in starts], a, z, info)
 
 
 def _records(
-    subject: Subject, chunks: list[tuple[Array, Array]], pool: Workers, recurrence: bool
+    subject: Subject, chunks: list[tuple[Array, Array]], pool: Workers, recurrence: bool, tally: Path
 ) -> Iterator[store.Record]:
     """Yield what the workers find, unless they turn out to compute something else than this process does."""
-    task, culprit = partial(measure_chunk, subject, recurrence), f"{subject.kind} {subject.label!r}"
+    task, culprit = partial(measure_chunk, subject, recurrence, tally), f"{subject.kind} {subject.label!r}"
     pool = replace(pool, timeout=None) if subject.kind == "program" else pool
     is_checked = pool.is_elsewhere(len(chunks)) and not pool.timeout and subject.kind != "program"
     records = pool.map(task, chunks, len(chunks), culprit)
@@ -111,8 +113,9 @@ def checkpoints_in(out: str | os.PathLike[str], job: str) -> Iterator[Path]:
     shutil.rmtree(folder, ignore_errors=True)
 
 
-def measure_chunk(subject: Subject, recurrence: bool, a: Array, z: Array) -> store.Record:
-    result, faults = subject.attempt(a, z)
+def measure_chunk(subject: Subject, recurrence: bool, tally: Path, a: Array, z: Array) -> store.Record:
+    with counting_in(tally):
+        result, faults = subject.attempt(a, z)
     truth = cached_reference(a, z, **subject.form)
     names, codes = np.unique(result.method, return_inverse=True)
     arrays = {

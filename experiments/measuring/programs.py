@@ -8,7 +8,7 @@ import subprocess
 import tempfile
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
@@ -18,6 +18,8 @@ import numpy as np
 from pcfu import PluginError
 from pcfu.cli.options import DEFAULT_TIMEOUT
 from pcfu.contracts import Array
+
+from .progress import count_point
 
 LONGEST_LINE, SHOWN = 1000, 200  # characters
 # Fortran writes 1.5D+00, and leaves out the letter before an exponent of three digits.
@@ -64,7 +66,8 @@ class Program:
             except OSError as error:
                 cause = "is missing" if isinstance(error, FileNotFoundError) else "cannot be run"
                 raise PluginError(f"program {str(self)!r} {cause}: {error}") from None
-            values, fault = self._answers(process, len(lines))
+            with _ending_with_us(process):
+                values, fault = self._answers(process, len(lines))
             if not fault:
                 return np.array(values, complex)
             complaints.seek(max(complaints.seek(0, os.SEEK_END) - SHOWN, 0))
@@ -98,6 +101,7 @@ class Program:
                         break
                     return values, f"printed {line[:SHOWN]!r} on line {number}, which is not two numbers, re and im"
                 values.append(value)
+                count_point()
             status, progress = process.wait(), f"after {len(values)} of {count} lines"
         finally:
             watch.cancel()
@@ -130,6 +134,25 @@ def _how(status: int) -> str:
     with suppress(ValueError):
         return f"of {signal.Signals(-status).name}"
     return f"with exit status {status}"
+
+
+@contextmanager
+def _ending_with_us(process: "subprocess.Popen[bytes]") -> Iterator[None]:
+    """Have the program's process group killed if this process dies within the block, even by SIGKILL.
+
+    A watchdog waits for the end of a pipe that only we hold open.
+    """
+    if os.name != "posix":
+        yield
+        return
+    command = ["/bin/sh", "-c", 'read -r nothing; kill -s KILL -- "-$1"', "pcfu-watchdog", str(process.pid)]
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL, start_new_session=True
+    ) as watchdog:
+        try:
+            yield
+        finally:
+            watchdog.kill()
 
 
 def _kill(process: "subprocess.Popen[bytes]") -> None:

@@ -21,8 +21,9 @@ from pcfu.registry import registry
 from . import store
 from .borders import REGIONS, Borders
 from .causes import Evidence, causes_of
+from .commands import PythonCall, point_command
 from .sensitivity import cancellation, condition_numbers
-from .subjects import PLAIN_FORM, point_command
+from .subjects import PLAIN_FORM
 
 DETAIL = "detail-"  # and a number: the name of a detail's array in a file
 
@@ -81,6 +82,12 @@ class Run:
     @property
     def form(self) -> dict[str, Any]:
         return {key: self.info["subject"][key] for key in PLAIN_FORM}
+
+    @property
+    def given_methods(self) -> list[str]:
+        """The methods that a strategy was given in place of its own. Empty if there were none, or it is no strategy."""
+        is_given = "--methods" in self.info["eval_options"] and not self.info["subject"]["is_method"]
+        return list(self.info["subject"]["methods"]) if is_given else []
 
     @property
     def borders(self) -> Borders | None:
@@ -232,7 +239,9 @@ class Run:
         ]
 
     def command(self, index: int, command: str = "eval") -> str:
-        return point_command(command, self.a[index], self.z[index], self.info["eval_options"])
+        recorded = self.info.get("python_call")
+        python = PythonCall(**recorded) if recorded else None
+        return point_command(command, self.a[index], self.z[index], self.info["eval_options"], python)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         arrays = {each.name: getattr(self, each.name) for each in fields(self)[1:-1]}

@@ -1,23 +1,23 @@
 """What an experiment judges: a method, a strategy or anybody's code, with the options of the call."""
 
 import re
-import shlex
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
 import pcfu
-from pcfu.cli.numbers import as_typed
 from pcfu.contracts import DEFAULT_RTOL, Array
-from pcfu.doors import DEFAULT_STRATEGY, Call, GuardedStrategy, bound, call_of, result_of
+from pcfu.doors import DEFAULT_STRATEGY, Call, GuardedMethod, GuardedStrategy, bound, call_of, result_of
 from pcfu.faults import collected_faults, running
 from pcfu.registry import registry
 
 from .borders import Borders
+from .commands import PythonCall, point_command
+from .python_calls import Writer, are_alike, is_known_to_commands
 from .settings import settings_of
 
 PLAIN_FORM = {"function": "U", "derivative": False, "scale": 0, "log": False}
@@ -86,7 +86,11 @@ class Subject(ABC):
         return f"{fault}\n  No single point causes it."
 
     def command(self, a: Any, z: Any) -> str:
-        return point_command("eval", a, z, self.eval_options())
+        return point_command("eval", a, z, self.eval_options(), self.python_call())
+
+    def python_call(self) -> PythonCall | None:
+        """Return how Python computes what this subject does, if no shell command can."""
+        return None
 
     def eval_options(self) -> list[str]:
         """Return the options that make `pcfu eval` compute what this subject does, as far as they can."""
@@ -105,6 +109,8 @@ class Plugin(Subject):
     methods: tuple[Any, ...]
     beyond_predicate: bool
     files: tuple[str, ...]  # of plugins, as the user's commands must name them
+    # Its strategy and methods, if no command can name them. Only the user's own process can tell how to write them.
+    in_python: PythonCall | None = None
 
     @classmethod
     def of(
@@ -120,7 +126,33 @@ class Plugin(Subject):
         label, files = pcfu.label(chosen[0] if kind == "method" else strategy), tuple(map(str, known.files))
         subject = cls(label, kind, rtol, full_form(form), strategy, chosen, bool(beyond_predicate), files)
         subject.evaluate([], [])  # reports a bad option now
-        return subject
+        if all(map(is_known_to_commands, _plugins_within(subject.guarded()))):
+            return subject
+        return replace(subject, in_python=subject._written_in_python())
+
+    def _written_in_python(self) -> PythonCall:
+        writer = Writer()
+        keywords = []
+        if pcfu.label(self.strategy) != DEFAULT_STRATEGY or not is_known_to_commands(self.strategy):
+            keywords.append(f"strategy={writer.plugin(self.strategy)}")
+        if self.has_given_methods:
+            keywords.append(f"methods=[{', '.join(map(writer.plugin, self.methods))}]")
+        return PythonCall(sorted(writer.modules), keywords)
+
+    @property
+    def has_given_methods(self) -> bool:
+        """Tell whether the strategy has other methods than those that it takes by itself."""
+        own = registry().methods_for(self.strategy, None)
+        is_own = len(own) == len(self.methods) and all(map(are_alike, own, self.methods))
+        return self.is_method or not is_own
+
+    def python_call(self) -> PythonCall | None:
+        if self.in_python is None:
+            return None
+        usual = PLAIN_FORM | {"rtol": DEFAULT_RTOL, "beyond_predicate": False}
+        own = self.form | {"rtol": self.rtol, "beyond_predicate": self.beyond_predicate}
+        changed = [f"{name}={value!r}" for name, value in own.items() if value != usual[name]]
+        return self.in_python._replace(keywords=self.in_python.keywords + changed)
 
     @property
     def plugin(self) -> Any:
@@ -188,14 +220,16 @@ class Plugin(Subject):
         labels = list(map(pcfu.label, self.methods))
         spec = pcfu.label(self.strategy)
         options = [] if spec == DEFAULT_STRATEGY else ["--strategy", spec]
-        if self.is_method or labels != list(map(pcfu.label, registry().methods_for(self.strategy, None))):
+        if self.has_given_methods:
             options += ["--methods", ",".join(labels)]
         options += super().eval_options() + ["--beyond-predicate"] * self.beyond_predicate
         return options + [word for file in self.files for word in ("--plugin", file)]
 
 
-def point_command(command: str, a: Any, z: Any, options: list[str]) -> str:
-    return shlex.join(["pcfu", command, as_typed(a.item()), as_typed(z.item()), *options])
+def _plugins_within(guarded: GuardedStrategy | GuardedMethod) -> Iterator[Any]:
+    yield guarded.plugin
+    for member in getattr(guarded, "methods", ()):
+        yield from _plugins_within(member)
 
 
 def site_of(fault: str) -> str:

@@ -53,7 +53,7 @@ class Workers:
         try:
             from distributed import Client, KilledWorker
         except ImportError:
-            raise ValueError("a scheduler needs Dask: pip install 'pcfu[dask]'") from None
+            raise ValueError('a scheduler needs Dask: pip install "pcfu[dask]"') from None
         pending: deque[tuple[Any, Any]] = deque()
 
         def oldest() -> Any:

@@ -12,6 +12,7 @@ import jinja2
 import numpy as np
 from matplotlib.figure import Figure
 
+from pcfu.console import printable
 from pcfu.contracts import Array
 from pcfu.files import replacing
 from pcfu.methods.printed.airy_form import NEAR_TURNING_POINT
@@ -40,7 +41,7 @@ class Reproduction:
     def __repr__(self) -> str:
         rows = [["", "paper", "as printed", "exact or tuned", ""]]
         rows += [[c.verdict, *_numbers(c), c.statement] for c in self.claims]
-        return "\n".join("{:<8} {:<12} {:<12} {:<14} {}".format(*row).rstrip() for row in rows)
+        return printable("\n".join("{:<8} {:<12} {:<12} {:<14} {}".format(*row).rstrip() for row in rows))
 
     def figures(self) -> list[Figure]:
         maps = figures.figure_2, figures.figure_3, figures.figure_4

@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from .. import __version__
+from ..console import SPELL_OUT
 from ..contracts import PluginError
 from ..faults import exits_refused
 from .compile import compile_command
@@ -19,6 +20,12 @@ from .zeros import zeros_command
 
 class Commands(click.Group):
     """Loads a subcommand only when it is called, gives each `--plugin`, and turns errors into one line."""
+
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if hasattr(stream, "reconfigure"):
+                stream.reconfigure(errors=SPELL_OUT)
+        return super().main(*args, **kwargs)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return sorted({*self.commands, *entry_points(group="pcfu.commands").names})
@@ -64,6 +71,3 @@ def main() -> None:
       pcfu reproduce --quick --out report
       pcfu check my-method --plugin my_method.py
     """
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # a console that lacks a symbol must not end the command
-            stream.reconfigure(errors="replace")

@@ -49,7 +49,7 @@ def eval_command(point: tuple[str, ...], source: IO[bytes] | None, output: Path 
       pcfu eval 1e-20 -15 --function D --derivative
       pcfu eval 10 -7 --derivative order
       pcfu eval -0.5+20i 3 --scale 1
-      pcfu eval 25 3+4i --strategy 'region-map(order=15)'
+      pcfu eval 25 3+4i --strategy "region-map(order=15)"
       pcfu eval --input points.csv --output values.csv
     """
     if unknown := [word for word in point if word.startswith("--")]:

@@ -1,6 +1,7 @@
 """The options that several commands share."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 import click
@@ -25,9 +26,14 @@ def together(*decorators: Decorator) -> Decorator:
 
 
 class FormCommand(click.Command):
-    """Lets `--derivative` stand without a value, and yet not swallow the argument after it."""
+    """Lets `--derivative` stand without a value, and yet not swallow the argument after it.
+
+    It also drops the remark after a pasted command, since cmd.exe and an interactive zsh know no # comments.
+    """
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        remarks = [i for i, pair in enumerate(pairwise(args)) if pair == ("#", "error")]
+        args = args[: remarks[0]] if remarks else args
         words = [
             "--derivative=z" if word == "--derivative" and following not in ("z", "order") else word
             for word, following in zip(args, [*args[1:], ""], strict=False)

@@ -29,13 +29,13 @@ def plugins_command(timeout: float | None) -> None:
     known = registry()
     for kind, title in (("method", "Methods"), ("strategy", "Strategies")):
         click.echo(f"{title}:")
-        for name, (plugin, origin, _) in sorted(known.entries[kind].items()):
+        for name, (plugin, origin, *_) in sorted(known.entries[kind].items()):
             summary = (type(plugin).__doc__ or "").strip().partition("\n")[0]
             settings = ", ".join(_setting(plugin, parameter) for parameter in parameters_of(plugin))
             lines = [summary, *([f"parameters: {settings}"] if settings else []), f"from {origin}"]
             click.echo(f"  {name:<25} " + f"\n  {'':<25} ".join(lines))
     problems, is_fatal = list(known.problems), False
-    for kind, (plugin, origin, _) in known.strangers():  # ours are tested, and would take a minute to compile
+    for kind, (plugin, origin, *_) in known.strangers():  # ours are tested, and would take a minute to compile
         try:
             problems += [(origin, fault) for fault in run_apart(_faults, kind, plugin, timeout=timeout)]
         except PluginError as error:

@@ -172,6 +172,7 @@ def _start(parent: int, note: str) -> None:
     def watch() -> None:
         while os.getppid() == parent:
             time.sleep(0.5)
+        Path(note).unlink(missing_ok=True)
         os._exit(1)
 
     if sys.platform != "win32":

@@ -9,7 +9,7 @@ import pytest
 from distributed import LocalCluster
 
 import pcfu
-from pcfu.experiments import Box, Run, compare, draw_map, explain, measure, table
+from pcfu.experiments import Box, Run, check, compare, draw_map, explain, measure, table
 from pcfu.experiments.measuring import runs
 
 SMALL = Box(a=(1, 5), radius=(1, 3), angle=(0, 90))
@@ -133,7 +133,18 @@ def test_explain_has_the_terms_and_a_row_for_each_method():
         (True, True),
     ]
     assert (rows["faulty"].cause, rows["faulty"].unit) == ("truncation", "nods")
-    assert "adaptive took saddle-trapezoid" in repr(found)
+    assert "given only these methods, adaptive would take saddle-trapezoid" in repr(found)
+    assert "adaptive took" not in repr(found)
+    assert "adaptive took exponential-recurrence" in repr(explain(-3.3, -4 + 1j))
+
+
+def test_reports_say_that_a_strategy_had_other_methods_than_its_own():
+    options = {"box": SMALL, "points": 20, "methods": ["maclaurin", "poincare"]}
+    run, remark = measure("adaptive", **options), "given only maclaurin, poincare"
+    assert remark in table([run])
+    assert remark in draw_map(run).axes[0].get_title().replace("\n", " ")
+    assert remark in repr(check("adaptive", **options))
+    assert "given only" not in table([measure("adaptive", points=20), measure("poincare", points=20)])
 
 
 def test_the_worst_points_of_a_map_can_be_explained(cli):

@@ -63,3 +63,40 @@ def test_a_misspelt_declaration_is_pointed_out():
     assert check(method, points=50).notes == [
         "it has the attribute 'complex_orders', which means nothing to pcfu; did you mean 'complex_order'?"
     ]
+
+
+def test_the_verdict_counts_the_points_that_failed_among_those_judged():
+    method = Honest()
+    method.factor = lambda p: 1 + 1e-9 * (p.a > 25)
+    verdict = check(method, points=200)
+    assert 0 < verdict.failed < verdict.points
+    assert repr(verdict).startswith(f"subject: FAILED at {verdict.failed} of {verdict.points} points")
+    assert f"understates its error at {verdict.failed} of" in repr(verdict)
+
+
+def test_a_fault_that_is_no_points_is_not_blamed_on_all():
+    method = Honest()
+    method.factor = lambda p: 1 + 1e-9 * (len(p) == 1)
+    assert repr(check(method, points=200)).startswith("subject: FAILED: it breaks the contract\n")
+
+
+@pytest.mark.parametrize(("factor", "passes"), [(1 + 0.9e-12, True), (1 + 1.1e-12, False)])
+def test_the_estimate_is_held_to_without_any_allowance(factor, passes):
+    method = Honest()
+    method.factor = lambda p: factor
+    assert bool(check(method, points=50)) == passes
+
+
+def test_a_method_that_stops_early_at_a_loose_rtol_must_estimate_that():
+    class Hasty(Honest):
+        def evaluate(self, points, rtol):
+            return pcfu.Approximation(pcfu.U(points.a, points.z) * (1 + rtol / 10), 1e-12)
+
+    assert "understates" in repr(check(Hasty(), points=50))
+
+
+def test_a_method_that_declares_complex_orders_is_tried_at_them():
+    method = Honest()
+    method.complex_order = True
+    method.factor = lambda p: 1 + 1e-9 * (p.a.imag != 0)
+    assert "understates" in repr(check(method, points=50))

@@ -1,0 +1,24 @@
+"""Commands that compute one point again as it was measured, for the user to paste."""
+
+from typing import Any, NamedTuple
+
+from pcfu.cli.numbers import as_typed
+from pcfu.console import command_line
+
+
+class PythonCall(NamedTuple):
+    """Stands in for a shell command where a plugin exists only in the session that measured it."""
+
+    modules: list[str]  # to import first
+    keywords: list[str]  # such as "rtol=1e-10"
+
+
+def point_command(command: str, a: Any, z: Any, options: list[str], python: PythonCall | None = None) -> str:
+    """Return `pcfu eval` or `pcfu explain` with these options, or else the call that does the same in Python."""
+    point = [as_typed(a.item()), as_typed(z.item())]
+    if python is None:
+        return command_line(["pcfu", command, *point, *options])
+    needs_explain = command == "explain" or "beyond_predicate=True" in python.keywords  # which `evaluate` lacks
+    function = "pcfu.experiments.explain" if needs_explain else "pcfu.evaluate"
+    call = f"{function}({', '.join([*point, *python.keywords])})"
+    return "; ".join([*(f"import {module}" for module in python.modules), call])

@@ -1,0 +1,53 @@
+"""A console that lacks a symbol gets it spelt out, and Windows' shell gets quotes that it reads."""
+
+import ast
+
+import pytest
+
+FIT = """
+from pcfu.experiments.fitting.rounds import Fit, Timing
+from pcfu.experiments.fitting.rule import Branch, Feature
+from pcfu.experiments import measure
+rule = Branch(Feature("abs-a"), 24.0, 0, Branch(Feature("z-root-a", tilt=-0.5), -3.0, 0, 1))
+found = Fit(rule, ["poincare", "maclaurin"], None, measure(points=5), (0, 0), Timing(1, 1, 1, {}), [])
+"""
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "latin-1"])
+@pytest.mark.parametrize(
+    "printing", ["print(found)", "main.command('show')(lambda: click.echo(found.words())); main(['show'])"]
+)
+def test_a_rule_keeps_its_meaning(encoding, printing, python):
+    code = f"import click, sys\nfrom pcfu.cli import main\n{FIT}\n{printing}"
+    output = python(code, PYTHONIOENCODING=encoding)
+    assert "if |a| <= 24: poincare" in output
+    assert "|z|sqrt|a| <= -3 - 0.5 a" in output
+
+
+def test_every_symbol_in_the_source_has_a_spelling(root):
+    from pcfu.console import in_ascii
+
+    symbols = set()
+    for file in [*root.glob("pcfu/**/*.py"), *root.glob("experiments/**/*.py"), *root.glob("strategies/*.py")]:
+        tree = ast.parse(file.read_text(encoding="utf-8"))
+        docstrings = {id(node.value) for node in ast.walk(tree) if isinstance(node, ast.Expr)}
+        for node in ast.walk(tree):
+            if isinstance(node, ast.Constant) and isinstance(node.value, str) and id(node) not in docstrings:
+                symbols |= {symbol for symbol in node.value if symbol.isprintable() and not symbol.isascii()}
+    assert "≤" in symbols
+    assert not {symbol for symbol in symbols if "\\" in in_ascii(symbol)}
+
+
+@pytest.mark.parametrize(
+    ("word", "posix", "windows"),
+    [
+        ("-2+4j", "-2+4j", "-2+4j"),
+        ("poincare(terms=5)", '"poincare(terms=5)"', '"poincare(terms=5)"'),
+        (r"C:\my work\mine.py", r"'C:\my work\mine.py'", r'"C:\my work\mine.py"'),
+        ("/$HOME/mine.py", "'/$HOME/mine.py'", '"/$HOME/mine.py"'),
+    ],
+)
+def test_quotes(word, posix, windows):
+    from pcfu.console import quoted
+
+    assert (quoted(word, for_windows=False), quoted(word, for_windows=True)) == (posix, windows)
