@@ -8,6 +8,7 @@ import numpy as np
 
 import pcfu
 from pcfu.arithmetic import EPSILON
+from pcfu.console import REMARK
 from pcfu.contracts import Array, Declarations, Form
 from pcfu.doors import function_named, has_leaking_entry, refresh_kernels
 from pcfu.isolation import run_apart
@@ -271,8 +272,10 @@ class Hunt:
         ratios, at_rtol = ratio(error, estimate), np.array([t.subject.rtol == self.subject.rtol for t in trials])
         if understated := int((ratios > 1).sum()):
             problems.append(f"understates its error at {understated:,} of the points, worst at:")
-            for subject, a, z, true, claimed, _ in (trials[i] for i in np.argsort(-ratios)[: min(understated, 5)]):
-                problems.append(f"{subject.command(a, z)}  # error {true:.1e}, estimate {claimed:.1e}")
+            for i in np.argsort(-ratios)[: min(understated, 5)]:
+                trial = trials[i]
+                command = trial.subject.command(trial.a, trial.z)
+                problems.append(f"{command}  {REMARK} {trial.error:.1e}, estimate {trial.estimate:.1e}")
         failed = int(np.sum((ratios > 1) | [trial.is_nan for trial in trials]))
         error, estimate = error[at_rtol], estimate[at_rtol]
         with np.errstate(invalid="ignore"):

@@ -19,12 +19,13 @@ SPELLINGS = {
     "∂": "d",
     "′": "'",
     "²": "^2",
+    "³": "^3",
     "⁻": "^-",
-    "½": "1/2",
     "°": " deg",
     "µ": "u",
     "\N{COMBINING TILDE}": "~",
 }
+REMARK = "# error"  # what follows a printed command begins so
 SPELL_OUT = "pcfu-spell-out"  # the name of our handler of encoding errors
 
 _NEEDS_NO_QUOTES = re.compile(r"[\w+=:,./-]+", re.ASCII)
@@ -39,7 +40,7 @@ def in_ascii(symbol: str) -> str:
     if name.startswith("GREEK"):
         letter = name.split()[-1]
         return letter.title() if symbol.isupper() else letter.lower()
-    parts = unicodedata.normalize("NFKD", symbol)
+    parts = unicodedata.normalize("NFKD", symbol).replace("\N{FRACTION SLASH}", "/")
     return parts.encode("ascii", "ignore").decode() or symbol.encode("ascii", "backslashreplace").decode()
 
 

@@ -66,13 +66,13 @@ def differences(plugin: Any, usual: Any, spec_of: Callable[[Any], Spec]) -> dict
 
 
 def arguments_of(plugin: Any) -> dict[str, Any]:
-    """Return the keywords that would construct the plugin, as far as it has kept them and they are no defaults."""
-    defaults = _defaults_of(plugin)
-    if dataclasses.is_dataclass(plugin):
-        defaults = {field.name: _default_of(field) for field in dataclasses.fields(plugin) if field.init}
-    held = {name: getattr(plugin, name) for name in defaults}
-    is_private_copy = not dataclasses.is_dataclass(plugin)  # a plain class may keep the argument x as _x
-    return {name.lstrip("_") if is_private_copy else name: x for name, x in held.items() if x is not defaults[name]}
+    """Guess the keywords that constructed the plugin. Those that still hold their default object are left out."""
+    arguments = {}
+    for attribute, default in _defaults_of(plugin).items():
+        value = getattr(plugin, attribute)
+        if value is not default:
+            arguments[attribute.lstrip("_")] = value  # a plain class may keep the argument x as _x
+    return arguments
 
 
 def _defaults_of(plugin: Any) -> dict[str, Any]:

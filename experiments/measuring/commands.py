@@ -11,6 +11,7 @@ class PythonCall(NamedTuple):
 
     modules: list[str]  # to import first
     keywords: list[str]  # such as "rtol=1e-10"
+    beyond_predicate: bool = False  # which `explain` has, and `evaluate` lacks
 
 
 def point_command(command: str, a: Any, z: Any, options: list[str], python: PythonCall | None = None) -> str:
@@ -18,7 +19,8 @@ def point_command(command: str, a: Any, z: Any, options: list[str], python: Pyth
     point = [as_typed(a.item()), as_typed(z.item())]
     if python is None:
         return command_line(["pcfu", command, *point, *options])
-    needs_explain = command == "explain" or "beyond_predicate=True" in python.keywords  # which `evaluate` lacks
+    keywords = [*python.keywords, "beyond_predicate=True"] if python.beyond_predicate else python.keywords
+    needs_explain = command == "explain" or python.beyond_predicate
     function = "pcfu.experiments.explain" if needs_explain else "pcfu.evaluate"
-    call = f"{function}({', '.join([*point, *python.keywords])})"
+    call = f"{function}({', '.join([*point, *keywords])})"
     return "; ".join([*(f"import {module}" for module in python.modules), call])

@@ -57,14 +57,14 @@ def measured(
 
     chunks = [(a[start : start + CHUNK], z[start : start + CHUNK]) for start in todo]
     done = sum(len(arrays["error"]) for _, arrays in records.values())
-    with progress(subject.label, len(z), done) as bar:
+    with progress(subject.label, len(z), done, scratch=checkpoints) as bar:
         for start, record in zip(todo, _records(subject, chunks, pool, recurrence, bar.tally), strict=True):
             records[start] = record
             if folder:
                 store.save(folder / f"{start}.npz", "chunk", *record)
             bar.update(len(record[1]["error"]))
     python = subject.python_call()
-    info |= {"eval_options": subject.eval_options(), "python_call": python and python._asdict()}
+    info |= {"eval_options": subject.eval_options(), "python_call": python._asdict() if python else None}
     return _joined([records[start] for start in starts], a, z, info)
 
 

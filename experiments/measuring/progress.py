@@ -72,9 +72,16 @@ class Progress:
 
 
 @contextmanager
-def progress(title: str, total: int | None = None, done: int = 0) -> Iterator[Progress]:
-    """Show the block's progress from a thread of its own, so that the clock runs while the block waits."""
-    handle, name = tempfile.mkstemp(prefix="pcfu-tally-")
+def progress(
+    title: str, total: int | None = None, done: int = 0, scratch: str | os.PathLike[str] | None = None
+) -> Iterator[Progress]:
+    """Show the block's progress from a thread of its own, so that the clock runs while the block waits.
+
+    The tally lies in the folder `scratch`, if one is given: a command that is killed cannot remove it.
+    """
+    if scratch:
+        Path(scratch).mkdir(parents=True, exist_ok=True)
+    handle, name = tempfile.mkstemp(prefix="pcfu-tally-", dir=scratch or None)
     os.close(handle)
     shown = Progress(title, total, done, Path(name))
     ended = threading.Event()

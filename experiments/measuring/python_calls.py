@@ -1,7 +1,5 @@
 """Plugins as Python writes them, for those that no shell command can name, such as a notebook's classes."""
 
-import dataclasses
-import inspect
 import math
 import sys
 from collections.abc import Iterable
@@ -10,7 +8,9 @@ from typing import Any
 import numpy as np
 
 import pcfu
-from pcfu.parameters import arguments_of, is_same_plugin
+from pcfu.interrupts import ignoring
+from pcfu.isolation import digest_of
+from pcfu.parameters import arguments_of, is_same_plugin, parameters_of
 from pcfu.registry import registry
 
 LARGEST_ARRAY = 8  # numbers that are written out
@@ -29,22 +29,36 @@ def is_known_to_commands(plugin: Any) -> bool:
 
 
 def has_spec(plugin: Any) -> bool:
-    """Tell whether the plugin's spec gives the same plugin in this process."""
+    """Tell whether the plugin's spec gives the same plugin in this process.
+
+    It does if it gives the same class, parameters and other attributes, and any plugins among the parameters have
+    specs too.
+    """
     known = registry()
+    spec = pcfu.label(plugin)
     try:
-        found = known.find(known.kind_of(plugin), pcfu.label(plugin))
+        found = known.find(known.kind_of(plugin), spec)
     except ValueError:
         return False
     if found is plugin:
         return True
-    inner = _plugins_among(arguments_of(plugin).values())
-    return type(found) is type(plugin) and not _is_patched(plugin) and all(map(has_spec, inner))
+    if type(found) is not type(plugin) or pcfu.label(found) != spec:
+        return False
+    if digest_of(_other_attributes(found)) != digest_of(_other_attributes(plugin)):
+        return False
+    return all(map(has_spec, _plugins_among(arguments_of(plugin).values())))
 
 
 def are_alike(first: Any, second: Any) -> bool:
+    """Tell whether two plugins are equal, or one spec gives both."""
     if is_same_plugin(first, second):
         return True
     return pcfu.label(first) == pcfu.label(second) and has_spec(first) and has_spec(second)
+
+
+def _other_attributes(plugin: Any) -> dict[str, Any]:
+    parameters = parameters_of(plugin)
+    return {name: value for name, value in getattr(plugin, "__dict__", {}).items() if name not in parameters}
 
 
 def _plugins_among(values: Iterable[Any]) -> list[Any]:
@@ -52,18 +66,12 @@ def _plugins_among(values: Iterable[Any]) -> list[Any]:
     return [item for item in items if hasattr(item, "evaluate")]
 
 
-def _is_patched(plugin: Any) -> bool:
-    """Tell whether an attribute of the class was overridden on this object, as its constructor may not do again."""
-    own = getattr(plugin, "__dict__", {}).keys() - arguments_of(plugin).keys()
-    fields = {field.name for field in dataclasses.fields(plugin)} if dataclasses.is_dataclass(plugin) else set()
-    return any(hasattr(type(plugin), name) for name in own - fields)
-
-
 class Writer:
     """Writes plugins as expressions, and collects the modules that those need imported."""
 
     def __init__(self) -> None:
-        self.modules: set[str] = set()
+        self.session = vars(sys.modules["__main__"])
+        self.modules = set() if self.session.get("pcfu") is pcfu else {"pcfu"}
 
     def plugin(self, plugin: Any) -> str:
         """Prefer a spec, then a call of its class, then a variable of the session that holds it."""
@@ -72,26 +80,26 @@ class Writer:
         try:
             return self._constructed(plugin)
         except Unwritable:
-            session = vars(sys.modules["__main__"])
-            names = [name for name, value in session.items() if value is plugin and not name.startswith("_")]
+            names = [name for name, value in self.session.items() if value is plugin and not name.startswith("_")]
             return names[0] if names else f"your_{plugin.name.replace('-', '_')}"
 
     def _constructed(self, plugin: Any) -> str:
+        """Write a call of its class, after trying that the call gives an equal object."""
         arguments = arguments_of(plugin)
-        try:
-            inspect.signature(type(plugin)).bind(**arguments)
-        except (TypeError, ValueError):
-            raise Unwritable from None
-        if _is_patched(plugin):
-            raise Unwritable
         written = ", ".join(f"{name}={self._value(value)}" for name, value in arguments.items())
-        return f"{self._class_name(type(plugin))}({written})"
+        with ignoring(Exception):  # the arguments were a guess
+            if digest_of(type(plugin)(**arguments)) == digest_of(plugin):
+                return f"{self._class_name(type(plugin))}({written})"
+        raise Unwritable
 
     def _class_name(self, kind: type) -> str:
-        if kind.__module__ == "__main__" or getattr(sys.modules.get(kind.__module__), kind.__name__, None) is not kind:
-            return kind.__name__
+        if "<locals>" in kind.__qualname__:
+            raise Unwritable
+        outermost = kind.__qualname__.partition(".")[0]
+        if kind.__module__ == "__main__" or not hasattr(sys.modules.get(kind.__module__), outermost):
+            return kind.__qualname__
         self.modules.add(kind.__module__)
-        return f"{kind.__module__}.{kind.__name__}"
+        return f"{kind.__module__}.{kind.__qualname__}"
 
     def _value(self, value: Any) -> str:
         if isinstance(value, np.generic):

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 import pcfu
+from pcfu.console import REMARK
 from pcfu.contracts import Array
 from pcfu.registry import registry
 
@@ -86,8 +87,7 @@ class Run:
     @property
     def given_methods(self) -> list[str]:
         """The methods that a strategy was given in place of its own. Empty if there were none, or it is no strategy."""
-        is_given = "--methods" in self.info["eval_options"] and not self.info["subject"]["is_method"]
-        return list(self.info["subject"]["methods"]) if is_given else []
+        return list(self.info["subject"].get("given_methods", []))
 
     @property
     def borders(self) -> Borders | None:
@@ -232,7 +232,7 @@ class Run:
         outcome = self.outcome
         order = np.lexsort((-self.error[judged], outcome[judged] != Outcome.SILENTLY_WRONG))
         return [
-            f"{self.command(i, command)}  # error {self.error[i]:.1e}, "
+            f"{self.command(i, command)}  {REMARK} {self.error[i]:.1e}, "
             + f"estimate {self.estimate[i]:.1e}, " * (not np.isnan(self.estimate[i]))
             + Outcome(outcome[i]).label
             for i in judged[order[:count]]

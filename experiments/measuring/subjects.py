@@ -149,10 +149,10 @@ class Plugin(Subject):
     def python_call(self) -> PythonCall | None:
         if self.in_python is None:
             return None
-        usual = PLAIN_FORM | {"rtol": DEFAULT_RTOL, "beyond_predicate": False}
-        own = self.form | {"rtol": self.rtol, "beyond_predicate": self.beyond_predicate}
+        usual = PLAIN_FORM | {"rtol": DEFAULT_RTOL}
+        own = self.form | {"rtol": self.rtol}
         changed = [f"{name}={value!r}" for name, value in own.items() if value != usual[name]]
-        return self.in_python._replace(keywords=self.in_python.keywords + changed)
+        return PythonCall(self.in_python.modules, self.in_python.keywords + changed, self.beyond_predicate)
 
     @property
     def plugin(self) -> Any:
@@ -201,10 +201,12 @@ class Plugin(Subject):
     def description(self) -> dict[str, Any]:
         guarded = self.guarded()
         borders, every = Borders.of(guarded), guarded.every_method()
+        methods = [method.label for method in guarded.methods]
         return {
             "label": self.label,
             "strategy": pcfu.label(self.strategy),
-            "methods": [method.label for method in guarded.methods],
+            "methods": methods,
+            "given_methods": methods if self.has_given_methods and not self.is_method else [],
             "is_method": self.is_method,
             "beyond_predicate": self.beyond_predicate,
             "borders": borders and borders._asdict(),

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from ..console import REMARK
 from ..contracts import DEFAULT_RTOL
 from ..doors import FUNCTIONS
 from ..registry import register, registry
@@ -32,7 +33,7 @@ class FormCommand(click.Command):
     """
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        remarks = [i for i, pair in enumerate(pairwise(args)) if pair == ("#", "error")]
+        remarks = [i for i, pair in enumerate(pairwise(args)) if " ".join(pair) == REMARK]
         args = args[: remarks[0]] if remarks else args
         words = [
             "--derivative=z" if word == "--derivative" and following not in ("z", "order") else word

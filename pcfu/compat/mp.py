@@ -12,9 +12,9 @@ from .precise import DOUBLE_BITS, call_named, certified, in_mpmath, is_mpmaths, 
 
 __all__ = ["hermite", "pcfd", "pcfu", "pcfv", "pcfw"]
 
-# Compiled code errs relative to the modulus. Double-double usually has this factor to spare, so a part that is smaller
-# still may be all noise, where mpmath has its digits or an exact zero.
-SMALL_PART = 2.0**-26
+# Compiled code errs relative to the modulus, so a part that is exactly zero comes out as noise of up to 2^-52 of it.
+NOISE = 2.0**-52
+LARGEST_CHEAP_DEGREE = 64  # of a polynomial that balls sum quickly at any z
 
 
 def pcfu(a: Any, z: Any, **kwargs: Any) -> Any:
@@ -56,8 +56,7 @@ def _value(name: str, a: Any, z: Any) -> Any:
     is_complex_w = call.function.real_only and any(x.imag for x in doubles)
     if mp.prec <= DOUBLE_BITS and exact == doubles and not is_complex_w:
         value = _from_doubles(call, mp, doubles[0], doubles[1])
-        is_real = not any(x.imag for x in doubles)
-        if value is not None and (is_real or not _has_small_part(value)):
+        if value is not None and not _may_have_zero_part(name, doubles[0], doubles[1], value):
             return value
     return certified(call, mp, *exact)
 
@@ -72,6 +71,11 @@ def _from_doubles(call: Call, mp: Any, a: complex, z: complex) -> Any:
     return None
 
 
-def _has_small_part(value: Any) -> bool:
-    smaller, larger = sorted([abs(value.real), abs(value.imag)])
-    return bool(smaller < SMALL_PART * larger)
+def _may_have_zero_part(name: str, a: complex, z: complex, value: Any) -> bool:
+    """Tell whether a part of a Hermite polynomial is lost in the noise, where balls may find an exact zero."""
+    degree = {"pcfd": a, "hermite": a, "pcfu": -a - 0.5, "pcfv": a - 0.5}.get(name)
+    if degree is None or degree.imag or degree.real < 0 or degree.real % 1 or not z.imag:
+        return False
+    if z.real and degree.real > LARGEST_CHEAP_DEGREE:  # parity makes a part zero only on the imaginary axis
+        return False
+    return bool(min(abs(value.real), abs(value.imag)) <= NOISE * abs(value))

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
-from functools import partial
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,6 @@ from .advice import MPMATH_NAMES, advice_for
 DOUBLE_BITS = 53
 GUARD_BITS = 10  # so that rounding the ball's centre is nearly always rounding the true value
 INPUT_BITS = 256  # beyond the working precision, for a number such as 1/3: far more than any condition number takes
-SMALL_PART_BITS = 1100  # below the modulus, down to which the smaller part gets its own digits: the range of doubles
 FUNCTION_OF = {theirs: FUNCTIONS[ours] for ours, theirs in MPMATH_NAMES.items()}
 
 
@@ -39,8 +38,8 @@ def is_mpmaths(x: Any) -> bool:
 
 def order_from(given: Any) -> Any:
     """Read an order as mpmath does, to which the pair of integers (p, q) is p/q. Return any other as it is."""
-    if type(given) is tuple and len(given) == 2 and all(type(part) is int for part in given):
-        return Fraction(*given)
+    if type(given) is tuple and len(given) == 2 and all(isinstance(part, Integral) for part in given):
+        return Fraction(*map(int, given))
     return given
 
 
@@ -67,13 +66,8 @@ def in_mpmath(mp: Any, x: Any) -> Any:
         return mp.convert(x)
 
 
-def is_settled(part: Any, bits: int) -> bool:
-    """Tell whether a real ball is exactly zero, or known to so many bits."""
-    return bool(part.is_zero() or part.rel_accuracy_bits() >= bits)
-
-
 def certified(call: Call, mp: Any, order: Any, z: Any) -> Any:
-    """Return the value at the working precision of `mp`, from a ball. A part that cannot be told from zero is zero."""
+    """Return the value at the working precision of `mp`, from a ball."""
     from flint import acb, arb
 
     def ball_of(x: Any) -> Any:
@@ -81,19 +75,14 @@ def certified(call: Call, mp: Any, order: Any, z: Any) -> Any:
         return acb(*(arb(((-1) ** sign * int(digits), int(exponent))) for sign, digits, exponent, _ in parts))
 
     def number_of(part: Any) -> Any:
-        if part.contains(0):
-            return mp.zero
         return mp.mpf(tuple(map(int, part.mid().man_exp())))
 
     a, a_low = (mp.fneg(order, exact=True), -0.5) if call.function.whittaker_order else (order, 0.0)
     method, bits = registry().find("method", "arb"), max(mp.prec, DOUBLE_BITS) + GUARD_BITS
-    enclose = partial(method.enclose, ball_of(a), a_low, ball_of(z), call.question.form)
-    ball = enclose(bits)
+    ball = method.enclose(ball_of(a), a_low, ball_of(z), call.question.form, bits)
     if not (ball.is_zero() or (ball.is_finite() and ball.rel_accuracy_bits() >= mp.prec)):
         text = f"{call.name}({mp.nstr(order)}, {mp.nstr(z)}) could not be computed to {mp.prec} bits"
         warn_once_a_kind(text, [f"{call.name} {Status.INACCURATE.name}"])
         return mp.nan
-    if not (is_settled(ball.real, mp.prec) and is_settled(ball.imag, mp.prec)):
-        ball = enclose(bits + SMALL_PART_BITS)
     is_complex = any(hasattr(x, "_mpc_") for x in (order, z))
     return mp.mpc(number_of(ball.real), number_of(ball.imag)) if is_complex else number_of(ball.real)

@@ -25,7 +25,9 @@ def apply(request: Request, order: jax.Array, z: jax.Array) -> jax.Array:
 
 
 def _evaluate_now(order: jax.Array, z: jax.Array, *, request: Request) -> jax.Array:
-    return jnp.asarray(compute(request, order, z))
+    values = compute(request, order, z)
+    is_placed = getattr(z, "committed", False)  # on devices that the user has chosen
+    return jnp.asarray(jax.device_put(values, z.sharding if is_placed else None))
 
 
 def _call_back(order: jax.Array, z: jax.Array, *, request: Request) -> Any:

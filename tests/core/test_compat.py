@@ -178,14 +178,11 @@ def test_a_part_that_is_exactly_zero_comes_out_as_zero(name, order, z, zero_part
         assert abs(value / expected - 1) < 2 * mpmath.eps
 
 
-@pytest.mark.parametrize("z", [1e-30 + 2j, 1.25 + 1e-40j, -7.5 + 1e-200j])
-@pytest.mark.parametrize(("name", "order"), [("hermite", 3), ("pcfd", 2.5), ("pcfv", -1.2)])
-def test_a_small_part_has_its_own_digits(name, order, z):
-    value = getattr(compat.mp, name)(order, z)
-    with mpmath.workdps(300):
-        expected = getattr(mpmath, name)(order, z)
-        assert abs(value.real / expected.real - 1) < 1e-15
-        assert abs(value.imag / expected.imag - 1) < 1e-15
+def test_a_complex_step_at_a_large_order_stays_in_compiled_code(monkeypatch):
+    monkeypatch.delattr(Arb, "enclose")
+    for order in (1e4 + 0.3, -1000.5):
+        value = compat.mp.pcfu(order, 100 + 1e-12j)
+        assert value.imag / value.real == pytest.approx(1e-12 * pcfu.log_derivative(order, 100), rel=1e-12, abs=0)
 
 
 def test_a_ball_that_is_too_wide_gives_nan_and_a_warning(monkeypatch):

@@ -10,6 +10,7 @@ from flint import acb, arb, ctx
 import pcfu
 from pcfu.methods.arb import rounded
 from pcfu.methods.parts.balls import order_derivative
+from pcfu.roots.search import by_secants
 
 BLUR = 1e-8
 
@@ -87,13 +88,10 @@ def test_arbs_difference_encloses_the_derivative():
         assert order_derivative(lambda a: (200 * a).exp(), acb(0)).contains(200)
 
 
-def test_zeros_that_are_in_doubt_by_a_thousand_roundings_warn():
-    class Noisy(BlurredAt):
-        whole_plane = True
+def test_a_zero_that_is_in_doubt_by_a_thousand_roundings_warns():
+    def without_a_digit(x):
+        return pcfu.Approximation(x - 1, np.ones(len(x)), np.zeros(len(x)), np.zeros(len(x), int))
 
-        def evaluate(self, points, rtol):
-            value = pcfu.U(points.a, points.z)
-            return pcfu.Approximation(value, 1e-12 / abs(value))
-
-    with pytest.warns(pcfu.AccuracyWarning, match="zeros only to within"):
-        pcfu.order_zeros(-1.3, 40, methods=[Noisy(0)])
+    by_secants(without_a_digit, np.array([1 + 1e-15]), np.array([1 - 1e-15]), "zeros")
+    with pytest.warns(pcfu.AccuracyWarning, match="zeros only to within 2e-13"):
+        by_secants(without_a_digit, np.array([1 + 1e-13]), np.array([1 - 1e-13]), "zeros")

@@ -132,6 +132,8 @@ for sharded in ((True, True), (True, False), (False, True)):
         for slope, derivative, is_sharded in zip(found, ("order", True), sharded):
             expected = pcfu.D(v, x, derivative=derivative)
             np.testing.assert_allclose(slope, expected if is_sharded else expected.sum(), rtol=1e-13)
+spread = jax.device_put(lines[1], jax.NamedSharding(mesh, P("i")))
+assert pcfu.jax.D(1.0, spread).sharding == pcfu.jax.D(spread, 1.0).sharding == spread.sharding
 """,
         XLA_FLAGS="--xla_force_host_platform_device_count=2",
     )

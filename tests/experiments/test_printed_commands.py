@@ -36,6 +36,21 @@ class Edited(Poincare):
 
 patched = Plain(0.0)
 patched.evaluate = Plain(1e-3).evaluate
+
+class Rescaled(Plain):
+    def __init__(self, blur):
+        self.blur = blur / 10
+
+class Outer:
+    class Inner(Plain):
+        pass
+
+def make():
+    class Local(Plain):
+        pass
+    return Local(1e-3)
+
+rescaled, local = Rescaled(1e-2), make()
 """
 SUBJECTS = [
     "Blurred(1e-3)",
@@ -44,6 +59,9 @@ SUBJECTS = [
     "Blurred(np.full(2, 5e-4))",
     "RegionMap(radius=np.inf, order=50, inner=[Blurred(1e-3), 'maclaurin'])",
     "patched",
+    "rescaled",
+    "local",
+    "Outer.Inner(1e-3)",
     "pcfu.register(Blurred()) or 'blurred(blur=1e-3)'",
 ]
 
