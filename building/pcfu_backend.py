@@ -64,7 +64,7 @@ def with_compiled_code(plain: Path, processors: str) -> Path:
     # Numba's settings here need not be those of the later calls.
     environment = {name: value for name, value in os.environ.items() if not name.startswith(("NUMBA_", "PCFU_"))}
     environment |= {"PYTHONPATH": search_path}
-    subprocess.run([sys.executable, "-m", "pcfu.shipping", processors], cwd=tree, env=environment, check=True)
+    subprocess.run([sys.executable, "-m", "pcfu.compiler.shipping", processors], cwd=tree, env=environment, check=True)
     for bytecode in list(tree.rglob("__pycache__")):
         shutil.rmtree(bytecode)
 

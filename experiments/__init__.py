@@ -1,20 +1,20 @@
 """The harness: measure methods and strategies against Arb, and draw the results."""
 
-from .accuracy import measure, true_error
-from .comparison import compare
-from .conformance import Check, check
-from .explanation import Explanation, explain
+from .check import Check, check
+from .compare import compare
+from .explain import Explanation, explain
 from .figures.curves import draw_comparison
 from .figures.maps import draw_map
 from .figures.regions import draw_regions
-from .fitting import Fit, fit
+from .fit import Fit, fit
+from .map import measure, true_error
 from .measuring.programs import Program
 from .measuring.runs import Outcome, Run
 from .measuring.sampling import Box
-from .paper.reproduction import Reproduction, reproduce
-from .sweeping import Sweep
+from .reproduce.reproduction import Reproduction, reproduce
 from .tables import table
-from .tuning import Tuning, tune
+from .tune.borders import Tuning, tune
+from .tune.sweep import Sweep
 
 __all__ = [
     "Box",

@@ -10,10 +10,10 @@ __version__ = "0.1.0"
 
 from .compiled import Batch, CompiledMethod, Entry, Wanted
 from .contracts import AccuracyWarning, Approximation, Method, PluginError, PluginWarning, Points, Strategy, hookimpl
-from .core.plans import ByRegion, CompiledStrategy, InTurn
+from .core.adapters.plans import ByRegion, CompiledStrategy, InTurn
 from .functions import D, H, U, V, W, evaluate, log_U
+from .plugins.registry import label, register, unregister
 from .ratios import log_derivative, ratio
-from .registry import label, register, unregister
 from .result import Result, Status
 from .roots import order_zeros, zeros
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .arithmetic import Columns
-from .arithmetic.compiler.compilation import kernel_around
+from .compiler.kernels import kernel_around
 from .contracts import DEFAULT_RTOL, Approximation, Array, Declarations, Form, Points
 
 BATCH = 256  # points: enough to fill the vectors, few enough that a kernel's arrays stay in cache

@@ -2,16 +2,16 @@
 
 from typing import Any
 
-from .arithmetic.compiler.compilation import forget_outdated
-from .calls import DEFAULT_STRATEGY, PREPARED, bound, call_of
+from .compiler.kernels import forget_outdated
 from .contracts import Points
-from .core.arrays import Operands
+from .core.adapters.adapter import GuardedMethod, GuardedStrategy
+from .core.adapters.plans import question_about
+from .core.adapters.validation import answers_beyond_predicate
 from .core.call import Call
-from .core.checking import answers_beyond_predicate
-from .core.chunks import CHUNK as LONGEST_CALL
 from .core.family import FUNCTIONS, function_named
-from .core.guard import GuardedMethod, GuardedStrategy
-from .core.plans import question_about
+from .core.inputs.chunks import CHUNK as LONGEST_CALL
+from .core.inputs.operands import Operands
+from .internal import DEFAULT_STRATEGY, PREPARED, bound, call_of
 from .interrupts import ignoring
 from .result import Result
 

@@ -5,9 +5,9 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .calls import DEFAULT_STRATEGY, prepared
 from .contracts import DEFAULT_RTOL, Method, Strategy
-from .core.arrays import Operands
+from .core.inputs.operands import Operands
+from .internal import DEFAULT_STRATEGY, prepared
 from .result import Result
 
 Methods = Sequence[str | Method] | None

@@ -5,12 +5,12 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .calls import DEFAULT_STRATEGY, prepared
 from .contracts import DEFAULT_RTOL, Strategy
-from .core.arrays import Operands
 from .core.family import function_named
-from .core.lifting.quotients import Quotient
+from .core.inputs.operands import Operands
+from .core.transforms.quotient import Quotient
 from .functions import Methods
+from .internal import DEFAULT_STRATEGY, prepared
 
 OF_ORDERS = Quotient()
 

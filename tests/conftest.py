@@ -2,6 +2,7 @@ import os
 import shutil
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -11,10 +12,10 @@ from hypothesis import settings
 
 import pcfu
 from pcfu.cli import main
-from pcfu.experiments import comparison
 from pcfu.experiments.figures import style
-from pcfu.experiments.measuring.reference import reference
-from pcfu.registry import registry
+from pcfu.experiments.measuring import timing
+from pcfu.experiments.measuring.truth import reference
+from pcfu.plugins.registry import registry
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -34,9 +35,9 @@ def private_cache(tmp_path_factory):
 @pytest.fixture(autouse=True)
 def quick_timings_and_small_figures(monkeypatch):
     """No test judges a time, or a figure's pixels."""
-    monkeypatch.setattr(comparison, "TIMING_SECONDS", 0)
-    monkeypatch.setattr(comparison, "CALL_SECONDS", 0)
-    monkeypatch.setattr(comparison, "RTOLS", (1e-6, 1e-13))
+    monkeypatch.setattr(timing, "TIMING_SECONDS", 0)
+    monkeypatch.setattr(timing, "CALL_SECONDS", 0)
+    monkeypatch.setattr(import_module("pcfu.experiments.compare"), "RTOLS", (1e-6, 1e-13))
     monkeypatch.setattr(style, "DPI", 40)
 
 

@@ -1,8 +1,8 @@
 """The harness's subcommands of `pcfu`."""
 
-from .fitting import fit, tune
-from .judging import bench, check, reproduce
-from .points import explain, reference
-from .studies import compare, map_
+from .check import bench, check, reproduce
+from .explain import explain, reference
+from .fit import fit, tune
+from .map import compare, map_
 
 __all__ = ["bench", "check", "compare", "explain", "fit", "map_", "reference", "reproduce", "tune"]

@@ -13,8 +13,8 @@ import numpy as np
 from pcfu.cli.options import Decorator, form_options, timeout_option, together
 from pcfu.cli.points import read_points
 from pcfu.doors import function_named
-from pcfu.registry import label, registry
-from pcfu.specs import Spec, parse, parse_values
+from pcfu.plugins.registry import label, registry
+from pcfu.plugins.specs import Spec, parse, parse_values
 
 from ..measuring.sampling import MOST_POINTS, SPACINGS, Box, refuse_absurd
 from ..measuring.settings import MOST_VARIANTS, combinations, settings_of, variant_of

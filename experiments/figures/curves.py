@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
+from ..labels import Labels, renamed, titles_of
 from ..measuring.runs import Run
-from ..naming import Labels, renamed, titles_of
 from .style import (
     FONT,
     GREY,

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from ..labels import Labels, titles_of
 from ..measuring.oracle import with_recorded_oracle
 from ..measuring.runs import Run
-from ..naming import Labels, titles_of
 from .painter import Painter
 from .regions import draw_regions_of
 from .style import FONT, finished, new_panels, wrapped

@@ -13,9 +13,9 @@ from matplotlib.colors import BoundaryNorm, ListedColormap, LogNorm, Normalize
 from pcfu.arithmetic import EPSILON
 from pcfu.contracts import Array
 
+from ..labels import Labels, renamed
 from ..measuring.causes import CAUSES, FEW_ROUNDOFFS
 from ..measuring.runs import Outcome, Run
-from ..naming import Labels, renamed
 from .planes import Plane
 from .style import FAINT, FONT, GREY, LARGEST_SHOWN, SMALLEST_SHOWN, VERMILION, Look, dot_size, looks_of, wrapped
 

@@ -15,10 +15,10 @@ from pcfu.contracts import Array
 from pcfu.doors import refresh_kernels
 from pcfu.isolation import run_apart
 
+from ..labels import Labels, renamed, shortened, titles_of, with_given
 from ..measuring.runs import Run
 from ..measuring.sampling import Box, Sample
 from ..measuring.subjects import Plugin, quietly
-from ..naming import Labels, renamed, shortened, titles_of, with_given
 from .planes import Plane
 from .style import FONT, Look, finished, looks_of, new_panels, wrapped
 

@@ -19,7 +19,7 @@ from matplotlib.mathtext import MathTextParser
 
 from pcfu.files import replacing
 
-from ..naming import Given
+from ..labels import Given
 
 # The first six differ in lightness by an eighth of its range or more, so that they stay apart in grey, and for the
 # colour-blind. None is as light as the paper.

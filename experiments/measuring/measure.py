@@ -17,17 +17,17 @@ import numpy as np
 import pcfu
 from pcfu.arithmetic import EPSILON
 from pcfu.contracts import Approximation, Array
-from pcfu.faults import running
 from pcfu.identities import residual
 from pcfu.interrupts import ignoring
+from pcfu.plugins.faults import running
 
 from . import store
 from .identity import identity
 from .progress import counting_in, progress
-from .reference import cached_reference
 from .runs import DETAIL, Run, circumstances
 from .sampling import Sample
 from .subjects import PLAIN_FORM, Plugin, Subject, quietly, site_of
+from .truth import cached_reference
 from .workers import Workers
 
 CHUNK = 2500  # points: half a second of references

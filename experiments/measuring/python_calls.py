@@ -10,8 +10,8 @@ import numpy as np
 import pcfu
 from pcfu.interrupts import ignoring
 from pcfu.isolation import digest_of
-from pcfu.parameters import arguments_of, is_same_plugin, parameters_of
-from pcfu.registry import registry
+from pcfu.plugins.parameters import arguments_of, is_same_plugin, parameters_of
+from pcfu.plugins.registry import registry
 
 LARGEST_ARRAY = 8  # numbers that are written out
 

@@ -17,12 +17,12 @@ import numpy as np
 import pcfu
 from pcfu.console import REMARK
 from pcfu.contracts import Array
-from pcfu.registry import registry
+from pcfu.plugins.registry import registry
 
 from . import store
 from .borders import REGIONS, Borders
 from .causes import Evidence, causes_of
-from .commands import PythonCall, point_command
+from .point_commands import PythonCall, point_command
 from .sensitivity import cancellation, condition_numbers
 from .subjects import PLAIN_FORM
 

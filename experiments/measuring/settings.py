@@ -7,9 +7,9 @@ from math import prod
 from typing import Any
 
 import pcfu
-from pcfu.parameters import as_value, parameters_of
-from pcfu.registry import registry
-from pcfu.specs import parse_values, written
+from pcfu.plugins.parameters import as_value, parameters_of
+from pcfu.plugins.registry import registry
+from pcfu.plugins.specs import parse_values, written
 
 MOST_VARIANTS = 64  # of a sweep; more could not be read in one figure
 

@@ -12,11 +12,11 @@ from typing import Any
 import pcfu
 from pcfu.contracts import DEFAULT_RTOL, Array
 from pcfu.doors import DEFAULT_STRATEGY, Call, GuardedMethod, GuardedStrategy, bound, call_of, result_of
-from pcfu.faults import collected_faults, running
-from pcfu.registry import registry
+from pcfu.plugins.faults import collected_faults, running
+from pcfu.plugins.registry import registry
 
 from .borders import Borders
-from .commands import PythonCall, point_command
+from .point_commands import PythonCall, point_command
 from .python_calls import Writer, are_alike, is_known_to_commands
 from .settings import settings_of
 

@@ -12,6 +12,8 @@ from pcfu.doors import LONGEST_CALL
 
 from .subjects import Subject, quietly
 
+CALL_SECONDS = 0.1  # to which one timed call is cut
+TIMING_SECONDS = 0.3  # of turns, for each call that is timed
 FEWEST_TURNS, MOST_TURNS = 3, 15
 CELL_POINTS, MOST_CELLS = 256, 64  # finer cells would show the machine's noise, and take longer
 CELL_SECONDS = 0.003  # of one timing: ten times what a call costs before its first point

@@ -1,5 +1,11 @@
 """The toolkit for compiled methods: kernels, vectors of lanes, double-double numbers and scaled values."""
 
+from ..compiler.formulas import formula
+from ..compiler.instructions import LANES
+from ..compiler.kernels import kernel, routine
+from ..compiler.lanes import lanes_from
+from ..compiler.memory import on_stack
+from ..compiler.number_types import Number
 from .basic import (
     DOUBLE,
     DOUBLE_DOUBLE,
@@ -43,15 +49,9 @@ from .columns import (
     store,
     store_details,
 )
-from .compiler.bridge import formula
-from .compiler.compilation import kernel, routine
-from .compiler.instructions import LANES
-from .compiler.lanes import lanes_from
-from .compiler.memory import on_stack
 from .elementary import EXPONENT_RANGE, cispi, constant, exact, ln2, log, log_error, pi, plain_exp, plain_log
 from .gamma import exp_i_pi, log_gamma, reciprocal_gamma, sin_pi
 from .scaled import BEYOND_RANGE, Scaled, exp, is_zero, logarithm, normalized, product, times, total, weighted
-from .tower import Number
 
 __all__ = [
     "BEYOND_RANGE",

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from . import tower
-from .compiler.bridge import formula
-from .compiler.instructions import EXPONENT_BIAS, call
-from .tower import Complex, DoubleDouble, Number, is_extended, lift
+from ..compiler import number_types as tower
+from ..compiler.formulas import formula
+from ..compiler.instructions import EXPONENT_BIAS, call
+from ..compiler.number_types import Complex, DoubleDouble, Number, is_extended, lift
 
 # A precision has an entry for each double of a number, the last being its unit roundoff. Tuples of different
 # lengths are different types to Numba, so a kernel is compiled once for each.

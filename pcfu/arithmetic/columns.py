@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..compiler.kernels import inlined, routine
+from ..compiler.memory import on_stack
 from .basic import Precision, high, joined, low
-from .compiler.compilation import inlined, routine
-from .compiler.memory import on_stack
 from .scaled import Scaled
 
 MOST_EFFORT = 31.0

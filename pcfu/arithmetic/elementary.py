@@ -9,9 +9,9 @@ from functools import cache, partial
 from itertools import count, takewhile
 from typing import Any
 
+from ..compiler.formulas import formula
+from ..compiler.number_types import Complex, DoubleDouble, Number, fused, high, is_extended, squared_modulus, widened
 from .basic import DOUBLE, Precision, binade, nearest_whole, power_of_two, roundoff, scaled_by, to_precision, where
-from .compiler.bridge import formula
-from .tower import Complex, DoubleDouble, Number, fused, high, is_extended, squared_modulus, widened
 
 EXPONENT_RANGE = 2.0**48  # up to here one pass of argument reduction finds the mantissa of an exponential
 TABLE_STEPS = 128  # leaves |argument| <= 2**-8 to the series of the logarithm and the arctangent

@@ -1,5 +1,8 @@
 """The gamma function and the trigonometric functions of πx, for a real or complex double-double x."""
 
+from ..compiler.formulas import formula
+from ..compiler.kernels import routine
+from ..compiler.number_types import Complex, Number, is_extended
 from .basic import (
     Precision,
     any_lane,
@@ -15,11 +18,8 @@ from .basic import (
     where,
     widened,
 )
-from .compiler.bridge import formula
-from .compiler.compilation import routine
 from .elementary import cispi, constant, exact, expm1, log, log_error, pi, power_series
 from .scaled import Scaled, exp, normalized, product, times
-from .tower import Complex, Number, is_extended
 
 STIRLING_FROM = (8.0, 20.0)  # |x| from which Stirling's series reaches double, and double-double, precision
 SUBNORMAL_SPACING = 2.0**-1072  # the absolute error of a sine so small that it is subnormal

@@ -7,6 +7,8 @@ error speaks of the phase.
 
 import math
 
+from ..compiler.formulas import formula
+from ..compiler.number_types import Complex, Number, high, widened
 from .basic import (
     DOUBLE_DOUBLE,
     Precision,
@@ -20,9 +22,7 @@ from .basic import (
     to_precision,
     where,
 )
-from .compiler.bridge import formula
 from .elementary import EXPONENT_RANGE, exp_parts, ln2, log, log_error
-from .tower import Complex, Number, high, widened
 
 Scaled = tuple[Number, Number, Number]
 

@@ -10,7 +10,7 @@ import click
 from .. import __version__
 from ..console import SPELL_OUT
 from ..contracts import PluginError
-from ..faults import exits_refused
+from ..plugins.faults import exits_refused
 from .compile import compile_command
 from .evaluate import eval_command
 from .options import plugin_option

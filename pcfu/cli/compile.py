@@ -5,8 +5,8 @@ from functools import partial
 
 import click
 
-from ..precompiling import compile_gates, compile_method, compile_steps
-from ..registry import registry
+from ..compiler.ahead_of_time import compile_gates, compile_method, compile_steps
+from ..plugins.registry import registry
 from .options import timeout_option
 
 

@@ -17,9 +17,9 @@ from tqdm import tqdm
 
 from ..contracts import Array, PluginWarning
 from ..doors import DEFAULT_STRATEGY, Call, bound, call_of, result_of
-from ..faults import collected_faults, running
 from ..files import replacing
-from ..registry import registry
+from ..plugins.faults import collected_faults, running
+from ..plugins.registry import registry
 from ..result import Result, Status
 from .numbers import in_full, parse_number
 from .options import DEFAULT_TIMEOUT, FormCommand, beyond_option, form_options, rtol_option, timeout_option

@@ -9,8 +9,8 @@ import click
 from ..console import REMARK
 from ..contracts import DEFAULT_RTOL
 from ..doors import FUNCTIONS
-from ..registry import register, registry
-from ..specs import parse_values, written
+from ..plugins.registry import register, registry
+from ..plugins.specs import parse_values, written
 
 Decorator = Callable[[Any], Any]
 DEFAULT_TIMEOUT = 1800.0  # seconds: a chunk of the harness at over half a second a point

@@ -4,13 +4,13 @@ from typing import Any
 
 import click
 
+from ..compiler.ahead_of_time import TRIAL_ARGUMENTS, TRIAL_ORDERS
 from ..contracts import PluginError
-from ..faults import collected_faults, running
 from ..functions import evaluate
-from ..parameters import as_value, parameters_of
-from ..precompiling import TRIAL_ARGUMENTS, TRIAL_ORDERS
-from ..registry import registry
-from ..specs import written
+from ..plugins.faults import collected_faults, running
+from ..plugins.parameters import as_value, parameters_of
+from ..plugins.registry import registry
+from ..plugins.specs import written
 from .options import timeout_option
 
 

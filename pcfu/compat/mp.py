@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Operands
 from ..core.call import SMALLEST_RTOL, Call
+from ..core.inputs.operands import Operands
 from ..result import Status
 from .precise import DOUBLE_BITS, call_named, certified, in_mpmath, is_mpmaths, order_from, point_by_point
 

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from ..contracts import DEFAULT_RTOL
-from ..core.arrays import Operands
 from ..core.call import Call
+from ..core.inputs.operands import Operands
 from ..result import Status
 from .precise import DOUBLE_BITS, call_named, certified, in_mpmath, is_mpmaths, order_from, point_by_point
 

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from ..calls import PREPARED, bound, remembered
 from ..contracts import Form
 from ..core.call import Call
+from ..core.dispatch.nodes import Question
 from ..core.family import FUNCTIONS
-from ..core.misses import warn_once_a_kind
-from ..core.nodes import Question
-from ..registry import registry
+from ..core.warning import warn_once_a_kind
+from ..internal import PREPARED, bound, remembered
+from ..plugins.registry import registry
 from ..result import Status
 from .advice import MPMATH_NAMES, advice_for
 

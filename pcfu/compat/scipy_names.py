@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..calls import PREPARED, bound, remembered
 from ..contracts import DEFAULT_RTOL, Form
-from ..core.arrays import BARE, Operands
 from ..core.call import Call
+from ..core.dispatch.nodes import Question
 from ..core.family import FUNCTIONS
-from ..core.nodes import Question
+from ..core.inputs.operands import BARE, Operands
+from ..internal import PREPARED, bound, remembered
 from .advice import advice_for
 
 LONGEST_SEQUENCE = 10**7  # 160 MB of values; a larger order is surely a mistake

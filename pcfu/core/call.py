@@ -9,16 +9,16 @@ import numpy as np
 from ..contracts import Array
 from ..interrupts import pass_on_interrupt
 from ..result import Result, Status
-from .arrays import Operands
-from .asking import anywhere
-from .chunks import for_each_chunk, thread_count
+from .adapters.adapter import GuardedStrategy
+from .adapters.method_ids import LABEL_BITS
+from .dispatch.nodes import Question
+from .entry_kernels import COMPLEX, HAS_PHASE, OUTCOME, REAL
 from .family import Function
-from .gates import COMPLEX, HAS_PHASE, OUTCOME, REAL
-from .guard import GuardedStrategy
-from .lifting.quotients import Quotient, by_quotient
-from .misses import ADVICE, Misses, warn_of
-from .nodes import Question
-from .roster import LABEL_BITS
+from .inputs.chunks import for_each_chunk, thread_count
+from .inputs.operands import Operands
+from .root import anywhere
+from .transforms.quotient import Quotient, by_quotient
+from .warning import ADVICE, Misses, warn_of
 
 SMALLEST_RTOL = 2.0**-52  # the spacing of doubles
 FEW = 512  # points, which are computed again if one of them needs a warning

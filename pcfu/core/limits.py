@@ -8,10 +8,10 @@ import numpy as np
 
 from ..arithmetic import BEYOND_RANGE, EXPONENT_RANGE
 from ..contracts import NO_METHOD, Approximation, Array, Points
+from .adapters.adapter import GuardedStrategy
+from .adapters.leaves import answers_of
 from .family import Function
-from .guard import GuardedStrategy
-from .judging import NO_POINT
-from .leaves import answers_of
+from .status import NO_POINT
 
 # At the stand-in, the Gaussian has long overflowed or underflowed for every order below the second number.
 STAND_IN, LARGEST_ORDER = 1e70, 1e100

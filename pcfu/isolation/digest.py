@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arithmetic.compiler.fingerprint import code_within
+from ..compiler.fingerprint import code_within
 from ..interrupts import ignoring
-from .session import CONSTANT, is_users, is_users_code, modules_imported_by
+from .user_code import CONSTANT, is_users, is_users_code, modules_imported_by
 
 # Code that uses one of these may read the files whose names it holds.
 READERS = {"read", "readlines", "read_text", "read_bytes", "read_csv", "load", "loadtxt", "genfromtxt", "fromfile"}

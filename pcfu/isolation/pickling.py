@@ -15,11 +15,11 @@ from typing import Any
 
 import cloudpickle
 
-from ..arithmetic.compiler.bridge import Formula
-from ..arithmetic.compiler.compilation import Compiled
+from ..compiler.formulas import Formula
+from ..compiler.kernels import Compiled
 from ..interrupts import ignoring, pass_on_interrupt
-from ..plugin_files import import_file
-from .session import is_users, is_users_code, modules_imported_by
+from ..plugins.loading import import_file
+from .user_code import is_users, is_users_code, modules_imported_by
 
 OF_THE_IMPORT = {"__builtins__", "__loader__", "__spec__", "__cached__", "__warningregistry__"}
 Place = tuple[str, str, str]  # a module's name, its file, and the name of one of its attributes

@@ -23,8 +23,8 @@ from loky.process_executor import TerminatedWorkerError
 from numba.core import event
 
 from ..contracts import PluginError
-from ..faults import call_witness, exits_refused
-from .parcels import Parcel, PluginMissing, packed
+from ..plugins.faults import call_witness, exits_refused
+from .payloads import Parcel, PluginMissing, packed
 
 T = TypeVar("T")
 NOTE = struct.Struct("d500p")  # when the outermost plugin was called, or zero, and the name of the innermost

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..calls import DEFAULT_STRATEGY, prepared
 from ..contracts import Array
 from ..core.family import function_named
-from ..core.lifting.quotients import Quotient
+from ..core.transforms.quotient import Quotient
+from ..internal import DEFAULT_STRATEGY, prepared
 from ..ratios import log_derivative
 
 

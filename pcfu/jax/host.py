@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..contracts import DEFAULT_RTOL, Array
-from ..core.misses import warn_once_a_kind
+from ..core.warning import warn_once_a_kind
 from .derivatives import AtPoints, in_argument, in_order
 from .subnormals import gradual_underflow
 

@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from ..calls import DEFAULT_STRATEGY
 from ..contracts import Approximation, Array, Strategy
 from ..functions import Methods
+from ..internal import DEFAULT_STRATEGY
 from .search import MOST_ZEROS, Function, bisected, by_secants, real_number, sign_changes, values_of
 
 LARGEST_ORDER = 1e5  # beyond it the circle needs too many points, even where it holds no zero

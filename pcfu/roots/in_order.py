@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from ..calls import DEFAULT_STRATEGY
 from ..contracts import Approximation, Array, Strategy
 from ..functions import Methods
+from ..internal import DEFAULT_STRATEGY
 from .search import MOST_ZEROS, bisected, by_secants, real_number, sign_changes, values_of
 
 STEP = 0.5

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arithmetic import EPSILON
 from ..contracts import Approximation, Array
-from ..core.misses import warn_once_a_kind
+from ..core.warning import warn_once_a_kind
 from ..functions import evaluate
 
 Function = Callable[[Array], Approximation]

@@ -135,8 +135,8 @@ def test_a_long_compilation_says_so_once_even_without_a_terminal(write, python):
     code = """
 import sys, time
 from numba.core import compiler
-from pcfu.arithmetic.compiler import compilation
-sys.stderr, compilation.PATIENCE, quick = sys.stdout, 0.1, compiler.compile_extra
+from pcfu.compiler import kernels
+sys.stderr, kernels.PATIENCE, quick = sys.stdout, 0.1, compiler.compile_extra
 compiler.compile_extra = lambda *given, **options: time.sleep(0.2) or quick(*given, **options)
 import user; user.by_tuple(0.0), user.by_complex(0.0)
 """

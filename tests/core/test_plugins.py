@@ -161,9 +161,9 @@ def imports_of(file, root):
 @pytest.mark.parametrize(
     ("files", "forbidden"),
     [
-        ("pcfu/core/**/*.py", ("pcfu.registry", "pcfu.calls", "pcfu.doors")),
-        ("pcfu/registry.py", ("pcfu.core", "pcfu.calls", "pcfu.doors")),
-        ("experiments/**/*.py", ("pcfu.core", "pcfu.calls")),
+        ("pcfu/core/**/*.py", ("pcfu.plugins.registry", "pcfu.internal", "pcfu.doors")),
+        ("pcfu/plugins/*.py", ("pcfu.core", "pcfu.internal", "pcfu.doors")),
+        ("experiments/**/*.py", ("pcfu.core",)),
     ],
 )
 def test_core_and_registry_stay_apart_and_the_harness_uses_the_doors(root, files, forbidden):

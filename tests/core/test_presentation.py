@@ -20,7 +20,7 @@ import pcfu
 import pcfu.jax
 from pcfu import compat
 from pcfu.core.call import FEW
-from pcfu.core.chunks import CHUNK
+from pcfu.core.inputs.chunks import CHUNK
 from pcfu.experiments import explain, measure, true_error
 
 pytestmark = pytest.mark.filterwarnings("ignore::pcfu.AccuracyWarning")

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import pcfu
-from pcfu.core.chunks import CHUNK, for_each_chunk
+from pcfu.core.inputs.chunks import CHUNK, for_each_chunk
 from pcfu.experiments import Box
 
 

@@ -5,13 +5,13 @@ import pytest
 
 import pcfu
 from pcfu.arithmetic import kernel, routine
-from pcfu.arithmetic.compiler.compilation import specialized, types_of
-from pcfu.calls import prepared
 from pcfu.compiled import POINT
+from pcfu.compiler.kernels import specialized, types_of
 from pcfu.contracts import Form
-from pcfu.core import gates
-from pcfu.core.leaves import by_python
-from pcfu.core.nodes import ANSWER, Node, Question
+from pcfu.core import entry_kernels as gates
+from pcfu.core.adapters.leaves import by_python
+from pcfu.core.dispatch.nodes import ANSWER, Node, Question
+from pcfu.internal import prepared
 from pcfu.methods import Poincare
 
 QUESTION = Question(Form(), 1e-13)

@@ -8,7 +8,8 @@ import pytest
 import pcfu
 from pcfu import compat
 from pcfu.arithmetic import DOUBLE, EPSILON, exp, kernel, scaled_by, store, widened
-from pcfu.core import choosing, leaves
+from pcfu.core.adapters import leaves
+from pcfu.core.dispatch import branches as choosing
 from pcfu.experiments import Box
 from pcfu.strategies import Adaptive
 

@@ -8,7 +8,7 @@ import pytest
 
 import pcfu
 from pcfu import Status, compat
-from pcfu.core.chunks import CHUNK
+from pcfu.core.inputs.chunks import CHUNK
 
 RTOL = 1e-10
 JUST_OVER = np.nextafter(RTOL, 1)

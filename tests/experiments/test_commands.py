@@ -5,7 +5,8 @@ import shutil
 import pytest
 
 import pcfu
-from pcfu.experiments import Run, benchmark
+from pcfu.experiments import Run
+from pcfu.experiments import bench as benchmark
 
 
 def test_reproduce_and_redraw(cli, tmp_path):

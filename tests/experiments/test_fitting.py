@@ -10,11 +10,12 @@ import pytest
 from matplotlib.colors import to_hex, to_rgb
 
 import pcfu
-from pcfu.experiments import Box, compare, draw_map, draw_regions, fit, measure, sweeping, table, tune
+from pcfu.experiments import Box, compare, draw_map, draw_regions, fit, measure, table, tune
 from pcfu.experiments.figures.style import PALETTE
-from pcfu.experiments.fitting import rounds
-from pcfu.experiments.fitting.code import code_of
-from pcfu.experiments.fitting.rule import Branch, Feature, strategy_of
+from pcfu.experiments.fit import rounds
+from pcfu.experiments.fit.code import code_of
+from pcfu.experiments.fit.rule import Branch, Feature, strategy_of
+from pcfu.experiments.tune import sweep as sweeping
 from pcfu.strategies.quantities import QUANTITIES
 
 FIRST_QUADRANT = Box(angle=(0, 90))

@@ -8,7 +8,7 @@ import pytest
 from flint import acb, ctx
 
 from pcfu.experiments import Box, true_error
-from pcfu.experiments.measuring.reference import by_cauchy, cached_reference, reference
+from pcfu.experiments.measuring.truth import by_cauchy, cached_reference, reference
 
 
 @pytest.fixture

@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 
 import pcfu
-from pcfu.experiments import Box, Outcome, fit, measure, sweeping, tune
-from pcfu.experiments.fitting import rounds
+from pcfu.experiments import Box, Outcome, fit, measure, tune
+from pcfu.experiments.fit import rounds
 from pcfu.experiments.measuring import oracle
 from pcfu.experiments.measuring.causes import Evidence, causes_of
 from pcfu.experiments.measuring.measure import CHUNK
 from pcfu.experiments.measuring.sampling import samples_of
-from pcfu.experiments.paper.claims import analytic_claims
+from pcfu.experiments.reproduce.claims import analytic_claims
+from pcfu.experiments.tune import sweep as sweeping
 
 pytestmark = pytest.mark.filterwarnings("ignore:unlike times")
 

@@ -10,7 +10,8 @@ from distributed import LocalCluster
 import pcfu
 from pcfu.experiments import Box, Outcome, Run, draw_comparison, draw_map, measure, table, true_error
 from pcfu.experiments.measuring import measure as measuring
-from pcfu.experiments.measuring import reference, store
+from pcfu.experiments.measuring import store
+from pcfu.experiments.measuring import truth as reference
 
 FAR = Box(radius=(20, 30))
 POINTS = measuring.CHUNK + 100

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 import pcfu
 from pcfu.experiments import Box, Outcome, Run, compare, draw_comparison, draw_map, measure, table, true_error, tune
 from pcfu.experiments.measuring.borders import Borders
-from pcfu.experiments.tuning import best_borders
+from pcfu.experiments.tune.borders import best_borders
 from pcfu.strategies import RegionMap
 
 FIRST_QUADRANT = Box(angle=(0, 90))

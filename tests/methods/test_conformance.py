@@ -3,7 +3,7 @@ import pytest
 
 import pcfu
 from pcfu.experiments import Box, check, measure
-from pcfu.registry import registry
+from pcfu.plugins.registry import registry
 
 PAPERS = "airy-cauchy", "airy-uniform", "poincare", "saddle-trapezoid", "maclaurin"
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...contracts import Array, Form, Points, two_sum
-from ..lifting.quotients import Quotient
-from ..nodes import Node, Question, Solver
+from ..dispatch.nodes import Node, Question, Solver
+from ..transforms.quotient import Quotient
 
 Lift = Callable[[Solver, Question], Node]
 

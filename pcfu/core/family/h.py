@@ -23,10 +23,10 @@ from ...arithmetic import (
 )
 from ...compiled import POINT
 from ...contracts import Array, Points
-from ..lifting.argument import for_taylor_step, moved, root_two
-from ..lifting.quotients import Quotient
-from ..lifting.sums import by_scaling, credit, shift, weight
-from ..nodes import ANSWER, Node, Question, Solver, Step, ask, columns_of
+from ..dispatch.nodes import ANSWER, Node, Question, Solver, Step, ask, columns_of
+from ..transforms.argument import for_taylor_step, moved, root_two
+from ..transforms.quotient import Quotient
+from ..transforms.sums import by_scaling, credit, shift, weight
 from .function import Function
 
 

@@ -3,8 +3,8 @@
 from typing import Any
 
 from ...contracts import Array, Points
-from ..lifting.quadrants import by_reflection
-from ..lifting.quotients import Quotient
+from ..transforms.quotient import Quotient
+from ..transforms.reflection import by_reflection
 from .function import Function
 
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ..lifting.quadrants import by_reflection
-from ..lifting.quotients import Quotient
+from ..transforms.quotient import Quotient
+from ..transforms.reflection import by_reflection
 from . import u
 from .function import Function
 

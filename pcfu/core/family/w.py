@@ -45,10 +45,10 @@ from ...arithmetic import (
 )
 from ...compiled import POINT
 from ...contracts import Array, Points
-from ..lifting.argument import for_taylor_step, moved, root_two
-from ..lifting.order import with_rounded_order
-from ..lifting.sums import by_scaling, credit
-from ..nodes import ANSWER, Node, Question, Solver, Step, ask, columns_of
+from ..dispatch.nodes import ANSWER, Node, Question, Solver, Step, ask, columns_of
+from ..transforms.argument import for_taylor_step, moved, root_two
+from ..transforms.order import with_rounded_order
+from ..transforms.sums import by_scaling, credit
 from .function import Function
 
 FACTOR_ROUNDINGS = 4.0  # of the roots and products in either part of the factor

@@ -1,0 +1,1 @@
+"""`pcfu tune`: the cheapest parameters with no true miss."""

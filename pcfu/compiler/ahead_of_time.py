@@ -1,0 +1,74 @@
+"""Compiles what calls may need before they need it, for `pcfu compile` and for a build of the package."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..contracts import DEFAULT_RTOL, Declarations, Form
+from ..core.dispatch.nodes import Question
+from ..core.entry_kernels import COMPLEX, REAL
+from ..core.family import FUNCTIONS
+from ..functions import evaluate
+from ..internal import DEFAULT_STRATEGY, bound, prepared
+from ..plugins.faults import collected_faults, running
+from ..plugins.registry import registry
+from ..ratios import OF_ORDERS
+from . import cache
+
+# Where plugins are tried: orders of both signs, and z from the origin to far out on three rays.
+TRIAL_ORDERS = np.array([-25.3, -12.3, -3.3, -0.3, 0.3, 3.3, 12.3, 25.3])[:, None]
+TRIAL_ARGUMENTS = np.outer([0.05, 0.5, 2, 5, 10, 16, 25, 50], [1, 0.8 + 0.6j, 1j]).ravel()
+SLOW = 100.0  # declared microseconds, from which a method gets only one argument
+# Between them they reach every step.
+FORMS = Form("V", True, 1, True), Form("U", True), Form("U", "order"), Form("H", False, 1), Form("W")
+
+
+class Trouble(NamedTuple):
+    faults: list[str]  # of plugins
+    unsaved: list[str]
+
+
+@contextmanager
+def _noting_trouble() -> Iterator[Trouble]:
+    trouble, before = Trouble([], []), len(cache.unsaved)
+    with collected_faults() as faults:
+        yield trouble
+    trouble.faults.extend(faults)
+    trouble.unsaved.extend(cache.unsaved[before:])
+
+
+def compile_gates() -> Trouble:
+    with _noting_trouble() as trouble:
+        for gates in (REAL, COMPLEX):
+            _ = gates.one_point, gates.lines
+    return trouble
+
+
+def compile_steps(strategies: Any = None) -> Trouble:
+    """Compile all that lies between the gates and the methods, for the given strategies or for all."""
+    with _noting_trouble() as trouble:
+        for name in strategies or sorted(registry().entries["strategy"]):
+            for function in ("D", "W"):
+                options = True, 1, True, name, ["arb"], DEFAULT_RTOL, 1
+                prepared(function, *options).root.build_all()
+        prepared("U", False, 0, True, DEFAULT_STRATEGY, ["arb"], DEFAULT_RTOL, 1, "ratio", OF_ORDERS).root.build_all()
+        for function in FUNCTIONS:  # by way of Python, and back
+            evaluate(1.5, np.inf, function=function, methods=["arb"])
+    return trouble
+
+
+def compile_method(name: str, kinds: tuple[bool, ...] = (False, True)) -> Trouble:
+    """Compile a method with its steps, for real and for complex order. A call reaches the kernels that it keeps."""
+    declared = Declarations.of(registry().find("method", name))
+    z = np.concatenate([TRIAL_ARGUMENTS, -TRIAL_ARGUMENTS])[:: 1 if declared.cost < SLOW else 100]
+    with _noting_trouble() as trouble, running("method", name):
+        strategy = bound(methods=[name])
+        for is_complex in kinds:
+            for form in FORMS:
+                is_real_only = FUNCTIONS[form.function].real_only  # and so built from a complex order
+                if is_complex or not is_real_only:
+                    strategy.node(Question(form, DEFAULT_RTOL, is_complex=is_complex and not is_real_only)).build_all()
+            evaluate(TRIAL_ORDERS - 9j * is_complex, z, methods=[name])
+    return trouble

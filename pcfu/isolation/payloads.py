@@ -1,0 +1,85 @@
+"""A task together with all that it needs of this session, for a process that may not share our disk."""
+
+import importlib
+import os
+import sys
+import threading
+import uuid
+import warnings
+from functools import partial
+from types import ModuleType
+from typing import Any, NamedTuple
+from weakref import WeakValueDictionary
+
+from ..doors import refresh_kernels
+from ..interrupts import ignoring, pass_on_interrupt
+from ..plugins.faults import exits_refused
+from ..plugins.registry import registry
+from . import pickling
+from .user_code import constants_of_plugins
+
+
+class PluginMissing(ImportError):
+    """The other process cannot import what the task needs."""
+
+
+_unpacking = threading.Lock()
+_latest: dict[str, Any] = {}  # the task of the parcel that this process opened last, by its key
+_originals: WeakValueDictionary[tuple[int, str], Any] = WeakValueDictionary()  # for a cluster of our own threads
+
+
+class Parcel(NamedTuple):
+    key: str
+    content: bytes  # the task, and the sender's plugins so that specs mean the same here
+    constants: dict[str, dict[str, Any]]
+    files: list[str]  # the module names of plugin files
+    precision: int | None  # mpmath's
+
+    def run(self, *arguments: Any) -> Any:
+        with _unpacking:
+            task = _originals.get((os.getpid(), self.key)) or _latest.get(self.key) or self._unpacked()
+        with exits_refused():
+            return task(*arguments)
+
+    def _unpacked(self) -> Any:
+        for name in self.files:  # Numba looks for a cached kernel's module
+            sys.modules.setdefault(name, ModuleType(name))
+        if self.precision:
+            importlib.import_module("mpmath").mp.prec = self.precision
+        if any([_set_constants(name, constants) for name, constants in self.constants.items()]):  # noqa: C419
+            refresh_kernels()
+        try:
+            task, strangers = pickling.loads(self.content)
+        except (ImportError, AttributeError) as error:
+            raise PluginMissing(str(error)) from None
+        registry().replace_strangers(strangers)
+        _latest.clear()
+        _latest[self.key] = task
+        return task
+
+
+def _set_constants(name: str, constants: dict[str, Any]) -> bool:
+    with ignoring(ImportError):  # if the task needs this module, it fails to load
+        about = vars(importlib.import_module(name))
+        if any(repr(about.get(key)) != repr(value) for key, value in constants.items()):
+            about.update(constants)
+            return True
+    return False
+
+
+def packed(task: partial[Any]) -> Parcel | None:
+    """Return None, with a warning, if the task cannot leave this process."""
+    known, strangers = registry(), []
+    for kind, listing in known.strangers():
+        with ignoring(Exception):  # if the task needs this one, it fails below
+            pickling.dumps(listing.plugin)
+            strangers.append((kind, listing.plugin, listing.origin))
+    try:
+        content = pickling.dumps((task, strangers))
+    except Exception as error:
+        pass_on_interrupt(error)
+        warnings.warn(f"running on one core: a plugin cannot be sent to workers ({error})", stacklevel=4)
+        return None
+    _originals[os.getpid(), key := uuid.uuid4().hex] = task
+    precision = sys.modules["mpmath"].mp.prec if "mpmath" in sys.modules else None
+    return Parcel(key, content, constants_of_plugins(), [each.__name__ for each in known.files.values()], precision)

@@ -1,0 +1,1 @@
+"""The plugin system: how methods and strategies are found, named, varied, and blamed for their faults."""
