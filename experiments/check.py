@@ -10,13 +10,14 @@ import pcfu
 from pcfu.arithmetic import EPSILON
 from pcfu.console import REMARK
 from pcfu.contracts import Array, Declarations, Form
-from pcfu.doors import function_named, has_leaking_entry, refresh_kernels
-from pcfu.isolation import run_apart
+from pcfu.functions import function_named
+from pcfu.internal import has_leaking_entry, refresh_kernels
+from pcfu.isolation import run_isolated
 
 from .measuring.progress import progress
 from .measuring.sampling import FIRST_QUADRANT, Box, default_box, unit_sample
 from .measuring.screening import suspects
-from .measuring.subjects import PLAIN_FORM, Plugin, quietly, site_of
+from .measuring.subjects import PLAIN_FORM, PluginSubject, silence_warnings, site_of
 from .measuring.truth import reference
 
 USUAL_POINTS, FEWEST_POINTS = 1500, 50  # a method gets as many as its declared cost allows in a second
@@ -86,10 +87,10 @@ def check(
     `timeout`, in seconds for one call, the plugin runs in another process, and may hang or end it.
     """
     refresh_kernels()
-    subject = Plugin.of(what, **options)
+    subject = PluginSubject.of(what, **options)
     try:
         with progress(subject.label):
-            verdict: Check = run_apart(_hunted, subject, box, points, seed, timeout=timeout)
+            verdict: Check = run_isolated(_hunted, subject, box, points, seed, timeout=timeout)
     except pcfu.PluginError as error:
         verdict = Check(subject.label, problems=[str(error)])
     verdict.notes += misspellings(subject.plugin)
@@ -111,8 +112,8 @@ def misspellings(plugin: Any) -> list[str]:
     ]
 
 
-def _hunted(subject: Plugin, box: Box | None, points: int | None, seed: int) -> Check:
-    declared = [method.declared for method in subject.guarded().every_method()]
+def _hunted(subject: PluginSubject, box: Box | None, points: int | None, seed: int) -> Check:
+    declared = [method.declared for method in subject.adapter().all_methods()]
     function = function_named(subject.form["function"])
     is_confined = subject.is_method and not declared[0].whole_plane and not function.box
     boxes = [first := box or (FIRST_QUADRANT if is_confined else default_box(function.name))]
@@ -146,7 +147,7 @@ class Slice(NamedTuple):
 
 
 class Trial(NamedTuple):
-    subject: Plugin
+    subject: PluginSubject
     a: Any
     z: Any
     error: float
@@ -155,7 +156,7 @@ class Trial(NamedTuple):
 
 
 class Hunt:
-    def __init__(self, subject: Plugin, rng: np.random.Generator) -> None:
+    def __init__(self, subject: PluginSubject, rng: np.random.Generator) -> None:
         self.subject, self.rng, self.screened = subject, rng, 0
         self.trials: list[Trial] = []
         self.breaches: dict[str, str] = {}  # an example of each kind
@@ -203,10 +204,10 @@ class Hunt:
 
     def hold_to_predicate(self, a: Array, z: Array) -> None:
         """An entry must answer just the points that the predicate accepts, or Python and compiled code would differ."""
-        method, plain = self.subject.guarded().methods[0], self.subject.form == PLAIN_FORM
+        method, plain = self.subject.adapter().methods[0], self.subject.form == PLAIN_FORM
         if not (self.subject.is_method and plain and len(z)) or self.subject.beyond_predicate:
             return
-        with quietly() as faults:
+        with silence_warnings() as faults:
             points = self.points_at(a, z)
             valid, answered = method.is_valid(points), self.subject.evaluate(a, z).status != pcfu.Status.NO_METHOD
             leaks = has_leaking_entry(method, points, self.subject.rtol)
@@ -218,9 +219,9 @@ class Hunt:
             self.breaches[LEAKS] = f"{LEAKS}, so every call has to go through Python; skip those points in the kernel"
 
     def is_valid(self, box: Slice, unit: Array) -> Array:
-        with quietly():
+        with silence_warnings():
             if self.subject.is_method:
-                return self.subject.guarded().methods[0].is_valid(self.points_at(*box.at(unit)))  # type: ignore[no-any-return]
+                return self.subject.adapter().methods[0].is_valid(self.points_at(*box.at(unit)))  # type: ignore[no-any-return]
             return self.subject.evaluate(*box.at(unit)).status != pcfu.Status.NO_METHOD  # type: ignore[no-any-return]
 
     def border(self, box: Slice, inside: Array, outside: Array) -> Array:
@@ -231,7 +232,7 @@ class Hunt:
             inside, outside = np.where(valid, middle, inside), np.where(valid, outside, middle)
         return inside
 
-    def attempt(self, a: Array, z: Array, subject: Plugin | None = None) -> Array:
+    def attempt(self, a: Array, z: Array, subject: PluginSubject | None = None) -> Array:
         """Return the true errors over the estimates, zero where there is no answer or no reference."""
         subject = subject or self.subject
         result, faults = subject.attempt(a, z)

@@ -11,18 +11,18 @@ from typing import Any
 import numpy as np
 
 from pcfu.contracts import Array
-from pcfu.doors import LONGEST_CALL, refresh_kernels
-from pcfu.isolation import run_apart
+from pcfu.internal import refresh_kernels
+from pcfu.isolation import run_isolated
 
 from .map import POINTS
 from .measuring import timing
-from .measuring.external import subject_of
-from .measuring.measure import CHUNK, measured
+from .measuring.external import resolve_subject
+from .measuring.measure import CHUNK, measure_sample
 from .measuring.oracle import methods_of, with_oracle
 from .measuring.progress import progress
 from .measuring.runs import Run
 from .measuring.sampling import At, Box, Sample
-from .measuring.subjects import Plugin, Subject, quietly
+from .measuring.subjects import PluginSubject, Subject, silence_warnings
 from .measuring.timing import in_turns, points_within
 from .measuring.truth import Reference, cached_reference
 from .measuring.workers import Workers
@@ -52,15 +52,15 @@ def compare(
     and for a strategy "over_oracle", its time over that of the oracle on its own methods.
     """
     refresh_kernels()
-    resolved = distinctly_labelled([subject_of(what, timeout, **options) for what in subjects])
+    resolved = distinctly_labelled([resolve_subject(what, timeout, **options) for what in subjects])
     pool, sample = Workers(workers, scheduler, timeout), Sample.of(box, points, seed, at, options.get("function", "U"))
-    runs = [measured(subject, sample, pool, checkpoints, recurrence) for subject in resolved]
-    strategies = {i: each for i, each in enumerate(resolved) if isinstance(each, Plugin) and not each.is_method}
+    runs = [measure_sample(subject, sample, pool, checkpoints, recurrence) for subject in resolved]
+    strategies = {i: each for i, each in enumerate(resolved) if isinstance(each, PluginSubject) and not each.is_method}
     if oracle and strategies:
         judged = with_oracle([runs[i] for i in strategies], list(strategies.values()), pool, checkpoints)
         for (i, strategy), run in zip(strategies.items(), judged, strict=True):
             runs[i] = run
-            run.info["over_oracle"] = run_apart(over_oracle, strategy, sample, run.oracle, timeout=timeout)
+            run.info["over_oracle"] = run_isolated(over_oracle, strategy, sample, run.oracle, timeout=timeout)
     add_costs(runs, resolved, RTOLS, timeout)
     return runs
 
@@ -75,7 +75,7 @@ def add_costs(runs: Sequence[Run], subjects: Sequence[Subject], rtols: Sequence[
         return
     rtols = sorted({*rtols, runs[0].rtol})
     with progress("timing"):
-        timings = run_apart(timed, subjects, rtols, *_spread_out(runs[0].a, runs[0].z), timeout=timeout)
+        timings = run_isolated(timed, subjects, rtols, *_spread_out(runs[0].a, runs[0].z), timeout=timeout)
     for run, costs in zip(runs, timings, strict=True):
         own = next(cost for cost in costs if cost["rtol"] == run.rtol)
         run.info.update(microseconds=own["microseconds"], way=own["way"], costs=costs)
@@ -89,8 +89,8 @@ def timed(subjects: Sequence[Subject], rtols: Sequence[float], a: Array, z: Arra
     calls = []
     costs: list[dict[str, Any]] = []
     # Only a plugin is told rtol.
-    variants = [[replace(x, rtol=rtol) for rtol in rtols] if isinstance(x, Plugin) else [x] for x in subjects]
-    with quietly():
+    variants = [[replace(x, rtol=rtol) for rtol in rtols] if isinstance(x, PluginSubject) else [x] for x in subjects]
+    with silence_warnings():
         for subject in chain.from_iterable(variants):
             size = min(points_within(timing.CALL_SECONDS, subject, a, z, CHUNK), len(z))
             calls.append(partial(subject.evaluate, a[:size], z[:size]))
@@ -107,19 +107,16 @@ def timed(subjects: Sequence[Subject], rtols: Sequence[float], a: Array, z: Arra
     return [[next(in_order) for _ in own] for own in variants]
 
 
-def over_oracle(subject: Plugin, sample: Sample, winners: Array) -> float:
-    """Time the subject in turns with its methods, each on just the points that it wins. NaN if none wins any."""
-    with quietly():
-        size = points_within(3 * timing.CALL_SECONDS, subject, sample.a, sample.z, LONGEST_CALL)
-        a, z, winners = (np.resize(x, size) for x in _spread_out(sample.a, sample.z, winners, most=size))
-        calls = [partial(subject.evaluate, a, z)]
-        for label, method in methods_of(subject).items():
-            calls += [partial(method.evaluate, a[won], z[won])] if (won := winners == label).any() else []
-        turns = in_turns(calls, 5 * timing.TIMING_SECONDS)
-    return float(np.median(turns[:, 0] / turns[:, 1:].sum(axis=1))) if len(calls) > 1 else np.nan
+def over_oracle(subject: PluginSubject, sample: Sample, winners: Array) -> float:
+    """Return the subject's time over its oracle's. `winners` has the label of the oracle's method at each point."""
+    methods = methods_of(subject)
+    indices = np.full(len(winners), -1)
+    for i, label in enumerate(methods):
+        indices[winners == label] = i
+    return timing.time_beside_oracle(subject, list(methods.values()), indices, sample.a, sample.z).over_oracle
 
 
-def _spread_out(*columns: Array, most: int = CHUNK) -> list[Array]:
+def _spread_out(*columns: Array) -> list[Array]:
     """Draw rows at random, since a user's own points may be sorted."""
-    chosen = np.random.default_rng(0).permutation(len(columns[0]))[:most]
+    chosen = np.random.default_rng(0).permutation(len(columns[0]))[:CHUNK]
     return [column[chosen] for column in columns]

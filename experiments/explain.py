@@ -8,18 +8,18 @@ import numpy as np
 from pcfu import Status
 from pcfu.arithmetic import EPSILON
 from pcfu.cli.evaluate import with_both_parts
-from pcfu.cli.numbers import as_typed
+from pcfu.cli.numbers import format_number
 from pcfu.contracts import DEFAULT_RTOL, Declarations
-from pcfu.doors import DEFAULT_STRATEGY, refresh_kernels
-from pcfu.isolation import run_apart
-from pcfu.plugins.registry import registry
+from pcfu.internal import DEFAULT_STRATEGY, refresh_kernels
+from pcfu.isolation import run_isolated
+from pcfu.plugins.registry import get_registry
 
 from .labels import shortened
-from .measuring.measure import measured
+from .measuring.measure import measure_sample
 from .measuring.runs import Run
 from .measuring.sampling import Sample, own_points
 from .measuring.sensitivity import is_reflected, shares_of_terms
-from .measuring.subjects import Plugin
+from .measuring.subjects import PluginSubject
 from .measuring.workers import Workers
 
 DEAR = 100.0  # declared microseconds, beyond which only a predicate may bound the work
@@ -54,7 +54,7 @@ class Explanation:
 
     def __repr__(self) -> str:
         run, took = self.run, _row(self.run, True)
-        point = ", ".join(as_typed(x[0].item()) for x in (run.a, run.z))
+        point = ", ".join(format_number(x[0].item()) for x in (run.a, run.z))
         mantissa, exponent = run.reference_mantissa[0], run.reference_exponent[0]
         is_real = not (mantissa.imag and (run.a.imag[0] or run.z.imag[0] or run.form["log"]))
         value, part = (x.real if is_real else x for x in (run.reference[0], mantissa))
@@ -67,7 +67,7 @@ class Explanation:
         ]
         if self.terms:
             lines.append("reflected into these terms, whose sizes over that of their sum are")
-            lines += [f"  {share:9.3g}  from U({as_typed(a)}, {as_typed(z)})" for a, z, share in self.terms]
+            lines += [f"  {share:9.3g}  from U({format_number(a)}, {format_number(z)})" for a, z, share in self.terms]
         verdict = f"a true miss of rtol={run.rtol:g}, caused by {took.cause}".replace(
             "caused by unknown", "of unknown cause"
         )
@@ -107,19 +107,19 @@ def explain(
     if np.ndim(a) or np.ndim(z):
         raise TypeError("explain takes one point; measure(at=...) takes many")
     refresh_kernels()
-    subject = Plugin.of(strategy, methods=methods, beyond_predicate=beyond_predicate, rtol=rtol, **form)
-    chosen = {method.label: method.plugin for method in subject.guarded().every_method()}
-    others = {name: listing.plugin for name, listing in sorted(registry().entries["method"].items())}
+    subject = PluginSubject.of(strategy, methods=methods, beyond_predicate=beyond_predicate, rtol=rtol, **form)
+    chosen = {method.label: method.plugin for method in subject.adapter().all_methods()}
+    others = {name: listing.plugin for name, listing in sorted(get_registry().entries["method"].items())}
     plugins = chosen | {name: plugin for name, plugin in others.items() if methods is None and name not in chosen}
-    return run_apart(
+    return run_isolated(
         _explained, subject, plugins, Sample(*own_points((a, z)), {"box": None, "seed": None}), timeout=timeout
     )
 
 
-def _explained(subject: Plugin, plugins: dict[str, Any], point: Sample) -> Explanation:
+def _explained(subject: PluginSubject, plugins: dict[str, Any], point: Sample) -> Explanation:
     def alone(plugin: Any, beyond: bool) -> Run:
-        return measured(
-            Plugin.of(plugin, beyond_predicate=beyond, rtol=subject.rtol, **subject.form), point, Workers(1)
+        return measure_sample(
+            PluginSubject.of(plugin, beyond_predicate=beyond, rtol=subject.rtol, **subject.form), point, Workers(1)
         )
 
     rows = []
@@ -129,7 +129,7 @@ def _explained(subject: Plugin, plugins: dict[str, Any], point: Sample) -> Expla
         rows.append(_row(within if stays else alone(plugin, True), bool(within.answered[0]))._replace(method=label))
     reflected = is_reflected(point.z, subject.form)[0]
     terms = shares_of_terms(point.a[0], point.z[0], subject.form) if reflected else []
-    return Explanation(measured(subject, point, Workers(1)), terms, rows)
+    return Explanation(measure_sample(subject, point, Workers(1)), terms, rows)
 
 
 def _row(run: Run, predicate: bool) -> Row:

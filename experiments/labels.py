@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
-from pcfu.plugins.specs import parse, written
+from pcfu.plugins.specs import format_value, parse
 
 from .measuring.runs import Run
 
@@ -50,6 +50,6 @@ def _title(run: Run, runs: Sequence[Run]) -> str:
     with suppress(ValueError):  # a label may be no spec
         if 0 < len(varied) <= MOST_VARIED:
             heads = {key.partition(".")[0] for key in varied}
-            fixed = {key: written(x) for key, x in parse(run.label).parameters.items() if key not in heads}
+            fixed = {key: format_value(x) for key, x in parse(run.label).parameters.items() if key not in heads}
             return f"{name}({', '.join(f'{key}={x}' for key, x in (varied | fixed).items())})"
     return run.label

@@ -8,14 +8,15 @@ from numpy.typing import ArrayLike
 
 import pcfu
 from pcfu.contracts import Array
-from pcfu.doors import function_named, refresh_kernels
+from pcfu.functions import function_named
+from pcfu.internal import refresh_kernels
 
-from .measuring.external import split_off_exponent, subject_of
-from .measuring.measure import CHUNK, measured
+from .measuring.external import resolve_subject, split_off_exponent
+from .measuring.measure import CHUNK, measure_sample
 from .measuring.oracle import with_oracle
 from .measuring.runs import Run
 from .measuring.sampling import At, Box, Sample
-from .measuring.subjects import Plugin
+from .measuring.subjects import PluginSubject
 from .measuring.truth import cached_reference
 from .measuring.workers import Workers
 
@@ -55,11 +56,13 @@ def measure(
             `pcfu.evaluate`.
     """
     refresh_kernels()
-    subject, pool = subject_of(what, timeout, label, **options), Workers(workers, scheduler, timeout)
-    if oracle and not isinstance(subject, Plugin):
+    subject, pool = resolve_subject(what, timeout, label, **options), Workers(workers, scheduler, timeout)
+    if oracle and not isinstance(subject, PluginSubject):
         raise ValueError(f"the oracle chooses among methods, and {subject.kind} {subject.label!r} has none")
-    run = measured(subject, Sample.of(box, points, seed, at, subject.form["function"]), pool, checkpoints, recurrence)
-    return with_oracle([run], [subject], pool, checkpoints)[0] if oracle and isinstance(subject, Plugin) else run
+    run = measure_sample(
+        subject, Sample.of(box, points, seed, at, subject.form["function"]), pool, checkpoints, recurrence
+    )
+    return with_oracle([run], [subject], pool, checkpoints)[0] if oracle and isinstance(subject, PluginSubject) else run
 
 
 def true_error(

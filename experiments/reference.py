@@ -9,8 +9,8 @@ from flint import acb
 
 import pcfu
 from pcfu.contracts import Array
-from pcfu.doors import function_named
 from pcfu.files import replacing
+from pcfu.functions import function_named
 from pcfu.methods.parts.balls import working_precision
 
 from .measuring.measure import CHUNK

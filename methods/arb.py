@@ -14,7 +14,7 @@ import numpy as np
 import pcfu
 from pcfu.arithmetic import BEYOND_RANGE, EPSILON
 from pcfu.contracts import ALL_FORMS, Array, Form
-from pcfu.doors import function_named
+from pcfu.functions import function_named
 
 GOAL_BITS = 60
 FIRST_PRECISION = 192  # bits: the goal, what the nearest double to a zero cancels, and a small series

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from .arithmetic import Columns
 
 Array = NDArray[Any]
+Derivative = bool | str  # False, True for d/dz, or "order"
 
 hookimpl = pluggy.HookimplMarker("pcfu")
 DEFAULT_RTOL = 1e-13
@@ -156,6 +157,14 @@ class Approximation:
         return np.where((self.value == 0) & (other.value == 0), 0.0, np.where(np.isnan(gap), np.inf, gap))
 
 
+class Point(Protocol):
+    """One point, as a compiled predicate sees it. The exact order is `a + a_low`."""
+
+    a: complex
+    a_low: float
+    z: complex
+
+
 class Method(Protocol):
     """A way to compute U. For the optional attributes, see `Declarations`."""
 
@@ -173,7 +182,38 @@ class Strategy(Protocol):
     @property
     def name(self) -> str: ...
 
-    def evaluate(self, points: Points, methods: Sequence[Any], rtol: float) -> Approximation: ...
+    def evaluate(self, points: Points, methods: Sequence[Candidate], rtol: float) -> Approximation: ...
+
+
+Plugin = Method | Strategy
+MethodChoices = Iterable[str | Plugin] | Plugin | None  # names, specs or objects; None is the strategy's own
+
+
+class Candidate(Protocol):
+    """A method as a strategy gets it, or a further strategy. It takes any points, and declines what it cannot compute."""
+
+    name: str
+    spec: str  # its name with any parameters that differ from the defaults
+    label: str  # the spec, numbered if another candidate of the call has the same
+    kind: str  # "method" or "strategy"
+    cost: float
+    family: str
+    last_resort: bool
+    plugin: Any  # the user's own object
+
+    @property
+    def methods(self) -> Sequence[Candidate]:
+        """Those of a strategy. A method has none."""
+
+    def is_valid(self, points: Points) -> Array: ...
+
+    def evaluate(self, points: Points, rtol: float) -> Approximation: ...
+
+    def beyond_predicate(self) -> Candidate:
+        """Return a copy that declines nothing."""
+
+    def stands_for(self, plugin: object) -> bool:
+        """Tell whether `plugin` is the user's object behind it."""
 
 
 class Declarations(NamedTuple):

@@ -5,12 +5,14 @@ import shutil
 import tempfile
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from functools import cache
 from pathlib import Path
 from typing import IO
 
 import platformdirs
+
+from .interrupts import ignoring
 
 
 def cache_folder() -> Path:
@@ -29,6 +31,14 @@ def users_cache() -> Path | None:
 @cache
 def _until_exit() -> tempfile.TemporaryDirectory[str]:
     return tempfile.TemporaryDirectory(prefix="pcfu-")
+
+
+def ignore_file_errors(*damage: type[Exception]) -> AbstractContextManager[None]:
+    """Suppress the errors of a file that one can do without: OSError, and those by which its reader tells `damage`.
+
+    The TimeoutError of a signal handler is an OSError too, and is let through.
+    """
+    return ignoring(OSError, *damage)
 
 
 @contextmanager

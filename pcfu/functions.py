@@ -1,16 +1,15 @@
 """The public functions. They broadcast like ufuncs, and share the keywords that `U` describes."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .contracts import DEFAULT_RTOL, Method, Strategy
-from .core.inputs.operands import Operands
-from .internal import DEFAULT_STRATEGY, prepared
+from .contracts import DEFAULT_RTOL, MethodChoices, Strategy
+from .core.family import function_named
+from .internal import DEFAULT_STRATEGY, prepare_call
 from .result import Result
 
-Methods = Sequence[str | Method] | None
+__all__ = ["D", "H", "U", "V", "W", "evaluate", "function_named", "log_U"]
 
 
 def U(
@@ -21,7 +20,7 @@ def U(
     scale: int = 0,
     log: bool = False,
     strategy: str | Strategy = DEFAULT_STRATEGY,
-    methods: Methods = None,
+    methods: MethodChoices = None,
     rtol: float = DEFAULT_RTOL,
     workers: int = 1,
 ) -> Any:
@@ -41,7 +40,7 @@ def U(
     Returns:
         float64 for real input, complex128 otherwise.
     """
-    return prepared("U", derivative, scale, log, strategy, methods, rtol, workers).values(a, z)[0]
+    return prepare_call("U", derivative, scale, log, strategy, methods, rtol, workers).evaluate(a, z)[0]
 
 
 def D(
@@ -52,12 +51,12 @@ def D(
     scale: int = 0,
     log: bool = False,
     strategy: str | Strategy = DEFAULT_STRATEGY,
-    methods: Methods = None,
+    methods: MethodChoices = None,
     rtol: float = DEFAULT_RTOL,
     workers: int = 1,
 ) -> Any:
     """Return D_v(z) = U(-v - 1/2, z), with the order carried exactly. The keywords are those of `U`."""
-    return prepared("D", derivative, scale, log, strategy, methods, rtol, workers).values(v, z)[0]
+    return prepare_call("D", derivative, scale, log, strategy, methods, rtol, workers).evaluate(v, z)[0]
 
 
 def V(
@@ -68,12 +67,12 @@ def V(
     scale: int = 0,
     log: bool = False,
     strategy: str | Strategy = DEFAULT_STRATEGY,
-    methods: Methods = None,
+    methods: MethodChoices = None,
     rtol: float = DEFAULT_RTOL,
     workers: int = 1,
 ) -> Any:
     """Return the second solution V(a, z) of DLMF 12.2. The keywords are those of `U`."""
-    return prepared("V", derivative, scale, log, strategy, methods, rtol, workers).values(a, z)[0]
+    return prepare_call("V", derivative, scale, log, strategy, methods, rtol, workers).evaluate(a, z)[0]
 
 
 def W(
@@ -84,12 +83,12 @@ def W(
     scale: int = 0,
     log: bool = False,
     strategy: str | Strategy = DEFAULT_STRATEGY,
-    methods: Methods = None,
+    methods: MethodChoices = None,
     rtol: float = DEFAULT_RTOL,
     workers: int = 1,
 ) -> Any:
     """Return Weber's W(a, x) of DLMF 12.14, for real a and x. The keywords are those of `U`."""
-    return prepared("W", derivative, scale, log, strategy, methods, rtol, workers).values(a, x)[0]
+    return prepare_call("W", derivative, scale, log, strategy, methods, rtol, workers).evaluate(a, x)[0]
 
 
 def H(
@@ -100,12 +99,12 @@ def H(
     scale: int = 0,
     log: bool = False,
     strategy: str | Strategy = DEFAULT_STRATEGY,
-    methods: Methods = None,
+    methods: MethodChoices = None,
     rtol: float = DEFAULT_RTOL,
     workers: int = 1,
 ) -> Any:
     """Return the Hermite function H_v(z) = 2^(v/2) exp(z²/2) D_v(√2 z). The keywords are those of `U`."""
-    return prepared("H", derivative, scale, log, strategy, methods, rtol, workers).values(v, z)[0]
+    return prepare_call("H", derivative, scale, log, strategy, methods, rtol, workers).evaluate(v, z)[0]
 
 
 def log_U(
@@ -115,12 +114,12 @@ def log_U(
     derivative: bool | str = False,
     scale: int = 0,
     strategy: str | Strategy = DEFAULT_STRATEGY,
-    methods: Methods = None,
+    methods: MethodChoices = None,
     rtol: float = DEFAULT_RTOL,
     workers: int = 1,
 ) -> Any:
     """Return `U(a, z, log=True)`."""
-    return prepared("log_U", derivative, scale, True, strategy, methods, rtol, workers).values(a, z)[0]
+    return prepare_call("log_U", derivative, scale, True, strategy, methods, rtol, workers).evaluate(a, z)[0]
 
 
 def evaluate(
@@ -132,9 +131,9 @@ def evaluate(
     scale: int = 0,
     log: bool = False,
     strategy: str | Strategy = DEFAULT_STRATEGY,
-    methods: Methods = None,
+    methods: MethodChoices = None,
     rtol: float = DEFAULT_RTOL,
     workers: int = 1,
 ) -> Result:
     """Return any of these functions with the error, method and status of each point, in place of a warning."""
-    return prepared(function, derivative, scale, log, strategy, methods, rtol, workers).result(Operands(a, z))
+    return prepare_call(function, derivative, scale, log, strategy, methods, rtol, workers).evaluate_in_full(a, z)

@@ -1,73 +1,157 @@
-"""Joins the registry to the core: from names, specs and objects to a call that is ready for points."""
+"""The internal API: from names, specs and objects to a call that is ready for points.
 
-from typing import Any
+This is where the plugin system meets the core, neither of which imports the other. The public
+functions, the command line and the harness all get their calls here. Plugins must not use it.
+"""
 
-from .core.adapters.adapter import Guarded, GuardedMethod, GuardedStrategy
-from .core.adapters.method_ids import Roster
+from collections.abc import Hashable, Sequence
+
+from .compiler.kernels import forget_outdated
+from .contracts import DEFAULT_RTOL, Derivative, Method, MethodChoices, Points, Strategy
+from .core.adapters.adapter import Adapter, MethodAdapter, StrategyAdapter
+from .core.adapters.method_ids import MethodIds
+from .core.adapters.plans import question_about
+from .core.adapters.validation import answers_beyond_predicate
 from .core.call import Call, checked_rtol
 from .core.dispatch.nodes import Question
-from .core.family import function_named
-from .interrupts import ignoring
-from .plugins.registry import WATCHERS, registry
+from .core.family import FUNCTIONS, function_named
+from .core.inputs.chunks import CHUNK as LONGEST_CALL
+from .core.transforms.quotient import Quotient
+from .plugins.faults import ignore_faults
+from .plugins.registry import WATCHERS, get_registry
+
+__all__ = [
+    "CACHED_CALLS",
+    "DEFAULT_STRATEGY",
+    "FUNCTIONS",
+    "LONGEST_CALL",
+    "Call",
+    "MethodAdapter",
+    "StrategyAdapter",
+    "bind_strategy",
+    "build_call",
+    "cache_call",
+    "has_leaking_entry",
+    "prepare_call",
+    "refresh_kernels",
+]
 
 DEFAULT_STRATEGY = "adaptive"
-MOST_PREPARED = 256
+MOST_CACHED_CALLS = 256  # a loop over rtol must not fill the memory
 
-PREPARED: dict[Any, Call] = {}  # by their options. They hold only while the plugins stay as they are.
-WATCHERS.append(PREPARED.clear)
-
-
-def bound(strategy: Any = DEFAULT_STRATEGY, methods: Any = None, keeps_details: bool = False) -> GuardedStrategy:
-    """Guard a strategy, its methods, and those of any strategy among them."""
-    known, roster, members = registry(), Roster(keeps_details), list[Guarded]()
-
-    def with_members(plugin: Any, chosen: Any) -> GuardedStrategy:
-        own = dict.fromkeys(map(member, known.methods_for(plugin, chosen)))
-        return GuardedStrategy(plugin, str(known.spec_of(plugin)), roster, list(own))
-
-    def member(plugin: Any) -> Guarded:
-        if found := next((each for each in members if each.stands_for(plugin)), None):
-            return found
-        is_method = known.kind_of(plugin) == "method"
-        members.append(
-            GuardedMethod(plugin, str(known.spec_of(plugin)), roster) if is_method else with_members(plugin, None)
-        )
-        return members[-1]
-
-    return with_members(known.find("strategy", strategy), methods)
+# Calls by their options. They hold only while the plugins stay as they are.
+CACHED_CALLS: dict[object, Call] = {}
+WATCHERS.append(CACHED_CALLS.clear)
 
 
-def call_of(
-    name: str, derivative: Any, scale: int, log: bool, strategy: GuardedStrategy, rtol: float, workers: int = 1
-) -> Call:
-    function = function_named(name)
-    return Call(name, function, Question(function.form(derivative, scale, log), checked_rtol(rtol)), strategy, workers)
+def bind_strategy(
+    strategy: str | Strategy = DEFAULT_STRATEGY,
+    methods: MethodChoices = None,
+    keeps_details: bool = False,
+) -> StrategyAdapter:
+    """Return the adapter of a strategy, with those of its methods and of any strategy among them.
 
-
-def prepared(*options: Any) -> Call:
-    """Return the call for a function's name and its keywords, in the order of `U`'s. Most have been seen before.
-
-    A quotient of that function has two more: the name that it goes by, and the `Quotient`.
+    A plugin that occurs in several places gets one adapter, and so one label in the result.
     """
+    registry = get_registry()
+    method_ids = MethodIds(keeps_details)
+    adapters: list[Adapter] = []
+
+    def adapt_strategy(plugin: Strategy, choices: MethodChoices) -> StrategyAdapter:
+        members = [adapt_member(member) for member in registry.methods_for(plugin, choices)]
+        distinct = list(dict.fromkeys(members))
+        return StrategyAdapter(plugin, str(registry.spec_of(plugin)), method_ids, distinct)
+
+    def adapt_member(plugin: Method | Strategy) -> Adapter:
+        for adapter in adapters:
+            if adapter.stands_for(plugin):
+                return adapter
+        if registry.kind_of(plugin) == "method":
+            adapters.append(MethodAdapter(plugin, str(registry.spec_of(plugin)), method_ids))
+        else:
+            adapters.append(adapt_strategy(plugin, None))  # type: ignore[arg-type]
+        return adapters[-1]
+
+    return adapt_strategy(registry.find("strategy", strategy), methods)
+
+
+def build_call(
+    strategy: StrategyAdapter,
+    *,
+    function: str = "U",
+    derivative: Derivative = False,
+    scale: int = 0,
+    log: bool = False,
+    rtol: float = DEFAULT_RTOL,
+    workers: int = 1,
+    quotient: Quotient | None = None,
+    title: str | None = None,
+) -> Call:
+    """Check the options, and return a new call. `title` is what a warning calls a `quotient`."""
+    definition = function_named(function)
+    question = Question(definition.form(derivative, scale, log), checked_rtol(rtol))
+    return Call(title or function, definition, question, strategy, workers, quotient=quotient)
+
+
+def prepare_call(
+    function: str,
+    derivative: Derivative = False,
+    scale: int = 0,
+    log: bool = False,
+    strategy: str | Strategy = DEFAULT_STRATEGY,
+    methods: MethodChoices = None,
+    rtol: float = DEFAULT_RTOL,
+    workers: int = 1,
+    quotient: Quotient | None = None,
+    title: str | None = None,
+) -> Call:
+    """Return the call for the options of `pcfu.evaluate`, from the cache if it was seen before."""
+    if type(methods) is list:
+        methods = tuple(methods)
+    key = function, derivative, scale, log, strategy, methods, rtol, workers, quotient, title
     try:
-        return PREPARED[options]
-    except (KeyError, TypeError):
-        name, derivative, scale, log, strategy, methods, rtol, workers, *quotient = options
-    if type(methods) is list and all(isinstance(method, str) for method in methods):
-        return prepared(name, derivative, scale, log, strategy, tuple(methods), rtol, workers, *quotient)
-    function = function_named(name)
-    question = Question(function.form(derivative, scale, log), checked_rtol(rtol))
-    title, divided = quotient or (name, None)
-    call = Call(title, function, question, bound(strategy, methods), workers, quotient=divided)
+        return CACHED_CALLS[key]
+    except (KeyError, TypeError):  # the second is for an option that has no hash
+        pass
+    call = build_call(
+        bind_strategy(strategy, methods),
+        function=function,
+        derivative=derivative,
+        scale=scale,
+        log=log,
+        rtol=rtol,
+        workers=workers,
+        quotient=quotient,
+        title=title,
+    )
     # An object may change between calls, and a name cannot.
-    if isinstance(strategy, str) and (methods is None or (type(methods) is tuple and {*map(type, methods)} == {str})):
-        with ignoring(TypeError):
-            remembered(options, call)
+    has_only_names = isinstance(strategy, str) and (methods is None or _are_names(methods))
+    if has_only_names and all(isinstance(option, Hashable) for option in key):
+        cache_call(key, call)
     return call
 
 
-def remembered(key: Any, call: Call) -> Call:
-    if len(PREPARED) >= MOST_PREPARED:
-        PREPARED.clear()
-    PREPARED[key] = call
+def _are_names(methods: MethodChoices) -> bool:
+    return isinstance(methods, Sequence) and all(isinstance(method, str) for method in methods)
+
+
+def cache_call(key: object, call: Call) -> Call:
+    if len(CACHED_CALLS) >= MOST_CACHED_CALLS:
+        CACHED_CALLS.clear()
+    CACHED_CALLS[key] = call
     return call
+
+
+def refresh_kernels() -> None:
+    """Have every kernel compile again whose formulas or constants have changed since."""
+    if forget_outdated():
+        CACHED_CALLS.clear()
+
+
+def has_leaking_entry(method: MethodAdapter, points: Points, rtol: float) -> bool:
+    """Tell whether an entry without a predicate answers points like these outside `is_valid`."""
+    if not method.has_entry:
+        return False
+    with ignore_faults():  # every call of the method reports them
+        return answers_beyond_predicate(method.plugin, method.spec, question_about(points, rtol))
+    return False

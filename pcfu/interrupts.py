@@ -19,7 +19,7 @@ def pass_on_interrupt(error: BaseException | None) -> None:
 
 
 @contextmanager
-def ignoring(*faults: type[Exception]) -> Iterator[None]:
+def ignoring(*faults: type[BaseException]) -> Iterator[None]:
     """Suppress these exceptions, but no interrupt: a TimeoutError is an OSError too."""
     try:
         yield

@@ -5,12 +5,10 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .contracts import DEFAULT_RTOL, Strategy
+from .contracts import DEFAULT_RTOL, MethodChoices, Strategy
 from .core.family import function_named
-from .core.inputs.operands import Operands
 from .core.transforms.quotient import Quotient
-from .functions import Methods
-from .internal import DEFAULT_STRATEGY, prepared
+from .internal import DEFAULT_STRATEGY, prepare_call
 
 OF_ORDERS = Quotient()
 
@@ -25,7 +23,7 @@ def ratio(
     scale: int = 0,
     log: bool = False,
     strategy: str | Strategy = DEFAULT_STRATEGY,
-    methods: Methods = None,
+    methods: MethodChoices = None,
     rtol: float = DEFAULT_RTOL,
     workers: int = 1,
 ) -> Any:
@@ -33,9 +31,9 @@ def ratio(
 
     The keywords are those of `U`. `derivative` applies to both values, `scale` divides out, and `log` is of the ratio.
     """
-    call = prepared(function, derivative, scale, log, strategy, methods, rtol, workers, "ratio", OF_ORDERS)
+    call = prepare_call(function, derivative, scale, log, strategy, methods, rtol, workers, OF_ORDERS, title="ratio")
     is_plain = type(step) is float or (type(step) is int and abs(step) < 2**53)
-    return ((is_plain and call.small(a, z, step)) or call.arrays(Operands(a, z, step)))[0]  # type: ignore[arg-type]
+    return ((is_plain and call.evaluate_small(a, z, step)) or call.evaluate_arrays(a, z, step))[0]  # type: ignore[arg-type]
 
 
 def log_derivative(
@@ -47,7 +45,7 @@ def log_derivative(
     *,
     log: bool = False,
     strategy: str | Strategy = DEFAULT_STRATEGY,
-    methods: Methods = None,
+    methods: MethodChoices = None,
     rtol: float = DEFAULT_RTOL,
     workers: int = 1,
 ) -> Any:
@@ -55,8 +53,8 @@ def log_derivative(
     if type(scale) is not int:  # the cache below needs a plain number
         scale = function_named(function).form(False, scale, log).scale
     quotient = slope_of_logarithm(function, wrt, scale)
-    call = prepared(function, False, scale, log, strategy, methods, rtol, workers, "log_derivative", quotient)
-    return call.values(a, z)[0]
+    call = prepare_call(function, False, scale, log, strategy, methods, rtol, workers, quotient, title="log_derivative")
+    return call.evaluate(a, z)[0]
 
 
 @lru_cache(maxsize=64)

@@ -15,7 +15,7 @@ from pcfu.cli import main
 from pcfu.experiments.figures import style
 from pcfu.experiments.measuring import timing
 from pcfu.experiments.measuring.truth import reference
-from pcfu.plugins.registry import registry
+from pcfu.plugins.registry import get_registry
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -43,7 +43,7 @@ def quick_timings_and_small_figures(monkeypatch):
 
 @pytest.fixture(autouse=True)
 def forget_plugins():
-    known = registry()
+    known = get_registry()
     entries, problems = {kind: dict(named) for kind, named in known.entries.items()}, list(known.problems)
     yield
     for entry in [

@@ -14,7 +14,7 @@ import pcfu
 from pcfu import Status
 from pcfu.arithmetic import EPSILON
 from pcfu.experiments import measure
-from pcfu.isolation import in_processes
+from pcfu.isolation import map_in_processes
 
 FORMS = [
     {"function": function, "derivative": derivative, "scale": scale, "log": log}
@@ -84,7 +84,7 @@ def test_no_awkward_point_is_wrong(request):
     turns = takewhile(lambda turn: time.monotonic() < start + seconds if seconds else turn * size < points, count())
     cloudpickle.register_pickle_by_value(sys.modules[__name__])  # other processes cannot import a test
     wrong = done = uncertified = 0
-    for found, unknown in in_processes(hunt, ((seed, turn, size) for turn in turns), os.cpu_count(), None):
+    for found, unknown in map_in_processes(hunt, ((seed, turn, size) for turn in turns), os.cpu_count(), None):
         wrong, done, uncertified = wrong + len(found), done + size, uncertified + unknown
         print(*found, f"{wrong} wrong of {done:,} points; {uncertified:,} had no reference", sep="\n", flush=True)
     assert not wrong

@@ -1,8 +1,13 @@
 """The harness's subcommands of `pcfu`."""
 
-from .check import bench, check, reproduce
-from .explain import explain, reference
-from .fit import fit, tune
-from .map import compare, map_
+from .bench import bench
+from .check import check
+from .compare import compare
+from .explain import explain
+from .fit import fit
+from .map import map_
+from .reference import reference
+from .reproduce import reproduce
+from .tune import tune
 
 __all__ = ["bench", "check", "compare", "explain", "fit", "map_", "reference", "reproduce", "tune"]

@@ -1,39 +1,13 @@
-"""`pcfu reproduce`, `pcfu check` and `pcfu bench`."""
+"""`pcfu check`."""
 
-from pathlib import Path
 from typing import Any
 
 import click
 
 from pcfu.cli.options import FormCommand, rtol_option, timeout_option
 
-from ..bench import benchmark
 from ..check import check as check_plugin
-from ..reproduce import reproduction
-from .options import box_from, out_option, redraw_option, sample_options, subject_options, worker_options
-
-
-@click.command()
-@out_option("pcfu-report")
-@click.option("--quick", is_flag=True, help=f"Use {reproduction.QUICK_POINTS:,} points, not a million.")
-@sample_options(None)
-@worker_options
-@redraw_option
-def reproduce(out: Path, quick: bool, points: int | None, redraw: bool, **options: Any) -> None:
-    """Reproduce the paper's figures and claims. Each single method gets a tenth of the points.
-
-    \b
-    Examples:
-      pcfu reproduce --quick --out report
-      pcfu reproduce --out report --scheduler tcp://127.0.0.1:8786
-    """
-    if redraw:
-        result = reproduction.Reproduction.load(out)
-        result.write(out)
-    else:
-        points = points or (reproduction.QUICK_POINTS if quick else reproduction.FULL_POINTS)
-        result = reproduction.reproduce(out, points=points, **options)
-    click.echo(f"{result}\nWrote {out / 'report.html'}")
+from .options import box_from, sample_options, subject_options
 
 
 @click.command(cls=FormCommand)
@@ -54,18 +28,3 @@ def check(name: str, **options: Any) -> None:
     click.echo(verdict)
     if not verdict:
         raise SystemExit(1)
-
-
-@click.command()
-@click.option("--quick", is_flag=True, help="Leave out the tenfold array and the first compilation.")
-@sample_options(1_000_000)
-def bench(**options: Any) -> None:
-    """Time pcfu beside SciPy, mpmath, Arb and numpy.exp. Times are for a point, on one core.
-
-    \b
-    Examples:
-      pcfu bench
-      pcfu bench --quick --points 1e5
-    """
-    for row in benchmark(**options):
-        click.echo(str(row))

@@ -1,20 +1,14 @@
-"""`pcfu explain` and `pcfu reference`."""
+"""`pcfu explain`."""
 
-from pathlib import Path
 from typing import Any
 
 import click
 
 from pcfu.cli.numbers import parse_number
 from pcfu.cli.options import FormCommand, beyond_option, form_options, rtol_option, timeout_option
-from pcfu.doors import DEFAULT_STRATEGY
+from pcfu.internal import DEFAULT_STRATEGY
 
 from ..explain import explain as explain_point
-from ..measuring.sampling import Sample
-from ..measuring.subjects import PLAIN_FORM
-from ..measuring.workers import Workers
-from ..reference import write_vectors
-from .options import input_option, sample_options, subject_options, with_points, worker_options
 
 
 # Unknown options pass as arguments, so that -3.5 and -2+4i need no quoting.
@@ -39,28 +33,3 @@ def explain(point: tuple[str, ...], **options: Any) -> None:
     if len(point) != 2:
         raise click.UsageError("give A and Z")
     click.echo(explain_point(parse_number(point[0]), parse_number(point[1]), **options))
-
-
-@click.command(cls=FormCommand)
-@click.option("--out", type=click.Path(dir_okay=False, path_type=Path), default="reference.csv", show_default=True)
-@subject_options
-@input_option
-@sample_options(1000)
-@worker_options
-def reference(out: Path, **options: Any) -> None:
-    """Write test vectors: points, and their values as certified decimals of 20 digits.
-
-    \b
-    Examples:
-      pcfu reference --out u.csv --points 5000
-      pcfu reference --out d.csv --function D --derivative --x -10:10
-      pcfu reference --out mine.csv --input points.csv
-    """
-    if options["methods"]:
-        raise click.UsageError("the values are Arb's, so there are no methods to choose")
-    options = with_points(options)
-    sample = Sample.of(*(options[key] for key in ("box", "points", "seed", "at", "function")))
-    pool = Workers(options["workers"], options["scheduler"])
-    if lacking := write_vectors(out, sample, {key: options[key] for key in PLAIN_FORM}, pool):
-        click.echo(f"warning: Arb certified no value at {lacking:,} points, whose rows have nan", err=True)
-    click.echo(f"Wrote {len(sample.z):,} points to {out}")

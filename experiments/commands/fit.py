@@ -1,4 +1,4 @@
-"""`pcfu tune` and `pcfu fit`."""
+"""`pcfu fit`."""
 
 from pathlib import Path
 from typing import Any
@@ -6,61 +6,19 @@ from typing import Any
 import click
 
 import pcfu
-from pcfu.cli.options import FormCommand, beyond_option, rtol_option, together
+from pcfu.cli.options import FormCommand
 
 from ..figures.style import save_figure
 from ..fit import fit as fit_map
 from ..fit.rounds import MOST_REGIONS, REGIONS
-from ..map import POINTS
 from ..measuring.measure import checkpoints_in
-from ..reproduce.claims import GOAL
-from ..tune.borders import Tuning
-from ..tune.borders import tune as tune_plugin
 from .options import (
-    input_option,
     out_option,
-    sample_options,
-    subject_options,
+    search_options,
     variants,
-    vary_option,
     with_points,
-    worker_options,
 )
-from .style_options import labels_from, look_options, plane_option
-
-search_options = together(
-    vary_option, plane_option, subject_options, rtol_option(GOAL), input_option, sample_options(POINTS), worker_options
-)
-
-
-@click.command(cls=FormCommand)
-@click.argument("name", default="region-map", metavar="[SPEC]")
-@out_option("pcfu-tuning")
-@beyond_option
-@search_options
-def tune(name: str, out: Path, plane: str | None, **options: Any) -> None:
-    """Find the cheapest parameters with no true miss: those to --vary, or else a region map's borders.
-
-    The last line is the spec. Exit 1 if none succeed.
-
-    \b
-    Examples:
-      pcfu tune --rtol 1e-10 --angle 0:90
-      pcfu tune poincare --vary terms=10,15,20,30 --radius 20:30 --rtol 1e-10 --beyond-predicate
-      pcfu tune my-strategy --vary radius=4,5,6 --vary outer.terms=20,30 --plugin my_strategy.py
-    """
-    with checkpoints_in(out, "tune") as checkpoints:
-        result = tune_plugin(name, checkpoints=checkpoints, **with_points(options))
-    result.tuned.save(out / "tuned.npz")
-    if isinstance(result, Tuning):
-        result.start.save(out / "start.npz")
-    click.echo(result.report())
-    for kind in ("method", "failures") if isinstance(result, Tuning) else ("failures",):
-        save_figure(result.figure(kind, plane), out / f"tune-{kind}")
-        click.echo(f"Wrote {out / f'tune-{kind}.png'}")
-    click.echo(result.verdict())
-    if not result:
-        raise SystemExit(1)
+from .style_options import labels_from, style_options
 
 
 @click.command(cls=FormCommand)
@@ -68,7 +26,7 @@ def tune(name: str, out: Path, plane: str | None, **options: Any) -> None:
 @out_option("pcfu-fit")
 @click.option("--regions", type=click.IntRange(1, MOST_REGIONS), default=REGIONS, show_default=True, help="At most.")
 @search_options
-@look_options
+@style_options
 def fit(
     names: tuple[str, ...], out: Path, plane: str | None, vary: Any, labels: Any, colours: Any, **options: Any
 ) -> None:

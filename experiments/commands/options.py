@@ -10,14 +10,17 @@ from typing import Any
 import click
 import numpy as np
 
-from pcfu.cli.options import Decorator, form_options, timeout_option, together
+from pcfu.cli.options import Decorator, form_options, rtol_option, timeout_option, together
 from pcfu.cli.points import read_points
-from pcfu.doors import function_named
-from pcfu.plugins.registry import label, registry
+from pcfu.functions import function_named
+from pcfu.plugins.registry import get_registry, label
 from pcfu.plugins.specs import Spec, parse, parse_values
 
+from ..map import POINTS
 from ..measuring.sampling import MOST_POINTS, SPACINGS, Box, refuse_absurd
 from ..measuring.settings import MOST_VARIANTS, combinations, settings_of, variant_of
+from ..reproduce.claims import GOAL
+from .style_options import plane_option
 
 LONGEST_STEM = 100  # characters of a file's name
 
@@ -111,7 +114,7 @@ def with_points(options: dict[str, Any]) -> dict[str, Any]:
 
 def variants(texts: Sequence[str], sweeps: dict[str, list[Any]]) -> list[str]:
     """Return a spec for each combination of values. Among several subjects, one that lacks a parameter ignores it."""
-    known, found = registry(), []
+    known, found = get_registry(), []
     plugins = {str(spec): known.find(known.kind_of(spec), spec) for spec in map(parse, texts) if sweeps}
     takers = {path: [x for x in plugins if path in settings_of(plugins[x])] or list(plugins) for path in sweeps}
     for spec in map(parse, texts):
@@ -130,3 +133,8 @@ def stem_of(spec: str, is_unique: bool = False) -> str:
     if len(stem) <= LONGEST_STEM and spec.count("(") + spec.count("[") <= 1 and not is_unique:
         return stem
     return f"{stem[:LONGEST_STEM]}_{hashlib.sha256(spec.encode(errors='replace')).hexdigest()[:6]}"
+
+
+search_options = together(
+    vary_option, plane_option, subject_options, rtol_option(GOAL), input_option, sample_options(POINTS), worker_options
+)

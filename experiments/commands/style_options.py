@@ -35,7 +35,7 @@ plane_option = click.option(
     type=click.Choice(PLANES),
     help="(|z|, a), the z plane, the a plane or (arg z, a).  [default: by the box]",
 )
-look_options = together(
+style_options = together(
     click.option(
         "--label", "labels", metavar="[NAME=]TEXT", multiple=True, help="Rename a method, or the next subject."
     ),

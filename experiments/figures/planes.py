@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from pcfu.contracts import Array
-from pcfu.doors import function_named
+from pcfu.functions import function_named
 
 from ..measuring.borders import Borders, as_the_map_sees
 from ..measuring.runs import Run

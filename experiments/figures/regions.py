@@ -12,13 +12,13 @@ from scipy.ndimage import maximum_filter, minimum_filter
 from scipy.special import cosdg, sindg
 
 from pcfu.contracts import Array
-from pcfu.doors import refresh_kernels
-from pcfu.isolation import run_apart
+from pcfu.internal import refresh_kernels
+from pcfu.isolation import run_isolated
 
 from ..labels import Labels, renamed, shortened, titles_of, with_given
 from ..measuring.runs import Run
 from ..measuring.sampling import Box, Sample
-from ..measuring.subjects import Plugin, quietly
+from ..measuring.subjects import PluginSubject, silence_warnings
 from .planes import Plane
 from .style import FONT, Look, finished, looks_of, new_panels, wrapped
 
@@ -59,7 +59,7 @@ def draw_regions(
     With `ax`, each strategy has an equal share of your axes, and so many slices.
     """
     refresh_kernels()
-    subjects = [Plugin.of(each, **options) for each in (what if isinstance(what, list | tuple) else [what])]
+    subjects = [PluginSubject.of(each, **options) for each in (what if isinstance(what, list | tuple) else [what])]
     sample = Sample.of(box, SPREAD, 0, function=subjects[0].form["function"])
     return regions_on(sample, subjects, plane, ax=ax, labels=labels, colours=colours, timeout=timeout)
 
@@ -72,18 +72,18 @@ def draw_regions_of(runs: Sequence[Run], plane: str | None, labels: Labels, **st
     return regions_on(sample, subjects, plane, labels=labels if isinstance(labels, Mapping) else None, **style)
 
 
-def _subject_of(run: Run) -> Plugin:
+def _subject_of(run: Run) -> PluginSubject:
     about = run.info["subject"]
     options = {"methods": about["methods"], "beyond_predicate": about["beyond_predicate"], "rtol": run.rtol}
     try:
-        return Plugin.of(about["strategy"], **options, **run.form)
+        return PluginSubject.of(about["strategy"], **options, **run.form)
     except ValueError as error:
         raise ValueError(f"no spec stands for {run.label}, so give draw_regions the strategy itself: {error}") from None
 
 
 def regions_on(
     sample: Sample,
-    subjects: Sequence[Plugin],
+    subjects: Sequence[PluginSubject],
     name: str | None,
     *,
     ax: Any = None,
@@ -96,7 +96,7 @@ def regions_on(
     if ax is not None and (not np.size(ax) or np.size(ax) % len(subjects)):
         raise ValueError(f"there must be as many axes for each of the {len(subjects)} strategies")
     plane, count = Plane.of([sample], name), None if ax is None else np.size(ax) // len(subjects)
-    rows = [run_apart(_panels_of, subject, plane, sample, count, timeout=timeout) for subject in subjects]
+    rows = [run_isolated(_panels_of, subject, plane, sample, count, timeout=timeout) for subject in subjects]
     found = [(title, panel) for title, row in zip(titles, rows, strict=True) for panel in row]
     telling = [(title, panel) for title, panel in found if ax is not None or len(set(panel.methods.flat)) > 1] or found[
         :1
@@ -131,7 +131,7 @@ def _fill(axes: Axes, plane: Plane, methods: Array, looks: Mapping[str, Look], l
         axes.add_artist(Rectangle((0, 0), 0, 0, facecolor=colour, edgecolor="black", lw=0.6, hatch=hatch, label=text))
 
 
-def _panels_of(subject: Plugin, plane: Plane, sample: Sample, count: int | None) -> list[Panel]:
+def _panels_of(subject: PluginSubject, plane: Plane, sample: Sample, count: int | None) -> list[Panel]:
     slices = _slices(subject, plane, sample, count or SLICES)
     if count:
         return [Panel(str(each), _methods(subject, plane, sample, each, REFINEMENTS)) for each in slices]
@@ -142,10 +142,10 @@ def _panels_of(subject: Plugin, plane: Plane, sample: Sample, count: int | None)
     return [Panel(str(each), _methods(subject, plane, sample, each, REFINEMENTS)) for each in slices]
 
 
-def _slices(subject: Plugin, plane: Plane, sample: Sample, count: int) -> list[Slice]:
+def _slices(subject: PluginSubject, plane: Plane, sample: Sample, count: int) -> list[Slice]:
     a, z = sample.a, sample.z
     angles = np.angle(z, deg=True) if a.imag.any() else abs(np.angle(z, deg=True))
-    if not subject.guarded().declared.whole_plane and (abs(angles) <= 90).any():  # it only ever chooses there
+    if not subject.adapter().declared.whole_plane and (abs(angles) <= 90).any():  # it only ever chooses there
         angles = np.minimum(abs(angles), 90)
     choices = {
         "radius": ("arg z", angles) if z.imag.any() else ("Im a", a.imag * (plane.y.coordinate != "Im $a$")),
@@ -173,7 +173,7 @@ def _points(plane: Plane, sample: Sample, where: Slice, x: Array, y: Array) -> t
     return a, z
 
 
-def _methods(subject: Plugin, plane: Plane, sample: Sample, where: Slice, refinements: int) -> Array:
+def _methods(subject: PluginSubject, plane: Plane, sample: Sample, where: Slice, refinements: int) -> Array:
     """Return the method at each node of a grid. Only the nodes near a border are computed, after the first."""
     names, codes = dict[str, int](), np.zeros((COARSE + 1, COARSE + 1), int)
     for level in range(refinements + 1):
@@ -182,7 +182,7 @@ def _methods(subject: Plugin, plane: Plane, sample: Sample, where: Slice, refine
             codes = codes.repeat(2, axis=0).repeat(2, axis=1)[:-1, :-1]
             todo = maximum_filter(codes, 5) != minimum_filter(codes, 5)
         x, y = np.meshgrid(plane.x.edges(len(codes) - 1), plane.y.edges(len(codes) - 1))
-        with quietly():
+        with silence_warnings():
             found = subject.evaluate(*_points(plane, sample, where, x[todo], y[todo])).method
         codes[todo] = [names.setdefault(name or DECLINED, len(names)) for name in found]
     return np.array(list(names), object)[codes]

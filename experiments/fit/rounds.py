@@ -4,7 +4,6 @@ import os
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,20 +14,20 @@ from matplotlib.figure import Figure
 import pcfu
 from pcfu.console import printable
 from pcfu.contracts import Array
-from pcfu.doors import LONGEST_CALL, refresh_kernels
 from pcfu.files import replacing
-from pcfu.isolation import run_apart
+from pcfu.internal import refresh_kernels
+from pcfu.isolation import run_isolated
 
 from ..compare import distinctly_labelled
 from ..figures.regions import regions_on
 from ..map import POINTS
 from ..measuring import timing
-from ..measuring.measure import measured
+from ..measuring.measure import CHUNK, measure_sample
 from ..measuring.runs import Run
 from ..measuring.sampling import At, Box, Sample, default_box, samples_of
 from ..measuring.sensitivity import terms_at
-from ..measuring.subjects import Plugin, full_form, quietly
-from ..measuring.timing import in_turns, point_costs, points_within
+from ..measuring.subjects import PluginSubject, full_form, silence_warnings
+from ..measuring.timing import point_costs
 from ..measuring.workers import Workers
 from ..reproduce.claims import GOAL
 from ..tables import unlike_ways
@@ -150,7 +149,7 @@ class Fit:
 
     def figure(self, plane: str | None = None, **style: Any) -> Figure:
         """Draw the regions. `style` is `ax`, `labels` and `colours`, as for `draw_map`."""
-        bare = Plugin.of(strategy_of(self.rule, self.methods, strict=True), rtol=self.fresh.rtol)
+        bare = PluginSubject.of(strategy_of(self.rule, self.methods, strict=True), rtol=self.fresh.rtol)
         sample = Sample(self.fresh.a, self.fresh.z, {})
         return regions_on(sample, [replace(bare, label=f"fitted map for {self.fresh.rtol:g}")], plane, **style)
 
@@ -180,14 +179,14 @@ def fit(
         raise ValueError(f"fit needs at least one method, and from 1 to {MOST_REGIONS} regions, not {regions!r}")
     refresh_kernels()
     pcfu.evaluate([], [], rtol=rtol, **form)  # reports a bad option
-    subjects = [Plugin.of(method, rtol=rtol) for method in methods]
+    subjects = [PluginSubject.of(method, rtol=rtol) for method in methods]
     subjects = [replace(each, beyond_predicate=each.is_method) for each in subjects]
     pool, rng = Workers(workers, scheduler, timeout), np.random.default_rng(seed)
     box = box or (default_box(form["function"]) if at is None else None)
     samples = (Sample(*terms_at(a, z, form), origin) for a, z, origin in samples_of(box, points, seed, at))
 
     def tabulated(sample: Sample, is_timed: bool = False) -> Table:
-        runs = [measured(subject, sample, pool, checkpoints) for subject in subjects]
+        runs = [measure_sample(subject, sample, pool, checkpoints) for subject in subjects]
         errors = np.array([run.failure for run in runs])
         costs = _costs(subjects, runs, errors <= rtol, timeout) if is_timed else np.zeros(errors.shape)
         return Table(sample.a, sample.z, errors, costs)
@@ -196,9 +195,9 @@ def fit(
     timed = known
     for fresh in islice(samples, ROUNDS):
         rule = _rule_for(known, rule, rtol, regions, seed)
-        bare = Plugin.of(strategy_of(rule, methods, strict=True), rtol=rtol)
-        run, hunted = measured(bare, fresh, pool, checkpoints), along_borders(rule, fresh, rng)
-        border = measured(bare, hunted, pool, checkpoints).failure if len(hunted.z) else np.empty(0)
+        bare = PluginSubject.of(strategy_of(rule, methods, strict=True), rtol=rtol)
+        run, hunted = measure_sample(bare, fresh, pool, checkpoints), along_borders(rule, fresh, rng)
+        border = measure_sample(bare, hunted, pool, checkpoints).failure if len(hunted.z) else np.empty(0)
         for sample, errors in ((fresh, run.failure), (hunted, border)):
             if (is_near := errors > rtol / MARGIN).any():
                 known = known.joined(tabulated(sample.part(is_near)))
@@ -209,10 +208,12 @@ def fit(
         known = known.joined(cloud._replace(errors=only_misses))
     assert rule is not None
     labelled = distinctly_labelled(subjects)
-    times = run_apart(_timed, Plugin.of(strategy_of(rule, methods), rtol=rtol), labelled, timed, timeout=timeout)
+    times = run_isolated(
+        _timed, PluginSubject.of(strategy_of(rule, methods), rtol=rtol), labelled, timed, timeout=timeout
+    )
     if caution := unlike_ways(times.ways):
         warnings.warn(caution, stacklevel=2)
-    everyone = Plugin.of("min-error", methods=methods, beyond_predicate=True, rtol=rtol)
+    everyone = PluginSubject.of("min-error", methods=methods, beyond_predicate=True, rtol=rtol)
     unserved = known.errors.min(axis=0) > rtol
     commands = dict.fromkeys(map(everyone.command, known.a[unserved], known.z[unserved]))
     return Fit(rule, methods, box, run, (int(np.sum(border > rtol)), len(border)), times, list(commands))
@@ -228,9 +229,9 @@ def _rule_for(known: Table, last: Rule | None, rtol: float, regions: int, seed: 
     return moved if is_enough else search.best(moved, LATER_ATTEMPTS)
 
 
-def _costs(subjects: Sequence[Plugin], runs: Sequence[Run], meets: Array, timeout: float | None) -> Array:
+def _costs(subjects: Sequence[PluginSubject], runs: Sequence[Run], meets: Array, timeout: float | None) -> Array:
     """Where an estimate misses rtol, a point goes on to another method, and pays for that too."""
-    costs = run_apart(point_costs, subjects, meets, runs[0].a, runs[0].z, timeout=timeout)
+    costs = run_isolated(point_costs, subjects, meets, runs[0].a, runs[0].z, timeout=timeout)
     dearest = np.nan_to_num(np.fmax.reduce(costs, axis=0), nan=np.nanmax(costs, initial=1e-3))
     goes_on = np.array([run.estimate > run.rtol for run in runs]) * (len(runs) > 1)
     return np.asarray(np.where(np.isnan(costs), dearest, costs + goes_on * dearest))
@@ -242,19 +243,11 @@ def _penalties(known: Table, rtol: float) -> Array:
     return (penalties - penalties.min(axis=0)) * known.costs.mean()  # type: ignore[no-any-return]
 
 
-def _timed(fitted: Plugin, subjects: Sequence[Plugin], known: Table) -> Timing:
+def _timed(fitted: PluginSubject, subjects: Sequence[PluginSubject], known: Table) -> Timing:
     """Time the map in turns with the paper's, and with each method on just the points that it wins."""
-    paper, serves = Plugin.of("region-map", rtol=fitted.rtol), known.errors <= fitted.rtol
+    paper, serves = PluginSubject.of("region-map", rtol=fitted.rtol), known.errors <= fitted.rtol
     winners = np.where(serves.any(axis=0), np.where(serves, known.costs, np.inf).argmin(axis=0), -1)
-    with quietly():
-        size = points_within(3 * timing.CALL_SECONDS, fitted, known.a, known.z, LONGEST_CALL)
-        chosen = np.resize(np.random.default_rng(0).permutation(len(known.z)), size)
-        a, z, winners = known.a[chosen], known.z[chosen], winners[chosen]
-        ways = {each.label: each.way(a, z) for each in (*subjects, paper)}
-        calls = [partial(each.evaluate, a, z) for each in (fitted, paper)]
-        calls += [partial(each.evaluate, a[winners == i], z[winners == i]) for i, each in enumerate(subjects)]
-        turns = in_turns(calls, 5 * timing.TIMING_SECONDS)
-    own, papers, oracles = turns[:, 0], turns[:, 1], turns[:, 2:].sum(axis=1)
-    return Timing(
-        1e6 * float(np.median(own)) / size, float(np.median(own / oracles)), float(np.median(own / papers)), ways
-    )
+    with silence_warnings():
+        ways = {each.label: each.way(known.a[:CHUNK], known.z[:CHUNK]) for each in (*subjects, paper)}
+    times = timing.time_beside_oracle(fitted, subjects, winners, known.a, known.z, rivals=[paper])
+    return Timing(times.microseconds, times.over_oracle, times.over_rivals[0], ways)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pcfu.contracts import Array
-from pcfu.plugins.specs import written
+from pcfu.plugins.specs import format_value
 from pcfu.strategies import Split
 from pcfu.strategies.quantities import QUANTITIES, values_of
 
@@ -62,11 +62,15 @@ def in_words(rule: Rule, names: Sequence[str]) -> Iterator[str]:
         yield names[rule]
         return
     by, slope, tilt = rule.feature
-    terms = "".join(f" {'+' if x > 0 else '−'} {written(abs(x))} {of}" for x, of in ((slope, "|a|"), (tilt, "a")) if x)
+    terms = "".join(
+        f" {'+' if x > 0 else '−'} {format_value(abs(x))} {of}" for x, of in ((slope, "|a|"), (tilt, "a")) if x
+    )
     # The shorter side comes first, so that the longer can go on as a chain.
     is_flipped = len(leaves(rule.below)) > len(leaves(rule.above))
     first, rest = (rule.above, rule.below) if is_flipped else (rule.below, rule.above)
-    condition = f"if {QUANTITIES[by].words} {'>' if is_flipped else '≤'} {written(rule.at).replace('-', '−')}{terms}:"
+    condition = (
+        f"if {QUANTITIES[by].words} {'>' if is_flipped else '≤'} {format_value(rule.at).replace('-', '−')}{terms}:"
+    )
     if isinstance(first, int):
         yield f"{condition} {names[first]}"
     else:

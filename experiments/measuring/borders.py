@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pcfu.contracts import Array
-from pcfu.doors import GuardedStrategy, function_named
+from pcfu.functions import function_named
+from pcfu.internal import StrategyAdapter
 from pcfu.strategies import RegionMap
 
 REGIONS = "outer", "large_order", "inner"
@@ -21,12 +22,12 @@ class Borders(NamedTuple):
     strict: bool = False
 
     @classmethod
-    def of(cls, guarded: GuardedStrategy) -> "Borders | None":
+    def of(cls, guarded: StrategyAdapter) -> "Borders | None":
         strategy: Any = guarded.plugin
         if getattr(type(strategy), "region_of", None) is not RegionMap.region_of:
             return None
         chosen = (strategy.own_methods(i, guarded.methods) for i in range(len(REGIONS)))
-        own = [[method.label for each in region for method in each.every_method()] for region in chosen]
+        own = [[method.label for each in region for method in each.all_methods()] for region in chosen]
         return cls(float(strategy.radius), float(strategy.slope), float(strategy.order), own, bool(strategy.strict))
 
     @classmethod

@@ -11,22 +11,21 @@ import numpy as np
 
 import pcfu
 from pcfu.contracts import DEFAULT_RTOL, Array
-from pcfu.interrupts import pass_on_interrupt
-from pcfu.plugins.faults import described, running
+from pcfu.plugins.faults import describe_error, mark_running
 
 from .programs import Program
-from .subjects import Plugin, Subject, full_form
+from .subjects import PluginSubject, Subject, full_form
 
 
-def subject_of(what: Any, timeout: float | None = None, label: str | None = None, **options: Any) -> Subject:
+def resolve_subject(what: Any, timeout: float | None = None, label: str | None = None, **options: Any) -> Subject:
     """Resolve a name, a spec, a plugin, a callable or a program."""
     subject: Subject
     if isinstance(what, Subject):
         subject = what
     elif callable(what) and not hasattr(what, "evaluate"):
-        subject = Foreign.of(what, timeout, **options)
+        subject = ExternalSubject.of(what, timeout, **options)
     else:
-        subject = Plugin.of(what, **options)
+        subject = PluginSubject.of(what, **options)
     return replace(subject, label=label) if label else subject
 
 
@@ -38,7 +37,7 @@ def split_off_exponent(values: Array) -> tuple[Array, Array]:
 
 
 @dataclass(frozen=True)
-class Foreign(Subject):
+class ExternalSubject(Subject):
     code: Callable[[Array, Array], Any]
 
     @classmethod
@@ -51,7 +50,7 @@ class Foreign(Subject):
         beyond_predicate: bool = False,  # it has none, and may stand beside subjects that do
         rtol: float = DEFAULT_RTOL,
         **form: Any,
-    ) -> "Foreign":
+    ) -> "ExternalSubject":
         pcfu.evaluate([], [], rtol=rtol, **full_form(form))  # reports a bad option now
         if isinstance(code, Program):
             return cls(str(code), "program", rtol, full_form(form), replace(code, timeout=code.timeout or timeout))
@@ -70,11 +69,10 @@ class Foreign(Subject):
         if self.kind == "program":  # which keeps its own time
             return np.asarray(self.code(a, z))
         try:
-            with running(self.kind, self.label), np.errstate(all="ignore"):
+            with mark_running(self.kind, self.label), np.errstate(all="ignore"):
                 values = np.array(self.code(a, z), complex)
         except (Exception, SystemExit) as error:
-            pass_on_interrupt(error)
-            raise pcfu.PluginError(f"function {self.label!r} failed: {described(error, None)}") from error
+            raise pcfu.PluginError(f"function {self.label!r} failed: {describe_error(error, None)}") from error
         if values.shape != z.shape:
             raise pcfu.PluginError(f"function {self.label!r} returned the shape {values.shape} for {len(z)} points")
         return values

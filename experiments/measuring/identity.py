@@ -8,7 +8,7 @@ import mpmath
 
 import pcfu.methods
 import pcfu.strategies
-from pcfu.isolation import constants_of_plugins, digest_of
+from pcfu.isolation import constants_of_plugins, hash_object
 
 from .subjects import Subject
 
@@ -20,7 +20,7 @@ def identity(subject: Subject, *settings: Any) -> str:
     constants = {name: values for name, values in constants_of_plugins().items() if not name.startswith(LOADED_LATE)}
     precision = mpmath.mp.prec
     return hashlib.sha256(
-        repr((settings, ours, constants, precision, digest_of(subject.essence()))).encode()
+        repr((settings, ours, constants, precision, hash_object(subject.essence()))).encode()
     ).hexdigest()[:16]
 
 

@@ -17,16 +17,16 @@ import numpy as np
 import pcfu
 from pcfu.arithmetic import EPSILON
 from pcfu.contracts import Approximation, Array
+from pcfu.files import ignore_file_errors
 from pcfu.identities import residual
-from pcfu.interrupts import ignoring
-from pcfu.plugins.faults import running
+from pcfu.plugins.faults import mark_running
 
 from . import store
 from .identity import identity
 from .progress import counting_in, progress
 from .runs import DETAIL, Run, circumstances
 from .sampling import Sample
-from .subjects import PLAIN_FORM, Plugin, Subject, quietly, site_of
+from .subjects import PLAIN_FORM, PluginSubject, Subject, silence_warnings, site_of
 from .truth import cached_reference
 from .workers import Workers
 
@@ -36,7 +36,7 @@ SPOT_CHECKS = 32  # points that are computed again in this process
 UNKNOWN_ERROR = 1e-9  # by which code without an estimate may differ from one call to another
 
 
-def measured(
+def measure_sample(
     subject: Subject,
     sample: Sample,
     pool: Workers,
@@ -94,7 +94,7 @@ def _differs_here(subject: Subject, a: Array, z: Array, found: dict[str, Array])
     """Last bits may differ, as they do between NumPy's vector and scalar loops."""
     has_value = np.isfinite(found["mantissa"])
     chosen = np.concatenate([np.flatnonzero(has_value)[:SPOT_CHECKS], np.flatnonzero(~has_value)[: SPOT_CHECKS // 4]])
-    with quietly() as faults:
+    with silence_warnings() as faults:
         here = subject.evaluate(a[chosen], z[chosen])
     there = Approximation(found["mantissa"][chosen], found["estimate"][chosen], found["exponent"][chosen])
     gap = there.distance(Approximation(here.mantissa, here.error, here.exponent))
@@ -137,22 +137,22 @@ def measure_chunk(subject: Subject, recurrence: bool, tally: Path, a: Array, z: 
 @np.errstate(all="ignore")
 def recurrence_test(subject: Subject, a: Array, z: Array) -> Array:
     values = [Approximation.declined(len(z)) for _ in range(3)]
-    with quietly():
+    with silence_warnings():
         for step, found in zip((-1, 0, 1), values, strict=True):
-            if not isinstance(subject, Plugin):  # it can take only the rounded orders
+            if not isinstance(subject, PluginSubject):  # it can take only the rounded orders
                 result = subject.evaluate(a + step, z)
                 found.value, found.exponent = result.mantissa, result.exponent
                 continue
             for kind, orders in ((a.imag == 0, a.real), (a.imag != 0, a)):
-                with running(subject.kind, subject.label):
-                    found[kind] = subject.guarded().evaluate(
+                with mark_running(subject.kind, subject.label):
+                    found[kind] = subject.adapter().evaluate(
                         pcfu.Points(orders[kind], z[kind]).shifted(step), subject.rtol
                     )
     return np.nan_to_num(residual(a, z, values)[0], nan=np.inf, posinf=np.inf)
 
 
 def _resumed(path: Path) -> store.Record | None:
-    with ignoring(OSError, ValueError):
+    with ignore_file_errors(ValueError):
         return store.load(path, "chunk")
     return None
 

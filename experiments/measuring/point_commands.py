@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from pcfu.cli.numbers import as_typed
+from pcfu.cli.numbers import format_number
 from pcfu.console import command_line
 
 
@@ -16,7 +16,7 @@ class PythonCall(NamedTuple):
 
 def point_command(command: str, a: Any, z: Any, options: list[str], python: PythonCall | None = None) -> str:
     """Return `pcfu eval` or `pcfu explain` with these options, or else the call that does the same in Python."""
-    point = [as_typed(a.item()), as_typed(z.item())]
+    point = [format_number(a.item()), format_number(z.item())]
     if python is None:
         return command_line(["pcfu", command, *point, *options])
     keywords = [*python.keywords, "beyond_predicate=True"] if python.beyond_predicate else python.keywords

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 import pcfu
-from pcfu.interrupts import ignoring
-from pcfu.isolation import digest_of
+from pcfu.isolation import hash_object
+from pcfu.plugins.faults import ignore_faults
 from pcfu.plugins.parameters import arguments_of, is_same_plugin, parameters_of
-from pcfu.plugins.registry import registry
+from pcfu.plugins.registry import get_registry
 
 LARGEST_ARRAY = 8  # numbers that are written out
 
@@ -22,7 +22,7 @@ class Unwritable(Exception):
 
 def is_known_to_commands(plugin: Any) -> bool:
     """Tell whether the plugin's spec gives the same plugin in another process, with `--plugin` for each file."""
-    known = registry()
+    known = get_registry()
     listing = known.entries[known.kind_of(plugin)].get(plugin.name)
     is_found_elsewhere = listing and (listing.is_installed or listing.source in known.files.values())
     return bool(is_found_elsewhere) and has_spec(plugin)
@@ -34,7 +34,7 @@ def has_spec(plugin: Any) -> bool:
     It does if it gives the same class, parameters and other attributes, and any plugins among the parameters have
     specs too.
     """
-    known = registry()
+    known = get_registry()
     spec = pcfu.label(plugin)
     try:
         found = known.find(known.kind_of(plugin), spec)
@@ -44,7 +44,7 @@ def has_spec(plugin: Any) -> bool:
         return True
     if type(found) is not type(plugin) or pcfu.label(found) != spec:
         return False
-    if digest_of(_other_attributes(found)) != digest_of(_other_attributes(plugin)):
+    if hash_object(_other_attributes(found)) != hash_object(_other_attributes(plugin)):
         return False
     return all(map(has_spec, _plugins_among(arguments_of(plugin).values())))
 
@@ -87,8 +87,8 @@ class Writer:
         """Write a call of its class, after trying that the call gives an equal object."""
         arguments = arguments_of(plugin)
         written = ", ".join(f"{name}={self._value(value)}" for name, value in arguments.items())
-        with ignoring(Exception):  # the arguments were a guess
-            if digest_of(type(plugin)(**arguments)) == digest_of(plugin):
+        with ignore_faults():  # the arguments were a guess
+            if hash_object(type(plugin)(**arguments)) == hash_object(plugin):
                 return f"{self._class_name(type(plugin))}({written})"
         raise Unwritable
 

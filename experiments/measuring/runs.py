@@ -17,7 +17,7 @@ import numpy as np
 import pcfu
 from pcfu.console import REMARK
 from pcfu.contracts import Array
-from pcfu.plugins.registry import registry
+from pcfu.plugins.registry import get_registry
 
 from . import store
 from .borders import REGIONS, Borders
@@ -287,8 +287,10 @@ def circumstances() -> dict[str, Any]:
     return {
         "date": datetime.now(UTC).isoformat(timespec="seconds"),
         "versions": {"pcfu": pcfu.__version__, "python": platform.python_version()} | {p: version(p) for p in packages},
-        "plugins": {name: entry.origin for kind in registry().entries.values() for name, entry in sorted(kind.items())},
-        "plugin_problems": [f"{origin}: {cause}" for origin, cause in registry().problems],
+        "plugins": {
+            name: entry.origin for kind in get_registry().entries.values() for name, entry in sorted(kind.items())
+        },
+        "plugin_problems": [f"{origin}: {cause}" for origin, cause in get_registry().problems],
         "machine": {"system": platform.platform(), "processor": _processor(), "cores": os.cpu_count()},
     }
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.special import cosdg, sindg
 
 from pcfu.contracts import Array
-from pcfu.doors import function_named
+from pcfu.functions import function_named
 
 MOST_POINTS = 10**7  # of a run: 0.7 GB, and a quarter of an hour of references on two cores
 SMALLEST_SIZE = 0.01  # of a logarithmic range that reaches zero: below it U hardly changes

@@ -10,14 +10,14 @@ from pcfu.arithmetic import EPSILON
 from pcfu.contracts import Approximation, Array
 
 from .sampling import Box
-from .subjects import Plugin
+from .subjects import PluginSubject
 
 FIRST_BATCH, LARGEST_BATCH = 64, 8192  # points; batches double, so that a slow method keeps to its time
 MOST_SUSPECTS = 20  # of a batch
 
 
 def suspects(
-    subject: Plugin, box: Box, most: int, seconds: float, rng: np.random.Generator
+    subject: PluginSubject, box: Box, most: int, seconds: float, rng: np.random.Generator
 ) -> Iterator[tuple[int, Array, Array]]:
     """Yield, for each batch, how many points were answered, and those whose estimate does not explain the difference.
 

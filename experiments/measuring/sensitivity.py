@@ -8,7 +8,8 @@ import numpy as np
 import pcfu
 from pcfu.arithmetic import EPSILON
 from pcfu.contracts import Approximation, Array
-from pcfu.doors import bound, function_named
+from pcfu.functions import function_named
+from pcfu.internal import bind_strategy
 
 # A relative step in a or z changes the function by up to about (|z|² + |a| log |a|) times as much. This share of
 # that keeps a central difference good to ten digits, and its rounding far below a condition number of 1.
@@ -52,7 +53,7 @@ class Terms:
     def evaluate(self, points: pcfu.Points, rtol: float) -> Approximation:
         numbers = sum(map(len, self._asked)) + np.arange(len(points))
         self._asked.append(points)
-        found = bound().evaluate(points, DOUBT / 10)
+        found = bind_strategy().evaluate(points, DOUBT / 10)
         doubt = DOUBT * (1 if self._doubted is None else numbers == self._doubted)
         return Approximation(found.value, doubt, found.exponent)
 

@@ -8,15 +8,15 @@ from typing import Any
 
 import pcfu
 from pcfu.plugins.parameters import as_value, parameters_of
-from pcfu.plugins.registry import registry
-from pcfu.plugins.specs import parse_values, written
+from pcfu.plugins.registry import get_registry
+from pcfu.plugins.specs import format_value, parse_values
 
 MOST_VARIANTS = 64  # of a sweep; more could not be read in one figure
 
 
 def members_of(plugin: Any, name: str) -> list[Any]:
     """Return the plugins that a parameter holds or names."""
-    given, known = getattr(plugin, name), registry()
+    given, known = getattr(plugin, name), get_registry()
     return [known.find_member(x) for x in (given if isinstance(given, list | tuple) else [given]) if known.is_plugin(x)]
 
 
@@ -26,7 +26,7 @@ def settings_of(plugin: Any) -> dict[str, str]:
     for name in parameters_of(plugin):
         members = members_of(plugin, name)
         own = "+".join(member.name for member in members)
-        found[name] = own or written(as_value(getattr(plugin, name), registry().spec_of))
+        found[name] = own or format_value(as_value(getattr(plugin, name), get_registry().spec_of))
         for member in reversed(members):
             found |= {f"{name}.{path}": value for path, value in settings_of(member).items()}
     return found
@@ -39,7 +39,7 @@ def with_setting(plugin: Any, path: str, value: Any) -> Any:
         return replace(plugin, **{name: value})
     if not rest or name not in parameters_of(plugin):
         is_text = isinstance(value, str)
-        return registry().varied(plugin, {name: parse_values(value)[0] if is_text else _as_spec_value(value)})
+        return get_registry().varied(plugin, {name: parse_values(value)[0] if is_text else _as_spec_value(value)})
     if not (members := members_of(plugin, name)):
         raise ValueError(f"{plugin.name}'s parameter {name} is no method or strategy, so it has no {rest!r}")
     takers = [member for member in members if rest in settings_of(member)] or members

@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from pcfu.contracts import Array
-from pcfu.files import replacing
-from pcfu.interrupts import ignoring, pass_on_interrupt
+from pcfu.files import ignore_file_errors, replacing
 
 FORMAT = 3
 Record = tuple[dict[str, Any], dict[str, Array]]  # a header and arrays
@@ -26,14 +25,15 @@ def save(path: Path, kind: str, header: Mapping[str, Any], arrays: Mapping[str, 
 def load(path: Path, kind: str) -> Record:
     """Read a file whole. The archive's checksums find any damage."""
     with path.open("rb") as file:
-        try:
+        is_whole = False
+        with ignore_file_errors(Exception):  # zipfile and NumPy have a dozen ways to tell damage
             with np.load(file, allow_pickle=False) as archive:
                 header = json.loads(archive["header"].tobytes())
                 version, found = header.pop("format"), header.pop("kind")
                 arrays = {name: archive[name] for name in header.pop("arrays")} if version <= FORMAT else {}
-        except Exception as error:  # zipfile and NumPy have a dozen ways to say so
-            pass_on_interrupt(error)
-            raise ValueError(f"{path} is damaged, or is not a pcfu {kind}") from None
+            is_whole = True
+    if not is_whole:
+        raise ValueError(f"{path} is damaged, or is not a pcfu {kind}")
     if version > FORMAT:
         raise ValueError(f"{path} has format {version}, and needs a newer pcfu")
     if found != kind:
@@ -49,11 +49,11 @@ def remembered(folder: Path, kind: str, key: tuple[Any, ...], compute: Callable[
     )
     digest = hashlib.sha256(b"|".join(parts)).hexdigest()[:32]
     path = folder / f"{digest}.npz"
-    with ignoring(OSError, ValueError):
+    with ignore_file_errors(ValueError):
         header, arrays = load(path, kind)
         if header.pop("key", None) == digest:
             return header, arrays
     header, arrays = compute()
-    with ignoring(OSError):  # a cache that cannot be written only costs time
+    with ignore_file_errors():  # a cache that cannot be written only costs time
         save(path, kind, {**header, "key": digest}, arrays)
     return header, arrays

@@ -7,18 +7,28 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypedDict
 
 import pcfu
 from pcfu.contracts import DEFAULT_RTOL, Array
-from pcfu.doors import DEFAULT_STRATEGY, Call, GuardedMethod, GuardedStrategy, bound, call_of, result_of
-from pcfu.plugins.faults import collected_faults, running
-from pcfu.plugins.registry import registry
+from pcfu.internal import DEFAULT_STRATEGY, Call, MethodAdapter, StrategyAdapter, bind_strategy, build_call
+from pcfu.plugins.faults import collect_faults, mark_running
+from pcfu.plugins.registry import get_registry
 
 from .borders import Borders
 from .point_commands import PythonCall, point_command
 from .python_calls import Writer, are_alike, is_known_to_commands
 from .settings import settings_of
+
+
+class FormOptions(TypedDict):
+    """What is measured, as the keywords of `pcfu.evaluate`."""
+
+    function: str
+    derivative: bool | str
+    scale: int
+    log: bool
+
 
 PLAIN_FORM = {"function": "U", "derivative": False, "scale": 0, "log": False}
 IN_PYTHON = 0.02  # the share of the points from which Python's part decides a time
@@ -27,9 +37,9 @@ _catching = threading.RLock()  # Python has one list of warning filters for all 
 
 
 @contextmanager
-def quietly() -> Iterator[list[str]]:
+def silence_warnings() -> Iterator[list[str]]:
     """Silence all warnings, and collect the complaints about plugins."""
-    with _catching, collected_faults() as faults:
+    with _catching, collect_faults() as faults:
         yield faults
 
 
@@ -71,7 +81,7 @@ class Subject(ABC):
 
     def attempt(self, a: Array, z: Array) -> tuple[pcfu.Result, list[str]]:
         """Evaluate with details, and return the complaints about plugins too."""
-        with quietly() as faults:
+        with silence_warnings() as faults:
             result = self.in_detail(a, z)
         return result, faults
 
@@ -102,7 +112,7 @@ class Subject(ABC):
 
 
 @dataclass(frozen=True)
-class Plugin(Subject):
+class PluginSubject(Subject):
     """A method or a strategy."""
 
     strategy: Any
@@ -115,9 +125,9 @@ class Plugin(Subject):
     @classmethod
     def of(
         cls, what: Any, *, methods: Any = None, beyond_predicate: bool = False, rtol: float = DEFAULT_RTOL, **form: Any
-    ) -> "Plugin":
+    ) -> "PluginSubject":
         """Resolve a name, a spec or an object."""
-        known = registry()
+        known = get_registry()
         kind = known.kind_of(what)
         if kind == "method" and methods is not None:
             raise ValueError("methods can be given to a strategy only")
@@ -126,7 +136,7 @@ class Plugin(Subject):
         label, files = pcfu.label(chosen[0] if kind == "method" else strategy), tuple(map(str, known.files))
         subject = cls(label, kind, rtol, full_form(form), strategy, chosen, bool(beyond_predicate), files)
         subject.evaluate([], [])  # reports a bad option now
-        if all(map(is_known_to_commands, _plugins_within(subject.guarded()))):
+        if all(map(is_known_to_commands, _plugins_within(subject.adapter()))):
             return subject
         return replace(subject, in_python=subject._written_in_python())
 
@@ -142,7 +152,7 @@ class Plugin(Subject):
     @property
     def has_given_methods(self) -> bool:
         """Tell whether the strategy has other methods than those that it takes by itself."""
-        own = registry().methods_for(self.strategy, None)
+        own = get_registry().methods_for(self.strategy, None)
         is_own = len(own) == len(self.methods) and all(map(are_alike, own, self.methods))
         return self.is_method or not is_own
 
@@ -159,12 +169,9 @@ class Plugin(Subject):
         return self.methods[0] if self.is_method else self.strategy
 
     def _call(self, keeps_details: bool) -> Call:
-        strategy, (function, derivative, scale, log) = (
-            bound(self.strategy, self.methods, keeps_details),
-            self.form.values(),
-        )
+        strategy = bind_strategy(self.strategy, self.methods, keeps_details)
         strategy = strategy.beyond_predicate() if self.beyond_predicate else strategy
-        return call_of(function, derivative, scale, log, strategy, self.rtol)
+        return build_call(strategy, rtol=self.rtol, **self.form)
 
     @cached_property
     def call(self) -> Call:
@@ -179,28 +186,28 @@ class Plugin(Subject):
         return {field.name: getattr(self, field.name) for field in fields(self)}  # a call holds addresses
 
     def essence(self) -> Any:
-        return super().essence(), [method.plugin for method in self.guarded().every_method()]
+        return super().essence(), [method.plugin for method in self.adapter().all_methods()]
 
-    def guarded(self) -> GuardedStrategy:
+    def adapter(self) -> StrategyAdapter:
         return self.call.strategy
 
     def evaluate(self, a: Any, z: Any) -> pcfu.Result:
-        with running(self.kind, self.label):
-            return result_of(self.call, a, z)
+        with mark_running(self.kind, self.label):
+            return self.call.evaluate_in_full(a, z)
 
     def in_detail(self, a: Array, z: Array) -> pcfu.Result:
-        with running(self.kind, self.label):
-            return result_of(self.detailed_call, a, z)
+        with mark_running(self.kind, self.label):
+            return self.detailed_call.evaluate_in_full(a, z)
 
     def way(self, a: Array, z: Array) -> str:
-        roster = self.guarded().roster
-        before = roster.python_points
+        method_ids = self.adapter().method_ids
+        before = method_ids.python_points
         self.evaluate(a, z)
-        return "Python" if roster.python_points - before > IN_PYTHON * len(z) else "compiled"
+        return "Python" if method_ids.python_points - before > IN_PYTHON * len(z) else "compiled"
 
     def description(self) -> dict[str, Any]:
-        guarded = self.guarded()
-        borders, every = Borders.of(guarded), guarded.every_method()
+        guarded = self.adapter()
+        borders, every = Borders.of(guarded), guarded.all_methods()
         methods = [method.label for method in guarded.methods]
         return {
             "label": self.label,
@@ -228,7 +235,7 @@ class Plugin(Subject):
         return options + [word for file in self.files for word in ("--plugin", file)]
 
 
-def _plugins_within(guarded: GuardedStrategy | GuardedMethod) -> Iterator[Any]:
+def _plugins_within(guarded: StrategyAdapter | MethodAdapter) -> Iterator[Any]:
     yield guarded.plugin
     for member in getattr(guarded, "methods", ()):
         yield from _plugins_within(member)

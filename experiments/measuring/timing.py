@@ -3,14 +3,14 @@
 import time
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pcfu.contracts import Array
-from pcfu.doors import LONGEST_CALL
+from pcfu.internal import LONGEST_CALL
 
-from .subjects import Subject, quietly
+from .subjects import Subject, silence_warnings
 
 CALL_SECONDS = 0.1  # to which one timed call is cut
 TIMING_SECONDS = 0.3  # of turns, for each call that is timed
@@ -65,7 +65,7 @@ def point_costs(subjects: Sequence[Subject], answered: Array, a: Array, z: Array
         chosen = np.resize(rng.permutation(among), size)
         return partial(subjects[i].evaluate, a[chosen], z[chosen])
 
-    with quietly():
+    with silence_warnings():
         sizes = {
             i: points_within(CELL_SECONDS, subject, a[taken], z[taken], LONGEST_CALL)
             for i, (subject, taken) in enumerate(zip(subjects, answered, strict=True))
@@ -77,3 +77,45 @@ def point_costs(subjects: Sequence[Subject], answered: Array, a: Array, z: Array
             for (i, among), time_taken in zip(own.items(), times, strict=True):
                 costs[i, among] = 1e6 * time_taken / sizes[i]
     return costs
+
+
+class BesideOracle(NamedTuple):
+    """Medians over the turns."""
+
+    microseconds: float  # of the subject, for a point
+    over_oracle: float  # its time over the oracle's; NaN if no method wins a point
+    over_rivals: list[float]  # its time over each rival's
+
+
+def time_beside_oracle(
+    subject: Subject,
+    methods: Sequence[Subject],
+    winners: Array,
+    a: Array,
+    z: Array,
+    rivals: Sequence[Subject] = (),
+) -> BesideOracle:
+    """Time a strategy in turns with any rivals, and with each of its methods on just the points that it wins.
+
+    `winners` has the index of each point's cheapest accurate method, or -1 where there is none.
+    """
+    with silence_warnings():
+        size = points_within(3 * CALL_SECONDS, subject, a, z, LONGEST_CALL)
+        chosen = np.resize(np.random.default_rng(0).permutation(len(z)), size)  # a user's own points may be sorted
+        a, z, winners = a[chosen], z[chosen], winners[chosen]
+        whole = [partial(each.evaluate, a, z) for each in (subject, *rivals)]
+        shares = [
+            partial(method.evaluate, a[winners == i], z[winners == i])
+            for i, method in enumerate(methods)
+            if (winners == i).any()
+        ]
+        for call in (*whole, *shares):  # they must be warm
+            call()
+        turns = in_turns([*whole, *shares], 5 * TIMING_SECONDS)
+    own = turns[:, 0]
+    oracles = turns[:, len(whole) :].sum(axis=1)
+    return BesideOracle(
+        microseconds=1e6 * float(np.median(own)) / size,
+        over_oracle=float(np.median(own / oracles)) if shares else np.nan,
+        over_rivals=[float(np.median(own / rivals_times)) for rivals_times in turns[:, 1 : len(whole)].T],
+    )

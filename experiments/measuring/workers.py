@@ -1,5 +1,7 @@
 """Runs chunks in this process, on all cores, or on a Dask cluster. The numbers are the same."""
 
+import math
+import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
@@ -10,8 +12,7 @@ from typing import Any
 import loky
 
 from pcfu import PluginError
-from pcfu.interrupts import pass_on_interrupt
-from pcfu.isolation import PluginMissing, in_processes, packed, run_apart
+from pcfu.isolation import PluginMissing, map_in_processes, pack_task, run_isolated
 
 Results = Generator[Any, None, None]
 CHUNKS_AHEAD = 4  # a thread of a cluster: enough to keep it busy, few enough to bound memory
@@ -43,11 +44,11 @@ class Workers:
 
     def map(self, task: Callable[..., Any], chunks: Iterable[Any], how_many: int, culprit: str) -> Results:
         """Yield `task(*chunk)` for each chunk, in order. A cluster cannot tell who is at fault, so `culprit` does."""
-        if how_many and self.scheduler and (parcel := packed(task := partial(task))):
+        if how_many and self.scheduler and (parcel := pack_task(task := partial(task))):
             return self._on_cluster(parcel.run, task, chunks, culprit)
         if how_many and not self.scheduler and self.is_elsewhere(how_many):
-            return in_processes(task, chunks, self._processes(how_many), self.timeout)
-        return (run_apart(task, *chunk, timeout=None) for chunk in chunks)
+            return map_in_processes(task, chunks, self._processes(how_many), self.timeout)
+        return (run_isolated(task, *chunk, timeout=None) for chunk in chunks)
 
     def _on_cluster(self, sent: Any, task: Callable[..., Any], chunks: Iterable[Any], culprit: str) -> Results:
         try:
@@ -58,15 +59,17 @@ class Workers:
 
         def oldest() -> Any:
             future, chunk = pending.popleft()
+            deadline = time.monotonic() + (self.timeout or math.inf)
             try:
                 return future.result(self.timeout)
             except PluginMissing as error:
                 warnings.warn(f"running on one core: the workers lack a plugin ({error})", stacklevel=1)
-                return run_apart(task, *chunk, timeout=self.timeout)
+                return run_isolated(task, *chunk, timeout=self.timeout)
             except KilledWorker:
                 raise PluginError(f"{culprit} ended the cluster's worker processes") from None
-            except TimeoutError as error:
-                pass_on_interrupt(error)
+            except TimeoutError:
+                if time.monotonic() < deadline:  # it is not Dask's, but a signal handler's
+                    raise
                 raise PluginError(f"{culprit} hung: a chunk outlasted the timeout of {self.timeout:g} s") from None
 
         with Client(self.scheduler, set_as_default=False) as client:

@@ -12,17 +12,17 @@ from scipy.ndimage import maximum_filter
 
 import pcfu
 from pcfu.contracts import Array
-from pcfu.doors import refresh_kernels
-from pcfu.isolation import run_apart
+from pcfu.internal import refresh_kernels
+from pcfu.isolation import run_isolated
 
 from ..compare import add_costs
 from ..figures.maps import draw_map
 from ..map import POINTS
 from ..measuring.borders import Borders, as_the_map_sees
-from ..measuring.measure import measured
+from ..measuring.measure import measure_sample
 from ..measuring.runs import Run
 from ..measuring.sampling import At, Box, Sample, samples_of
-from ..measuring.subjects import Plugin
+from ..measuring.subjects import PluginSubject
 from ..measuring.timing import point_costs
 from ..measuring.workers import Workers
 from ..reproduce.claims import GOAL
@@ -112,31 +112,33 @@ def tune(
     """
     refresh_kernels()
     options["rtol"] = rtol
-    start, pool = Plugin.of(what, **options), Workers(workers, scheduler, timeout)
+    start, pool = PluginSubject.of(what, **options), Workers(workers, scheduler, timeout)
     samples = samples_of(box, points, seed, at, start.form["function"])
     if vary:
         return swept(start, vary, samples, pool, checkpoints, options)
-    if (borders := Borders.of(start.guarded())) is None:
+    if (borders := Borders.of(start.adapter())) is None:
         raise ValueError(
             f"{start.label} has no borders to tune; name parameters to --vary, or let `pcfu fit` find a map"
         )
 
-    def with_borders(radius: float, slope: float, order: float) -> Plugin:
-        return Plugin.of(replace(start.strategy, radius=radius, slope=slope, order=order, strict=True), **options)
+    def with_borders(radius: float, slope: float, order: float) -> PluginSubject:
+        return PluginSubject.of(
+            replace(start.strategy, radius=radius, slope=slope, order=order, strict=True), **options
+        )
 
     regions = [with_borders(radius, 0.0, order) for radius, order in EVERYWHERE]
 
     def errors_by_region(sample: Sample) -> Array:
-        return np.array([measured(region, sample, pool, checkpoints).failure for region in regions])
+        return np.array([measure_sample(region, sample, pool, checkpoints).failure for region in regions])
 
     sample = next(samples)
     a, z, errors = sample.a, sample.z, errors_by_region(sample)
-    costs = run_apart(point_costs, regions, np.ones(errors.shape, bool), a, z, timeout=timeout)
+    costs = run_isolated(point_costs, regions, np.ones(errors.shape, bool), a, z, timeout=timeout)
     for fresh in islice(samples, CONFIRMATIONS):
         order, size = map(abs, as_the_map_sees(a, z, start.form["function"]))
         fit, margin = fitted(order, size, errors / rtol, costs, borders)
         tuned = with_borders(fit.radius, fit.slope, fit.order)
-        after = measured(tuned, fresh, pool, checkpoints)
+        after = measure_sample(tuned, fresh, pool, checkpoints)
         if (failed := after.failure > rtol).any():  # the sample had gaps, so these join it
             a, z = np.append(a, fresh.a[failed]), np.append(z, fresh.z[failed])
             errors = np.hstack([errors, errors_by_region(fresh.part(failed))])
@@ -144,7 +146,7 @@ def tune(
         if not failed.any() or fit.failures or (errors.min(axis=0) > rtol).any():
             break
 
-    before = measured(start, fresh, pool, checkpoints)
+    before = measure_sample(start, fresh, pool, checkpoints)
     add_costs([before, after], [start, tuned], [], timeout)
     regions_chosen = tuned.strategy.region_of(*as_the_map_sees(a, z, start.form["function"]))
     is_unserved, fails = errors.min(axis=0) > rtol, np.choose(regions_chosen, errors) > rtol

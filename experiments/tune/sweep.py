@@ -9,15 +9,15 @@ from matplotlib.figure import Figure
 
 import pcfu
 from pcfu.contracts import Array
-from pcfu.plugins.specs import written
+from pcfu.plugins.specs import format_value
 
 from ..compare import add_costs
 from ..figures.maps import draw_map
-from ..measuring.measure import measured
+from ..measuring.measure import measure_sample
 from ..measuring.runs import Run
 from ..measuring.sampling import Sample
 from ..measuring.settings import combinations, variant_of
-from ..measuring.subjects import Plugin
+from ..measuring.subjects import PluginSubject
 from ..measuring.workers import Workers
 
 NOISE = 1.15  # times within this factor of the least cannot be told from it
@@ -48,7 +48,7 @@ class Sweep:
     def report(self) -> str:
         cells = [["", "true misses", "declined", "max error", "mean work", "µs a point", "ran as"]]
         for settings, run in zip(self.variants, self.runs, strict=True):
-            name = ", ".join(f"{path}={written(value)}" for path, value in settings.items())
+            name = ", ".join(f"{path}={format_value(value)}" for path, value in settings.items())
             counts = (f"{np.sum(where & self.wanted):,}" for where in (run.missed, ~run.answered))
             work = ", ".join(f"{mean:.1f} {unit}" for unit, mean in run.mean_work().items()) or "-"
             cells.append(
@@ -74,7 +74,7 @@ class Sweep:
 
 
 def swept(
-    start: Plugin,
+    start: PluginSubject,
     vary: Mapping[str, Sequence[Any]],
     samples: Iterator[Sample],
     pool: Workers,
@@ -82,9 +82,9 @@ def swept(
     options: dict[str, Any],
 ) -> Sweep:
     variants = combinations(vary)
-    subjects = [Plugin.of(variant_of(start.plugin, settings), **options) for settings in variants]
+    subjects = [PluginSubject.of(variant_of(start.plugin, settings), **options) for settings in variants]
     sample, fresh = next(samples), next(samples)
-    runs = [measured(subject, sample, pool, checkpoints) for subject in subjects]
+    runs = [measure_sample(subject, sample, pool, checkpoints) for subject in subjects]
     if not (wanted := np.any([run.answered for run in runs], axis=0)).any():
         raise ValueError(
             f"every variant of {start.label} declines every point; give another box, or go beyond predicates"
@@ -94,11 +94,13 @@ def swept(
     candidates, results = [i for i, count in enumerate(counts) if count == min(counts)], []
     while candidates:
         best = _cheapest(candidates, runs, variants)
-        tuned = measured(subjects[best], fresh, pool, checkpoints)
+        tuned = measure_sample(subjects[best], fresh, pool, checkpoints)
         failed = tuned.missed
         if len(declined := np.flatnonzero(~tuned.answered)):  # that counts only where another variant answers
             others = (
-                measured(each, fresh.part(declined), pool).answered for each in subjects if each is not subjects[best]
+                measure_sample(each, fresh.part(declined), pool).answered
+                for each in subjects
+                if each is not subjects[best]
             )
             failed[declined] = np.any([np.zeros(len(declined), bool), *others], axis=0)
         failures = [runs[best].command(i) for i in np.flatnonzero(_fails(runs[best]) & wanted).tolist()]

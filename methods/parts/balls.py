@@ -19,7 +19,7 @@ from typing import Any
 from flint import acb, arb, ctx
 
 from pcfu.contracts import Form
-from pcfu.doors import function_named
+from pcfu.functions import function_named
 
 Ball = Any
 NEAR_ORIGIN = 50  # of |w|: up to here the two series cancel by less than Tricomi's expansion could reach

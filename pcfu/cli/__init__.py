@@ -10,7 +10,7 @@ import click
 from .. import __version__
 from ..console import SPELL_OUT
 from ..contracts import PluginError
-from ..plugins.faults import exits_refused
+from ..plugins.faults import refuse_exits
 from .compile import compile_command
 from .evaluate import eval_command
 from .options import plugin_option
@@ -46,7 +46,7 @@ class Commands(click.Group):
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: click.echo(f"warning: {message}", err=True)
             try:
-                with exits_refused():
+                with refuse_exits():
                     result = super().invoke(ctx)
                 sys.stdout.flush()  # here click still turns a closed pipe into a quiet exit
             except BrokenPipeError:

@@ -6,7 +6,7 @@ from functools import partial
 import click
 
 from ..compiler.ahead_of_time import compile_gates, compile_method, compile_steps
-from ..plugins.registry import registry
+from ..plugins.registry import get_registry
 from .options import timeout_option
 
 
@@ -22,12 +22,12 @@ def compile_command(timeout: float | None) -> None:
       pcfu compile
       NUMBA_CACHE_DIR=kernels pcfu compile --plugin my_method.py
     """
-    from ..isolation import run_apart
+    from ..isolation import run_isolated
 
-    jobs = {name: partial(compile_method, name) for name in sorted(registry().entries["method"])}
+    jobs = {name: partial(compile_method, name) for name in sorted(get_registry().entries["method"])}
     for name, job in ({"the gates": compile_gates, "the steps": compile_steps} | jobs).items():
         start = time.perf_counter()
-        faults, unsaved = run_apart(job, timeout=timeout)
+        faults, unsaved = run_isolated(job, timeout=timeout)
         if unsaved:
             raise click.ClickException(
                 f"{name} could not be saved: {unsaved[0]}. Set NUMBA_CACHE_DIR to another folder"

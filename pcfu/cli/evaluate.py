@@ -16,10 +16,10 @@ import numpy as np
 from tqdm import tqdm
 
 from ..contracts import Array, PluginWarning
-from ..doors import DEFAULT_STRATEGY, Call, bound, call_of, result_of
 from ..files import replacing
-from ..plugins.faults import collected_faults, running
-from ..plugins.registry import registry
+from ..internal import DEFAULT_STRATEGY, Call, bind_strategy, build_call
+from ..plugins.faults import collect_faults, mark_running
+from ..plugins.registry import get_registry
 from ..result import Result, Status
 from .numbers import in_full, parse_number
 from .options import DEFAULT_TIMEOUT, FormCommand, beyond_option, form_options, rtol_option, timeout_option
@@ -79,19 +79,19 @@ def eval_command(point: tuple[str, ...], source: IO[bytes] | None, output: Path 
 
 
 def _evaluator(beyond_predicate: bool, timeout: float | None, **options: Any) -> Callable[[Any, Any], Result]:
-    strategy = bound(options["strategy"], options["methods"])
+    strategy = bind_strategy(options["strategy"], options["methods"])
     call = _call(beyond_predicate, **options)  # reports a bad option before any output
-    names = {strategy.name, *(method.name for method in [*strategy.methods, *strategy.every_method()])}
-    has_strangers = any(listing.plugin.name in names for _, listing in registry().strangers())
+    names = {strategy.name, *(method.name for method in [*strategy.methods, *strategy.all_methods()])}
+    has_strangers = any(listing.plugin.name in names for _, listing in get_registry().third_party())
     if timeout is None or (timeout == DEFAULT_TIMEOUT and not has_strangers):  # another process would cost a second
-        return partial(result_of, call)
-    from ..isolation import run_apart
+        return call.evaluate_in_full
+    from ..isolation import run_isolated
 
     subject = strategy.methods[0] if len(strategy.methods) == 1 else strategy
     watched = partial(_watched, subject.kind, subject.label, beyond_predicate, options)
 
     def compute(a: Any, z: Any) -> Result:
-        result, faults = run_apart(watched, a, z, timeout=timeout)
+        result, faults = run_isolated(watched, a, z, timeout=timeout)
         for fault in faults:
             warnings.warn(fault, PluginWarning, stacklevel=1)
         return result
@@ -100,14 +100,14 @@ def _evaluator(beyond_predicate: bool, timeout: float | None, **options: Any) ->
 
 
 def _call(beyond_predicate: bool, strategy: str, methods: Any, rtol: float, workers: int, **form: Any) -> Call:
-    guarded = bound(strategy, methods)
+    guarded = bind_strategy(strategy, methods)
     guarded = guarded.beyond_predicate() if beyond_predicate else guarded
-    return call_of(form["function"], form["derivative"], form["scale"], form["log"], guarded, rtol, workers)
+    return build_call(guarded, rtol=rtol, workers=workers, **form)
 
 
 def _watched(kind: str, label: str, beyond: bool, options: dict[str, Any], a: Any, z: Any) -> tuple[Result, list[str]]:
-    with collected_faults() as faults, running(kind, label):
-        result = result_of(_call(beyond, **options), a, z)
+    with collect_faults() as faults, mark_running(kind, label):
+        result = _call(beyond, **options).evaluate_in_full(a, z)
     return result, faults
 
 

@@ -5,7 +5,7 @@ import re
 import warnings
 from typing import NamedTuple
 
-from ..doors import function_named
+from ..functions import function_named
 from .lines import DELIMITERS, SPACES, cells_of, is_comment
 from .numbers import is_pair, parse_number
 

@@ -66,6 +66,6 @@ def in_full(value: float, mantissa: float, exponent: int, status: int) -> str:
     return f"{_DECIMAL.multiply(_DECIMAL.create_decimal(mantissa), _DECIMAL.power(2, exponent)):.16e}"
 
 
-def as_typed(number: complex) -> str:
+def format_number(number: complex) -> str:
     """Write a number so that `pcfu eval` reads it back exactly, and no shell objects."""
     return repr(complex(number)).strip("()") if repr(number.imag) != "0.0" else repr(float(number.real))

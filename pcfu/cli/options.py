@@ -8,9 +8,9 @@ import click
 
 from ..console import REMARK
 from ..contracts import DEFAULT_RTOL
-from ..doors import FUNCTIONS
-from ..plugins.registry import register, registry
-from ..plugins.specs import parse_values, written
+from ..internal import FUNCTIONS
+from ..plugins.registry import get_registry, register
+from ..plugins.specs import format_value, parse_values
 
 Decorator = Callable[[Any], Any]
 DEFAULT_TIMEOUT = 1800.0  # seconds: a chunk of the harness at over half a second a point
@@ -43,7 +43,7 @@ class FormCommand(click.Command):
 
 
 def specs_in(context: click.Context, parameter: click.Parameter, lists: tuple[str, ...]) -> list[str] | None:
-    return [written(spec) for text in lists for spec in parse_values(text)] or None
+    return [format_value(spec) for text in lists for spec in parse_values(text)] or None
 
 
 def _register_files(context: click.Context, parameter: click.Parameter, files: tuple[str, ...]) -> None:
@@ -53,7 +53,7 @@ def _register_files(context: click.Context, parameter: click.Parameter, files: t
 
 def _timeout(context: click.Context, parameter: click.Parameter, seconds: float | None) -> float | None:
     """The built-in plugins bound their own work, and so need no other process unless one is asked for."""
-    return seconds or (DEFAULT_TIMEOUT if registry().strangers() else None)
+    return seconds or (DEFAULT_TIMEOUT if get_registry().third_party() else None)
 
 
 def rtol_option(default: float = DEFAULT_RTOL) -> Decorator:

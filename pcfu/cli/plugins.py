@@ -7,10 +7,10 @@ import click
 from ..compiler.ahead_of_time import TRIAL_ARGUMENTS, TRIAL_ORDERS
 from ..contracts import PluginError
 from ..functions import evaluate
-from ..plugins.faults import collected_faults, running
+from ..plugins.faults import collect_faults, mark_running
 from ..plugins.parameters import as_value, parameters_of
-from ..plugins.registry import registry
-from ..plugins.specs import written
+from ..plugins.registry import get_registry
+from ..plugins.specs import format_value
 from .options import timeout_option
 
 
@@ -24,9 +24,9 @@ def plugins_command(timeout: float | None) -> None:
       pcfu plugins
       pcfu plugins --plugin my_method.py
     """
-    from ..isolation import run_apart
+    from ..isolation import run_isolated
 
-    known = registry()
+    known = get_registry()
     for kind, title in (("method", "Methods"), ("strategy", "Strategies")):
         click.echo(f"{title}:")
         for name, (plugin, origin, *_) in sorted(known.entries[kind].items()):
@@ -35,9 +35,9 @@ def plugins_command(timeout: float | None) -> None:
             lines = [summary, *([f"parameters: {settings}"] if settings else []), f"from {origin}"]
             click.echo(f"  {name:<25} " + f"\n  {'':<25} ".join(lines))
     problems, is_fatal = list(known.problems), False
-    for kind, (plugin, origin, *_) in known.strangers():  # ours are tested, and would take a minute to compile
+    for kind, (plugin, origin, *_) in known.third_party():  # ours are tested, and would take a minute to compile
         try:
-            problems += [(origin, fault) for fault in run_apart(_faults, kind, plugin, timeout=timeout)]
+            problems += [(origin, fault) for fault in run_isolated(_faults, kind, plugin, timeout=timeout)]
         except PluginError as error:
             problems.append((origin, str(error)))
             is_fatal = True
@@ -50,14 +50,14 @@ def plugins_command(timeout: float | None) -> None:
 
 
 def _setting(plugin: Any, parameter: str) -> str:
-    return f"{parameter}={written(as_value(getattr(plugin, parameter), registry().spec_of))}"
+    return f"{parameter}={format_value(as_value(getattr(plugin, parameter), get_registry().spec_of))}"
 
 
 def _faults(kind: str, plugin: Any) -> list[str]:
     options: dict[str, Any] = {"methods": [plugin]}
     if kind == "strategy":
         options = {"strategy": plugin, "methods": getattr(plugin, "default_methods", ["exponential-recurrence"])}
-    with collected_faults() as faults, running(kind, plugin.name):
+    with collect_faults() as faults, mark_running(kind, plugin.name):
         try:
             evaluate(TRIAL_ORDERS, TRIAL_ARGUMENTS, **options)
         except (TypeError, ValueError) as error:

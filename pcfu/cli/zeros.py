@@ -9,7 +9,7 @@ from ..contracts import Array
 from ..files import replacing
 from ..functions import evaluate
 from ..roots import zeros
-from .numbers import as_typed, parse_number
+from .numbers import format_number, parse_number
 
 PIXELS = 700  # along a side of the phase portrait
 
@@ -33,7 +33,7 @@ def zeros_command(a: str, radius: float, plot: Path | None) -> None:
     if plot:
         draw_over_phase(order, radius if 0 < radius < np.inf else abs(found).max(initial=0) + 1, found, plot)
     for zero in found.tolist():
-        click.echo(as_typed(zero))
+        click.echo(format_number(zero))
 
 
 def draw_over_phase(a: float, radius: float, found: Array, path: Path) -> None:

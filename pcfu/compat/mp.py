@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from ..core.call import SMALLEST_RTOL, Call
-from ..core.inputs.operands import Operands
 from ..result import Status
 from .precise import DOUBLE_BITS, call_named, certified, in_mpmath, is_mpmaths, order_from, point_by_point
 
@@ -52,7 +51,7 @@ def _value(name: str, a: Any, z: Any) -> Any:
     exact = [in_mpmath(mp, x) for x in (a, z)]
     doubles = [complex(x) if hasattr(x, "_mpc_") else float(x) for x in exact]
     if not all(map(mp.isfinite, exact)):
-        return mp.convert(call.result(Operands(*doubles)).value.item())
+        return mp.convert(call.evaluate_in_full(*doubles).value.item())
     is_complex_w = call.function.real_only and any(x.imag for x in doubles)
     if mp.prec <= DOUBLE_BITS and exact == doubles and not is_complex_w:
         value = _from_doubles(call, mp, doubles[0], doubles[1])
@@ -63,9 +62,9 @@ def _value(name: str, a: Any, z: Any) -> Any:
 
 def _from_doubles(call: Call, mp: Any, a: complex, z: complex) -> Any:
     """Return the value as compiled code finds it, or None if that is not right to a double's last digit."""
-    if found := call.small(a, z):  # rounded once from double-double, or from a ball
+    if found := call.evaluate_small(a, z):  # rounded once from double-double, or from a ball
         return +mp.convert(found[0].item())
-    result = call.result(Operands(a, z))
+    result = call.evaluate_in_full(a, z)
     if result.status in (Status.OVERFLOW, Status.UNDERFLOW) and result.error <= SMALLEST_RTOL:
         return mp.convert(result.mantissa.item()) * mp.ldexp(1, int(result.exponent))
     return None

@@ -44,7 +44,7 @@ def hermite(n: Any, z: Any, **kwargs: Any) -> Any:
 def _value(name: str, a: Any, z: Any) -> Any:
     call = call_named(name, DEFAULT_RTOL)
     is_refused = call.function.real_only and (isinstance(a, complex) or isinstance(z, complex))
-    if not is_refused and (found := call.small(a, z)):
+    if not is_refused and (found := call.evaluate_small(a, z)):
         return found[0]
     a = order_from(a)
     if np.ndim(a) or np.ndim(z):
@@ -64,14 +64,14 @@ def _value(name: str, a: Any, z: Any) -> Any:
     if (needs_balls or is_complex_w) and mp.isfinite(mp.convert(a)) and mp.isfinite(mp.convert(z)):
         value = certified(call, mp, mp.convert(a), mp.convert(z))
         return np.complex128(value) if not needs_balls and 1e-300 < abs(value) < 1e300 else value
-    if found := call.small(doubles[0], doubles[1]):
+    if found := call.evaluate_small(doubles[0], doubles[1]):
         return found[0]
-    result = call.result(Operands(*doubles))
+    result = call.evaluate_in_full(*doubles)
     if result.status in (Status.OVERFLOW, Status.UNDERFLOW) and cmath.isfinite(doubles[1]):
         if result.error > DEFAULT_RTOL:
             return certified(call, mp, mp.convert(a), mp.convert(z))
         return mp.convert(result.mantissa.item()) * mp.ldexp(1, int(result.exponent))
-    return result.value if result.status == Status.OK else call.values(*doubles)[0]
+    return result.value if result.status == Status.OK else call.evaluate(*doubles)[0]
 
 
 def _array(call: Call, a: Any, z: Any) -> Any:
@@ -82,7 +82,7 @@ def _array(call: Call, a: Any, z: Any) -> Any:
         return np.array(np.asarray(values).tolist())
     if call.function.real_only and not Operands(a, z).is_real:
         return point_by_point(lambda *point: complex(_value(call.name, *point)), a, z).astype(complex)
-    return call.values(a, z)[0]
+    return call.evaluate(a, z)[0]
 
 
 def _number(mp: Any, x: Any) -> Any:

@@ -12,9 +12,9 @@ from ..contracts import Form
 from ..core.call import Call
 from ..core.dispatch.nodes import Question
 from ..core.family import FUNCTIONS
-from ..core.warning import warn_once_a_kind
-from ..internal import PREPARED, bound, remembered
-from ..plugins.registry import registry
+from ..core.warning import warn_once_per_kind
+from ..internal import CACHED_CALLS, bind_strategy, cache_call
+from ..plugins.registry import get_registry
 from ..result import Status
 from .advice import MPMATH_NAMES, advice_for
 
@@ -25,11 +25,11 @@ FUNCTION_OF = {theirs: FUNCTIONS[ours] for ours, theirs in MPMATH_NAMES.items()}
 
 
 def call_named(name: str, rtol: float) -> Call:
-    if call := PREPARED.get((name, rtol)):
+    if call := CACHED_CALLS.get((name, rtol)):
         return call
     function = FUNCTION_OF[name]
-    call = Call(name, function, Question(Form(function.base), rtol), bound(), advice=advice_for(function, True))
-    return remembered((name, rtol), call)
+    call = Call(name, function, Question(Form(function.base), rtol), bind_strategy(), advice=advice_for(function, True))
+    return cache_call((name, rtol), call)
 
 
 def is_mpmaths(x: Any) -> bool:
@@ -78,11 +78,11 @@ def certified(call: Call, mp: Any, order: Any, z: Any) -> Any:
         return mp.mpf(tuple(map(int, part.mid().man_exp())))
 
     a, a_low = (mp.fneg(order, exact=True), -0.5) if call.function.whittaker_order else (order, 0.0)
-    method, bits = registry().find("method", "arb"), max(mp.prec, DOUBLE_BITS) + GUARD_BITS
+    method, bits = get_registry().find("method", "arb"), max(mp.prec, DOUBLE_BITS) + GUARD_BITS
     ball = method.enclose(ball_of(a), a_low, ball_of(z), call.question.form, bits)
     if not (ball.is_zero() or (ball.is_finite() and ball.rel_accuracy_bits() >= mp.prec)):
         text = f"{call.name}({mp.nstr(order)}, {mp.nstr(z)}) could not be computed to {mp.prec} bits"
-        warn_once_a_kind(text, [f"{call.name} {Status.INACCURATE.name}"])
+        warn_once_per_kind(text, [f"{call.name} {Status.INACCURATE.name}"])
         return mp.nan
     is_complex = any(hasattr(x, "_mpc_") for x in (order, z))
     return mp.mpc(number_of(ball.real), number_of(ball.imag)) if is_complex else number_of(ball.real)

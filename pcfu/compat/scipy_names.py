@@ -11,8 +11,8 @@ from ..contracts import DEFAULT_RTOL, Form
 from ..core.call import Call
 from ..core.dispatch.nodes import Question
 from ..core.family import FUNCTIONS
-from ..core.inputs.operands import BARE, Operands
-from ..internal import PREPARED, bound, remembered
+from ..core.inputs.operands import BARE
+from ..internal import CACHED_CALLS, bind_strategy, cache_call
 from .advice import advice_for
 
 LONGEST_SEQUENCE = 10**7  # 160 MB of values; a larger order is surely a mistake
@@ -64,22 +64,24 @@ def _orders(v: float, x: complex) -> Any:
 
 
 def _sequence(name: str, like: str, orders: Any, x: Any) -> Any:
-    return (PREPARED.get(name) or _call(name, like)).values(orders, x)
+    return (CACHED_CALLS.get(name) or _call(name, like)).evaluate(orders, x)
 
 
 def _call(name: str, like: str) -> Call:
     function = FUNCTION_OF[like]
     question = Question(Form(function.base, derivative=True), DEFAULT_RTOL, with_value=True)
-    return remembered(name, Call(name, function, question, bound(), advice=advice_for(function, of_underflow=False)))
+    return cache_call(
+        name, Call(name, function, question, bind_strategy(), advice=advice_for(function, of_underflow=False))
+    )
 
 
 def _pair(name: str, v: Any, x: Any, out: Any, where: Any) -> Any:
-    call = PREPARED.get(name) or _call(name, name)
+    call = CACHED_CALLS.get(name) or _call(name, name)
     if out is None and where is True:
-        if found := call.small(v, x):
+        if found := call.evaluate_small(v, x):
             return found
         if type(v) in BARE and type(x) in BARE:
-            return call.arrays(Operands(v, x))
+            return call.evaluate_arrays(v, x)
     return Ufunc(call).dispatched(v, x, out, where)
 
 
@@ -103,7 +105,7 @@ class Ufunc:
     def __call__(self, v: Any, x: Any, out: Any = None, where: Any = True) -> tuple[Any, ...]:
         if where is not True:
             x = np.where(where, x, np.nan)  # which costs nothing, and warns of nothing
-        results = list(self.call.values(v, x))
+        results = list(self.call.evaluate(v, x))
         for i, target in enumerate(out if isinstance(out, tuple) else (out,)):
             if target is not None:
                 np.copyto(target, results[i], casting="same_kind", where=where)

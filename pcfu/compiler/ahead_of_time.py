@@ -11,9 +11,9 @@ from ..core.dispatch.nodes import Question
 from ..core.entry_kernels import COMPLEX, REAL
 from ..core.family import FUNCTIONS
 from ..functions import evaluate
-from ..internal import DEFAULT_STRATEGY, bound, prepared
-from ..plugins.faults import collected_faults, running
-from ..plugins.registry import registry
+from ..internal import bind_strategy, prepare_call
+from ..plugins.faults import collect_faults, mark_running
+from ..plugins.registry import get_registry
 from ..ratios import OF_ORDERS
 from . import cache
 
@@ -33,7 +33,7 @@ class Trouble(NamedTuple):
 @contextmanager
 def _noting_trouble() -> Iterator[Trouble]:
     trouble, before = Trouble([], []), len(cache.unsaved)
-    with collected_faults() as faults:
+    with collect_faults() as faults:
         yield trouble
     trouble.faults.extend(faults)
     trouble.unsaved.extend(cache.unsaved[before:])
@@ -49,11 +49,12 @@ def compile_gates() -> Trouble:
 def compile_steps(strategies: Any = None) -> Trouble:
     """Compile all that lies between the gates and the methods, for the given strategies or for all."""
     with _noting_trouble() as trouble:
-        for name in strategies or sorted(registry().entries["strategy"]):
+        for name in strategies or sorted(get_registry().entries["strategy"]):
             for function in ("D", "W"):
-                options = True, 1, True, name, ["arb"], DEFAULT_RTOL, 1
-                prepared(function, *options).root.build_all()
-        prepared("U", False, 0, True, DEFAULT_STRATEGY, ["arb"], DEFAULT_RTOL, 1, "ratio", OF_ORDERS).root.build_all()
+                prepare_call(
+                    function, derivative=True, scale=1, log=True, strategy=name, methods=["arb"]
+                ).root.build_all()
+        prepare_call("U", log=True, methods=["arb"], quotient=OF_ORDERS).root.build_all()
         for function in FUNCTIONS:  # by way of Python, and back
             evaluate(1.5, np.inf, function=function, methods=["arb"])
     return trouble
@@ -61,10 +62,10 @@ def compile_steps(strategies: Any = None) -> Trouble:
 
 def compile_method(name: str, kinds: tuple[bool, ...] = (False, True)) -> Trouble:
     """Compile a method with its steps, for real and for complex order. A call reaches the kernels that it keeps."""
-    declared = Declarations.of(registry().find("method", name))
+    declared = Declarations.of(get_registry().find("method", name))
     z = np.concatenate([TRIAL_ARGUMENTS, -TRIAL_ARGUMENTS])[:: 1 if declared.cost < SLOW else 100]
-    with _noting_trouble() as trouble, running("method", name):
-        strategy = bound(methods=[name])
+    with _noting_trouble() as trouble, mark_running("method", name):
+        strategy = bind_strategy(methods=[name])
         for is_complex in kinds:
             for form in FORMS:
                 is_real_only = FUNCTIONS[form.function].real_only  # and so built from a complex order

@@ -171,7 +171,7 @@ def _compiled_for(compiled: Any, kinds: tuple[Any, ...]) -> Any:
     return compiled.overloads[kinds]
 
 
-def specialized(compiled: Any, kinds: tuple[Any, ...]) -> Callable[..., Any]:
+def specialize(compiled: Any, kinds: tuple[Any, ...]) -> Callable[..., Any]:
     """Return the kernel for these types alone. It never compiles again, and raises TypeError for other arguments.
 
     This is the only place that hands out a kernel's bare entry point. That converts a scalar by its value, but would

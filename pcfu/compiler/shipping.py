@@ -12,7 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..internal import DEFAULT_STRATEGY
-from ..plugins.registry import registry
+from ..plugins.registry import get_registry
 from .cache import COMMON_PROCESSORS, SHIPPED
 
 SECONDS = {"this": 75.0, "common": 900.0}  # after which the rest is left for first use: an installation must not drag
@@ -20,7 +20,7 @@ MOST_PROCESSES = 4  # each takes a few hundred megabytes
 
 
 def jobs() -> list[str]:
-    known = registry()
+    known = get_registry()
     methods = known.methods_for(known.find("strategy", DEFAULT_STRATEGY), None)
     core = ["compile_gates()", f"compile_steps([{DEFAULT_STRATEGY!r}])"]
     return core + [f"compile_method({method.name!r})" for method in methods]

@@ -9,7 +9,7 @@ import numpy as np
 from ..contracts import Array
 from ..interrupts import pass_on_interrupt
 from ..result import Result, Status
-from .adapters.adapter import GuardedStrategy
+from .adapters.adapter import StrategyAdapter
 from .adapters.method_ids import LABEL_BITS
 from .dispatch.nodes import Question
 from .entry_kernels import COMPLEX, HAS_PHASE, OUTCOME, REAL
@@ -44,7 +44,7 @@ class Call:
         name: str,
         function: Function,
         question: Question,
-        strategy: GuardedStrategy,
+        strategy: StrategyAdapter,
         workers: int = 1,
         advice: Mapping[Status, str] = ADVICE,
         quotient: Quotient | None = None,
@@ -62,7 +62,7 @@ class Call:
         self.root.record.is_degree, self.root.record.trouble = function.whittaker_order, self.trouble
         self.address = self.root.address
 
-    def small(self, a: Any, z: Any, step: float = 0.0) -> tuple[Any, ...] | None:
+    def evaluate_small(self, a: Any, z: Any, step: float = 0.0) -> tuple[Any, ...] | None:
         """Return each row at plain numbers or short lines, if there is nothing to report."""
         kind: Any
         if type(a) in REALS and type(z) in REALS:
@@ -95,11 +95,12 @@ class Call:
         statuses, _ = REAL.lines(self.address, a, z, steps, values, NO_OUTCOMES)
         return None if statuses & (self.trouble | HAS_PHASE) else (values[0], values[-1])
 
-    def values(self, a: Any, z: Any) -> tuple[Any, ...]:
+    def evaluate(self, a: Any, z: Any) -> tuple[Any, ...]:
         """Return the values of each row, with one warning for all that miss."""
-        return self.small(a, z) or self.arrays(Operands(a, z))
+        return self.evaluate_small(a, z) or self.evaluate_arrays(a, z)
 
-    def arrays(self, operands: Operands) -> tuple[Any, ...]:
+    def evaluate_arrays(self, *given: Any) -> tuple[Any, ...]:
+        operands = Operands(*given)
         size, is_real = operands.size, operands.is_real
         values = np.empty((1 + self.is_pair, size), float64 if is_real else complex128)
         negative = np.zeros(values.shape, bool) if is_real and self.is_log else None
@@ -120,9 +121,17 @@ class Call:
             values.imag[negative] = np.pi
         return tuple(map(operands.dressed, values))
 
-    def result(self, operands: Operands) -> Result:
+    def evaluate_in_full(self, a: Any, z: Any) -> Result:
+        operands = Operands(a, z)
         kind = float64 if operands.is_real and not self.is_log else complex128
-        kinds = kind, kind, np.int64, float64, np.int64 if self.strategy.roster.keeps_details else np.uint16, np.uint8
+        kinds = (
+            kind,
+            kind,
+            np.int64,
+            float64,
+            np.int64 if self.strategy.method_ids.keeps_details else np.uint16,
+            np.uint8,
+        )
         names = zip(OUTCOME.names or (), kinds, strict=False)
         fields: dict[str, Array] = {name: np.empty(operands.size, dtype) for name, dtype in names}
 
@@ -137,10 +146,10 @@ class Call:
         if operands.is_real and self.is_log and not (value.imag > 0).any():
             value, mantissa = value.real.copy(), mantissa.real.copy()
         exponent, error, codes, statuses = (field.reshape(operands.shape)[()] for field in fields.values())
-        status, roster = statuses if operands.shape else Status(int(statuses)), self.strategy.roster
+        status, method_ids = statuses if operands.shape else Status(int(statuses)), self.strategy.method_ids
         dressed = operands.dressed(value), operands.dressed(mantissa)
         return Result(
-            *dressed, exponent, error, status, codes & LABEL_BITS, tuple(roster.labels), roster.details(codes)
+            *dressed, exponent, error, status, codes & LABEL_BITS, tuple(method_ids.labels), method_ids.details(codes)
         )
 
     def _run(self, given: tuple[Array, ...], values: Array) -> tuple[Array, int]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arithmetic import Number, formula, high, is_complex, low, on_stack, routine, widened
 from ..compiled import POINT
-from ..compiler.kernels import specialized, types_of, uncounted_kernel
+from ..compiler.kernels import specialize, types_of, uncounted_kernel
 from ..compiler.memory import call_at
 from ..contracts import Array
 from ..result import Status
@@ -112,13 +112,13 @@ class Gates:
 
     @cached_property
     def one_point(self) -> Any:
-        return specialized(one_point, types_of(0, self.kind(0), self.kind(0), 0.0))
+        return specialize(one_point, types_of(0, self.kind(0), self.kind(0), 0.0))
 
     @cached_property
     def lines(self) -> Any:
         line: Array = np.broadcast_to(self.kind(0), 2)  # read-only
         values: Array = np.empty((2, 4), self.kind)[:, ::2]  # strided
-        return specialized(lines, types_of(0, line, line, line, values, np.empty(0, OUTCOME)))
+        return specialize(lines, types_of(0, line, line, line, values, np.empty(0, OUTCOME)))
 
 
 REAL, COMPLEX = Gates(float), Gates(complex)

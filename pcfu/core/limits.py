@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arithmetic import BEYOND_RANGE, EXPONENT_RANGE
 from ..contracts import NO_METHOD, Approximation, Array, Points
-from .adapters.adapter import GuardedStrategy
+from .adapters.adapter import StrategyAdapter
 from .adapters.leaves import answers_of
 from .family import Function
 from .status import NO_POINT
@@ -18,7 +18,7 @@ STAND_IN, LARGEST_ORDER = 1e70, 1e100
 LARGEST_POWER = 1e11  # up to it, the stand-in's power cannot be taken for the Gaussian
 
 
-def limits(strategy: GuardedStrategy, function: Function, rtol: float, given: Points) -> Array:
+def limits(strategy: StrategyAdapter, function: Function, rtol: float, given: Points) -> Array:
     """Answer points that are not finite."""
     largest = LARGEST_ORDER if function.has_gaussian and not given.form.scale else LARGEST_POWER
     has_limit = np.isinf(given.z.real) & (given.z.imag == 0) & (abs(given.a) < largest)
@@ -33,7 +33,7 @@ def limits(strategy: GuardedStrategy, function: Function, rtol: float, given: Po
     return answers
 
 
-def _limits(strategy: GuardedStrategy, function: Function, rtol: float, points: Points) -> tuple[Approximation, Array]:
+def _limits(strategy: StrategyAdapter, function: Function, rtol: float, points: Points) -> tuple[Approximation, Array]:
     """Return the limits that the stand-ins show, and where there are any."""
     found, p = strategy.evaluate(points.with_form(log=False), rtol), function.power(points)
     is_known = (found.method != NO_METHOD) & (found.value != 0) & np.isfinite(found.error)

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..arithmetic import routine
 from ..contracts import Array, Points
-from .adapters.adapter import GuardedStrategy
+from .adapters.adapter import StrategyAdapter
 from .adapters.leaves import python_node
 from .dispatch.branches import by_region
 from .dispatch.nodes import Node, Question
@@ -16,7 +16,7 @@ from .limits import limits
 REAL_ORDER, COMPLEX_ORDER, NOT_FINITE, NOT_ALLOWED = range(4)
 
 
-def anywhere(strategy: GuardedStrategy, function: Function, question: Question) -> Node:
+def anywhere(strategy: StrategyAdapter, function: Function, question: Question) -> Node:
     def refuse(points: Points) -> Array:
         raise ValueError(f"{function.name} takes real a and x only; pcfu.compat.pcfw takes complex ones")
 

@@ -62,10 +62,10 @@ def warn_of(chunks: list[Misses], function: str, size: int, rtol: float, advice:
         f"{counts.sum()} of {size} points missed rtol={rtol:g} ({tally}). The worst is {function}({order}, {z}): "
         f"{worst.status.name}, estimated error {worst.error:.1e}. {advice[worst.status]}."
     )
-    warn_once_a_kind(text, [f"{function} {status.name}" for status in kinds])
+    warn_once_per_kind(text, [f"{function} {status.name}" for status in kinds])
 
 
-def warn_once_a_kind(text: str, kinds: list[str]) -> None:
+def warn_once_per_kind(text: str, kinds: list[str]) -> None:
     """Python's default filter shows each text once a line, and in a loop ours all differ. Let it go by the kinds."""
     frame = sys._getframe()
     while frame.f_back and str(frame.f_globals.get("__name__")).startswith(PASSED_OVER):

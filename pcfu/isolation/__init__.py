@@ -1,8 +1,16 @@
 """Runs plugins in other processes: as this session holds them, and so that a hang or an exit names them."""
 
-from .digest import digest_of
-from .payloads import Parcel, PluginMissing, packed
-from .processes import in_processes, run_apart
+from .digest import hash_object
+from .payloads import Payload, PluginMissing, pack_task
+from .processes import map_in_processes, run_isolated
 from .user_code import constants_of_plugins
 
-__all__ = ["Parcel", "PluginMissing", "constants_of_plugins", "digest_of", "in_processes", "packed", "run_apart"]
+__all__ = [
+    "Payload",
+    "PluginMissing",
+    "constants_of_plugins",
+    "hash_object",
+    "map_in_processes",
+    "pack_task",
+    "run_isolated",
+]

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from ..compiler.fingerprint import code_within
-from ..interrupts import ignoring
+from ..files import ignore_file_errors
+from ..plugins.faults import ignore_faults
 from .user_code import CONSTANT, is_users, is_users_code, modules_imported_by
 
 # Code that uses one of these may read the files whose names it holds.
@@ -19,7 +20,7 @@ LONGEST_PATH = 4096
 OF_NO_EFFECT = {"__doc__", "__dict__", "__weakref__", "__slotnames__", "__firstlineno__", "__module__"}
 
 
-def digest_of(thing: Any) -> str:
+def hash_object(thing: Any) -> str:
     walk = Walk()
     try:
         walk.visit(thing)
@@ -27,7 +28,7 @@ def digest_of(thing: Any) -> str:
     except RecursionError:
         return uuid.uuid4().hex  # like nothing else, which is the safe side
     for path in walk.named_files() if walk.names & READERS else ():
-        with ignoring(OSError):
+        with ignore_file_errors():
             walk.note(hashlib.sha256(path.read_bytes()).hexdigest())
     return walk.hash.hexdigest()
 
@@ -47,7 +48,7 @@ class Walk:
         if type(thing) in (*CONSTANT, bytes) or isinstance(thing, PurePath):
             self.note(thing)
         elif isinstance(thing, set | frozenset):
-            self.note(sorted(map(digest_of, thing)))
+            self.note(sorted(map(hash_object, thing)))
         elif type(thing) is tuple:
             self.note(len(thing))
             for item in thing:
@@ -83,7 +84,7 @@ class Walk:
             return (thing.fget,)
         if callable(inner := getattr(thing, "__dict__", {}).get("__wrapped__") or getattr(thing, "__func__", None)):
             return (inner,)  # of a kernel, a formula, a cache or a static method
-        with ignoring(Exception):
+        with ignore_faults():
             reduced = thing.__reduce_ex__(4)
             return (reduced,) if isinstance(reduced, str) else (*reduced[:3], *(tuple(x or ()) for x in reduced[3:5]))
         return (getattr(thing, "__dict__", None),)
@@ -94,7 +95,7 @@ class Walk:
         self.folders.add(Path(function.__code__.co_filename).parent)
         cells = []
         for cell in function.__closure__ or ():
-            with ignoring(ValueError):  # it may be empty
+            with ignore_faults(ValueError):  # it may be empty
                 cells.append(cell.cell_contents)
         used = tuple((name, function.__globals__[name]) for name in names if name in function.__globals__)
         imported = tuple(modules_imported_by(function.__code__).values())
@@ -117,6 +118,6 @@ class Walk:
         for path in sorted(
             {folder / text for folder in self.folders for text in self.texts if len(text) < LONGEST_PATH}
         ):
-            with ignoring(OSError, ValueError):
+            with ignore_file_errors(ValueError):
                 found += [path] * (path.suffix != ".py" and path.is_file())
         return found

@@ -11,10 +11,9 @@ from types import ModuleType
 from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
-from ..doors import refresh_kernels
-from ..interrupts import ignoring, pass_on_interrupt
-from ..plugins.faults import exits_refused
-from ..plugins.registry import registry
+from ..internal import refresh_kernels
+from ..plugins.faults import ignore_faults, message_of, refuse_exits
+from ..plugins.registry import get_registry
 from . import pickling
 from .user_code import constants_of_plugins
 
@@ -28,7 +27,7 @@ _latest: dict[str, Any] = {}  # the task of the parcel that this process opened 
 _originals: WeakValueDictionary[tuple[int, str], Any] = WeakValueDictionary()  # for a cluster of our own threads
 
 
-class Parcel(NamedTuple):
+class Payload(NamedTuple):
     key: str
     content: bytes  # the task, and the sender's plugins so that specs mean the same here
     constants: dict[str, dict[str, Any]]
@@ -38,7 +37,7 @@ class Parcel(NamedTuple):
     def run(self, *arguments: Any) -> Any:
         with _unpacking:
             task = _originals.get((os.getpid(), self.key)) or _latest.get(self.key) or self._unpacked()
-        with exits_refused():
+        with refuse_exits():
             return task(*arguments)
 
     def _unpacked(self) -> Any:
@@ -52,14 +51,14 @@ class Parcel(NamedTuple):
             task, strangers = pickling.loads(self.content)
         except (ImportError, AttributeError) as error:
             raise PluginMissing(str(error)) from None
-        registry().replace_strangers(strangers)
+        get_registry().replace_third_party(strangers)
         _latest.clear()
         _latest[self.key] = task
         return task
 
 
 def _set_constants(name: str, constants: dict[str, Any]) -> bool:
-    with ignoring(ImportError):  # if the task needs this module, it fails to load
+    with ignore_faults(ImportError):  # if the task needs this module, it fails to load
         about = vars(importlib.import_module(name))
         if any(repr(about.get(key)) != repr(value) for key, value in constants.items()):
             about.update(constants)
@@ -67,19 +66,18 @@ def _set_constants(name: str, constants: dict[str, Any]) -> bool:
     return False
 
 
-def packed(task: partial[Any]) -> Parcel | None:
+def pack_task(task: partial[Any]) -> Payload | None:
     """Return None, with a warning, if the task cannot leave this process."""
-    known, strangers = registry(), []
-    for kind, listing in known.strangers():
-        with ignoring(Exception):  # if the task needs this one, it fails below
+    known, strangers = get_registry(), []
+    for kind, listing in known.third_party():
+        with ignore_faults():  # if the task needs this one, it fails below
             pickling.dumps(listing.plugin)
             strangers.append((kind, listing.plugin, listing.origin))
     try:
         content = pickling.dumps((task, strangers))
     except Exception as error:
-        pass_on_interrupt(error)
-        warnings.warn(f"running on one core: a plugin cannot be sent to workers ({error})", stacklevel=4)
+        warnings.warn(f"running on one core: a plugin cannot be sent to workers ({message_of(error)})", stacklevel=4)
         return None
     _originals[os.getpid(), key := uuid.uuid4().hex] = task
     precision = sys.modules["mpmath"].mp.prec if "mpmath" in sys.modules else None
-    return Parcel(key, content, constants_of_plugins(), [each.__name__ for each in known.files.values()], precision)
+    return Payload(key, content, constants_of_plugins(), [each.__name__ for each in known.files.values()], precision)

@@ -17,7 +17,7 @@ import cloudpickle
 
 from ..compiler.formulas import Formula
 from ..compiler.kernels import Compiled
-from ..interrupts import ignoring, pass_on_interrupt
+from ..plugins.faults import ignore_faults
 from ..plugins.loading import import_file
 from .user_code import is_users, is_users_code, modules_imported_by
 
@@ -75,11 +75,9 @@ def dumps(thing: Any) -> bytes:
     """What cannot be pickled, such as a loaded C library, comes from its module's file instead."""
     modules = [module for module in list(sys.modules.values()) if is_users(module) and module.__name__ != "__main__"]
     with _by_value(modules):
-        try:
+        with ignore_faults():
             return _dumps(thing, {})
-        except Exception as error:
-            pass_on_interrupt(error)
-            return _dumps(thing, dict(_unpicklable(modules)))
+        return _dumps(thing, dict(_unpicklable(modules)))
 
 
 def loads(pickled: bytes) -> Any:
@@ -102,7 +100,7 @@ def _unpicklable(modules: list[ModuleType]) -> Iterator[tuple[int, Place]]:
     for module in modules:
         for name, value in list(vars(module).items()):
             if not (name in OF_THE_IMPORT or isinstance(value, ModuleType | FunctionType | type) or _is_plugin(value)):
-                with ignoring(Exception):
+                with ignore_faults():
                     _dumps(value, {})
                     continue
                 yield id(value), (module.__name__, str(module.__file__), name)

@@ -23,8 +23,8 @@ from loky.process_executor import TerminatedWorkerError
 from numba.core import event
 
 from ..contracts import PluginError
-from ..plugins.faults import call_witness, exits_refused
-from .payloads import Parcel, PluginMissing, packed
+from ..plugins.faults import refuse_exits, set_witness
+from .payloads import Payload, PluginMissing, pack_task
 
 T = TypeVar("T")
 NOTE = struct.Struct("d500p")  # when the outermost plugin was called, or zero, and the name of the innermost
@@ -45,7 +45,7 @@ class Worker:
         weakref.finalize(self, self.note.unlink, missing_ok=True)
         self.pool = loky.ProcessPoolExecutor(1, timeout=IDLE, initializer=_start, initargs=(os.getpid(), name))
 
-    def begin(self, parcel: Parcel, chunk: tuple[Any, ...]) -> None:
+    def begin(self, parcel: Payload, chunk: tuple[Any, ...]) -> None:
         self.chunk, self.future = chunk, self.pool.submit(_run, dict(os.environ), parcel, chunk)
 
     def result(self, timeout: float | None) -> Any:
@@ -68,11 +68,11 @@ class Worker:
         self.pool.shutdown(wait=True, kill_workers=True)
 
 
-def in_processes(
+def map_in_processes(
     task: Callable[..., T], chunks: Iterable[tuple[Any, ...]], count: int, timeout: float | None
 ) -> Generator[T, None, None]:
     """Yield `task(*chunk)` for each chunk in order, from `count` processes. `timeout` is for one call of a plugin."""
-    if (parcel := packed(partial(task))) is None:
+    if (parcel := pack_task(partial(task))) is None:
         yield from (_here(task, chunk) for chunk in chunks)
         return
     busy: deque[Worker] = deque()
@@ -99,15 +99,17 @@ def in_processes(
             worker.end()
 
 
-def run_apart(task: Callable[..., T], *arguments: Any, timeout: float | None) -> T:
+def run_isolated(task: Callable[..., T], *arguments: Any, timeout: float | None) -> T:
     """Return `task(*arguments)`: from another process if there is a timeout, and else from this one."""
     if timeout is None:
         return _here(task, arguments)
-    (result,) = in_processes(partial(task, *arguments), [()], 1, timeout)  # in the parcel, since they may be plugins
+    (result,) = map_in_processes(
+        partial(task, *arguments), [()], 1, timeout
+    )  # in the parcel, since they may be plugins
     return result
 
 
-def _run(environment: dict[str, str], parcel: Parcel, chunk: tuple[Any, ...]) -> Any:
+def _run(environment: dict[str, str], parcel: Payload, chunk: tuple[Any, ...]) -> Any:
     for name in _environment.keys() - environment.keys():
         os.environ.pop(name, None)
     os.environ.update({name: value for name, value in environment.items() if _environment.get(name) != value})
@@ -117,7 +119,7 @@ def _run(environment: dict[str, str], parcel: Parcel, chunk: tuple[Any, ...]) ->
 
 
 def _here(task: Callable[..., T], chunk: tuple[Any, ...]) -> T:
-    with exits_refused():
+    with refuse_exits():
         return task(*chunk)
 
 
@@ -166,7 +168,7 @@ def _start(parent: int, note: str) -> None:
     """Leave Ctrl-C to the parent, and end when it does, even if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     witness = Witness(note)
-    call_witness(witness)
+    set_witness(witness)
     event.register("numba:compile", witness)
 
     def watch() -> None:

@@ -11,8 +11,8 @@ from types import CodeType, ModuleType
 from typing import Any
 
 from ..compiler.fingerprint import LIBRARIES, code_within, imported_by
-from ..interrupts import ignoring
-from ..plugins.registry import registry
+from ..plugins.faults import ignore_faults
+from ..plugins.registry import get_registry
 
 CONSTANT = (bool, int, float, complex, str, type(None))
 
@@ -41,7 +41,7 @@ def modules_imported_by(code: CodeType) -> dict[str, ModuleType]:
     found: dict[str, Any] = {}
     used = {name for each in code_within(code) for name in each.co_names}
     for top in {name.partition(".")[0]: None for name in imported_by(code) if name}:
-        with ignoring(Exception):
+        with ignore_faults():
             spec = None if top in sys.modules else importlib.util.find_spec(top)
             if spec and spec.origin and _is_users_file(top, spec.origin):
                 importlib.import_module(top)
@@ -52,7 +52,7 @@ def modules_imported_by(code: CodeType) -> dict[str, ModuleType]:
 
 def constants_of_plugins() -> dict[str, dict[str, Any]]:
     """Return the numbers in the modules of installed plugins, pcfu's too, which a session may have set."""
-    packages = {type(listing.plugin).__module__.partition(".")[0] for _, listing in registry().strangers()}
+    packages = {type(listing.plugin).__module__.partition(".")[0] for _, listing in get_registry().third_party()}
     prefixes = ("pcfu.methods.", "pcfu.strategies.", *(f"{package}." for package in packages - {"types", "pcfu"}))
     modules = {name: x for name, x in list(sys.modules.items()) if f"{name}.".startswith(prefixes) and not is_users(x)}
     return {

@@ -12,7 +12,7 @@ import numpy as np
 from ..contracts import Array
 from ..core.family import function_named
 from ..core.transforms.quotient import Quotient
-from ..internal import DEFAULT_STRATEGY, prepared
+from ..internal import prepare_call
 from ..ratios import log_derivative
 
 
@@ -31,8 +31,8 @@ class AtPoints(NamedTuple):
             return np.ones_like(self.z)
         if self.relative:
             return np.asarray(log_derivative(self.order, self.z, self.name, rtol=self.rtol))
-        call = prepared(self.name, derivative, self.scale, log, DEFAULT_STRATEGY, None, self.rtol, 1)
-        return np.asarray(call.values(self.order, self.z)[0])
+        call = prepare_call(self.name, derivative, self.scale, log, rtol=self.rtol)
+        return np.asarray(call.evaluate(self.order, self.z)[0])
 
     def stepped(self, step: Quotient, n: int) -> Array:
         """Take a step in the order n times, with its factor each time."""
@@ -42,9 +42,9 @@ class AtPoints(NamedTuple):
         factors = (step.constant + step.factor * (a_and_half + k * step.shift) for k in range(1, n))
         result = np.array(prod(factors, start=np.ones_like(self.z)))
         whole = step._replace(shift=n * step.shift, divides=self.relative)
-        call = prepared(self.name, False, self.scale, False, DEFAULT_STRATEGY, None, self.rtol, 1, self.name, whole)
+        call = prepare_call(self.name, scale=self.scale, rtol=self.rtol, quotient=whole)
         needed = result != 0  # a polynomial's derivatives end, even where the next order overflows
-        result[needed] *= call.values(self.order[needed], self.z[needed])[0]
+        result[needed] *= call.evaluate(self.order[needed], self.z[needed])[0]
         return result
 
     def of_f(self, n: int) -> list[Array]:

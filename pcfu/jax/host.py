@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..contracts import DEFAULT_RTOL, Array
-from ..core.warning import warn_once_a_kind
+from ..core.warning import warn_once_per_kind
 from .derivatives import AtPoints, in_argument, in_order
 from .subnormals import gradual_underflow
 
@@ -43,4 +43,4 @@ def compute(request: Request, order: Any, z: Any) -> Array:
 def _warn(at: AtPoints, failed: Array, what: str, advice: str) -> None:
     if failed.any():
         first = f"{at.name}({at.order[failed][0]}, {at.z[failed][0]})"
-        warn_once_a_kind(f"{failed.sum()} of {failed.size} values {what}. The first is {first}. {advice}.", [what])
+        warn_once_per_kind(f"{failed.sum()} of {failed.size} values {what}. The first is {first}. {advice}.", [what])

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .specs import Spec, written
+from .specs import Spec, format_value
 
 UNSET: Any = inspect.Parameter.empty  # no default
 KINDS = {"bool": "True or False", "int": "a whole number", "float": "a number"}
@@ -129,7 +129,7 @@ def _plain(value: Any, kind: str, what: str) -> Any:
     is_number = isinstance(value, int | float) and not isinstance(value, bool)
     fits = {"bool": isinstance(value, bool), "int": is_number and value % 1 == 0, "float": is_number}[kind]
     if not fits:
-        raise ValueError(f"{what} must be {KINDS[kind]}, not {written(value)}")
+        raise ValueError(f"{what} must be {KINDS[kind]}, not {format_value(value)}")
     return {"bool": bool, "int": int, "float": float}[kind](value)
 
 
@@ -139,7 +139,7 @@ def _plugins(value: Any, now: Any, choose: Callable[[Spec], Any], what: str) -> 
     chosen = []
     for item in value if isinstance(value, list) else [value]:
         if not isinstance(item, Spec):
-            raise ValueError(f"{what} must be a method, or a list of methods, not {written(item)}")
+            raise ValueError(f"{what} must be a method, or a list of methods, not {format_value(item)}")
         if item == Spec("default", {}):
             chosen += held
         else:

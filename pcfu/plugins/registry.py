@@ -17,13 +17,12 @@ from typing import Any, NamedTuple
 import pluggy
 
 from ..contracts import ALL_FORMS, Declarations, Method, PluginWarning, Strategy
-from ..interrupts import pass_on_interrupt
-from .faults import described
+from . import hookspecs
+from .faults import describe_error, message_of
 from .loading import import_file, module_name
 from .parameters import differences, varied
 from .specs import Spec, parse
 
-hookspec = pluggy.HookspecMarker("pcfu")
 NAME = re.compile(r"[a-z0-9][a-z0-9-]*")
 HOOKS = {"method": "pcfu_methods", "strategy": "pcfu_strategies"}
 WATCHERS: list[Callable[[], None]] = []  # are told when the plugins change
@@ -31,18 +30,6 @@ WATCHERS: list[Callable[[], None]] = []  # are told when the plugins change
 _loading = threading.RLock()
 if hasattr(os, "register_at_fork"):  # a child would inherit half an import
     os.register_at_fork(before=_loading.acquire, after_in_parent=_loading.release, after_in_child=_loading.release)
-
-
-class Hooks:
-    @hookspec
-    def pcfu_methods(self) -> Iterable[Method]:
-        """Return the plugin's methods."""
-        raise NotImplementedError
-
-    @hookspec
-    def pcfu_strategies(self) -> Iterable[Strategy]:
-        """Return the plugin's strategies."""
-        raise NotImplementedError
 
 
 class Listing(NamedTuple):
@@ -70,8 +57,7 @@ class Registry:
             try:
                 self.add(point.load(), origin, is_installed=True)
             except (Exception, SystemExit) as error:
-                pass_on_interrupt(error)
-                self.problems.append((origin, f"failed to import: {described(error, None)}"))
+                self.problems.append((origin, f"failed to import: {describe_error(error, None)}"))
 
     def load_file(self, path: Path) -> None:
         if path in self.files:  # it may have been edited
@@ -79,20 +65,18 @@ class Registry:
         try:
             module = import_file(module_name(path), path, path.read_bytes())
         except (Exception, SystemExit) as error:
-            pass_on_interrupt(error)
-            self.problems.append((str(path), f"failed to import: {described(error, str(path))}"))
+            self.problems.append((str(path), f"failed to import: {describe_error(error, str(path))}"))
         else:
             self.add(module, str(path))
             self.files[path] = module
 
     def add(self, source: object, origin: str, is_installed: bool = False) -> None:
         self.remove(source)  # to register it again is no clash
-        earlier = [listing for _, listing in self.strangers() if _made_by(listing.source) == _made_by(source)]
+        earlier = [listing for _, listing in self.third_party() if _made_by(listing.source) == _made_by(source)]
         try:
             offers = _offers(source)
         except (Exception, SystemExit) as error:
-            pass_on_interrupt(error)
-            self.problems.append((origin, described(error, None)))
+            self.problems.append((origin, describe_error(error, None)))
             return
         for kind, plugin in offers:
             try:
@@ -103,8 +87,7 @@ class Registry:
                 if taken.plugin is not plugin:
                     raise ValueError(f"the {kind} name {name!r} is already taken by {taken.origin}")
             except Exception as error:
-                pass_on_interrupt(error)
-                self.problems.append((origin, str(error)))
+                self.problems.append((origin, message_of(error)))
 
     def remove(self, source: object) -> None:
         for tell in WATCHERS:
@@ -113,14 +96,14 @@ class Registry:
         for kind, entries in self.entries.items():
             self.entries[kind] = {name: entry for name, entry in entries.items() if entry.source is not source}
 
-    def replace_strangers(self, plugins: list[tuple[str, Any, str]]) -> None:
+    def replace_third_party(self, plugins: list[tuple[str, Any, str]]) -> None:
         """Take over another process's, each with its kind and origin."""
-        for _, listing in self.strangers():
+        for _, listing in self.third_party():
             self.remove(listing.source)
         for kind, plugin, origin in plugins:
             self.entries[kind][plugin.name] = Listing(plugin, origin, plugin)
 
-    def strangers(self) -> list[tuple[str, Listing]]:
+    def third_party(self) -> list[tuple[str, Listing]]:
         """Return the kind and the entry of each plugin that does not come with pcfu."""
         return [(kind, entry) for kind in HOOKS for entry in self.entries[kind].values() if not entry.is_built_in]
 
@@ -221,7 +204,7 @@ def _offers(source: object) -> list[tuple[str, Any]]:
     ):
         return [("method" if hasattr(source, "is_valid") else "strategy", source)]
     manager = pluggy.PluginManager("pcfu")
-    manager.add_hookspecs(Hooks)
+    manager.add_hookspecs(hookspecs)
     manager.register(source)
     manager.check_pending()
     if not manager.get_hookcallers(source):
@@ -248,7 +231,7 @@ def _warn(problems: Iterable[tuple[str, str]]) -> None:
         warnings.warn(f"plugin {origin}: {cause}", PluginWarning, stacklevel=3)
 
 
-def registry() -> Registry:
+def get_registry() -> Registry:
     with _loading:
         return _loaded()
 
@@ -266,7 +249,7 @@ def register(plugin: Any) -> None:
 
     A plugin that is at fault is named in a PluginWarning, and the others keep working.
     """
-    known = registry()
+    known = get_registry()
     before = len(known.problems)
     if isinstance(plugin, str | os.PathLike):
         known.load_file(Path(plugin).resolve())
@@ -277,11 +260,11 @@ def register(plugin: Any) -> None:
 
 def label(plugin: Any) -> str:
     """Return the spec by which results name a method or a strategy, given as an object or as a spec."""
-    known = registry()
+    known = get_registry()
     return str(known.spec_of(known.find(known.kind_of(plugin), plugin)))
 
 
 def unregister(plugin: Any) -> None:
     """Remove what `register(plugin)` added."""
-    known = registry()
+    known = get_registry()
     known.remove(known.files.get(Path(plugin).resolve()) if isinstance(plugin, str | os.PathLike) else plugin)

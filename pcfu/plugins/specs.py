@@ -21,13 +21,13 @@ class Spec(NamedTuple):
     parameters: dict[str, Any]  # numbers, truth values, specs, and lists of these
 
     def __str__(self) -> str:
-        settings = ", ".join(f"{key}={written(value)}" for key, value in self.parameters.items())
+        settings = ", ".join(f"{key}={format_value(value)}" for key, value in self.parameters.items())
         return f"{self.name}({settings})" if settings else self.name
 
 
-def written(value: Any) -> str:
+def format_value(value: Any) -> str:
     if isinstance(value, list):
-        return f"[{', '.join(map(written, value))}]"
+        return f"[{', '.join(map(format_value, value))}]"
     if isinstance(value, float):
         return repr(value).removesuffix(".0")
     return str(value).strip("()") if isinstance(value, complex) else str(value)

@@ -14,8 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from ..contracts import Approximation, Array, Strategy
-from ..functions import Methods
+from ..contracts import Approximation, Array, MethodChoices, Strategy
 from ..internal import DEFAULT_STRATEGY
 from .search import MOST_ZEROS, Function, bisected, by_secants, real_number, sign_changes, values_of
 
@@ -26,7 +25,7 @@ MOST_HALVINGS = 20
 FARTHEST_REAL_ZERO = 13.0  # beyond the turning point: for v a rounding past a whole number, exp(-x²/2) is about v
 
 
-def zeros(a: Any, radius: Any, *, strategy: str | Strategy = DEFAULT_STRATEGY, methods: Methods = None) -> Array:
+def zeros(a: Any, radius: Any, *, strategy: str | Strategy = DEFAULT_STRATEGY, methods: MethodChoices = None) -> Array:
     """Return every zero of U(a, z) with |z| ≤ radius, for a real a, as complex numbers in the order of their moduli.
 
     Raises:

@@ -10,8 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..contracts import Approximation, Array, Strategy
-from ..functions import Methods
+from ..contracts import Approximation, Array, MethodChoices, Strategy
 from ..internal import DEFAULT_STRATEGY
 from .search import MOST_ZEROS, bisected, by_secants, real_number, sign_changes, values_of
 
@@ -26,7 +25,7 @@ def order_zeros(
     derivative: bool = False,
     *,
     strategy: str | Strategy = DEFAULT_STRATEGY,
-    methods: Methods = None,
+    methods: MethodChoices = None,
 ) -> Array:
     """Return the `count` smallest orders v with D_v(x) = 0, or with D_v'(x) = 0, for a real x."""
     wall = real_number(x, "x", LARGEST_WALL)

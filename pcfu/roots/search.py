@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arithmetic import EPSILON
 from ..contracts import Approximation, Array
-from ..core.warning import warn_once_a_kind
+from ..core.warning import warn_once_per_kind
 from ..functions import evaluate
 
 Function = Callable[[Array], Approximation]
@@ -78,7 +78,7 @@ def by_secants(f: Function, near: Array, far: Array, name: str) -> Array:
         at_near = f(near)
     if (vague := doubt > LAST_DIGITS * abs(zeros) + np.finfo(float).tiny).any():
         text = f"these methods confirm {vague.sum()} of {len(zeros)} zeros only to within {doubt[vague].max():.0e}"
-        warn_once_a_kind(f"{name}: {text}", [name])
+        warn_once_per_kind(f"{name}: {text}", [name])
     return zeros
 
 

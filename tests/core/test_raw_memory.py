@@ -6,12 +6,12 @@ import pytest
 import pcfu
 from pcfu.arithmetic import kernel, routine
 from pcfu.compiled import POINT
-from pcfu.compiler.kernels import specialized, types_of
+from pcfu.compiler.kernels import specialize, types_of
 from pcfu.contracts import Form
 from pcfu.core import entry_kernels as gates
 from pcfu.core.adapters.leaves import by_python
 from pcfu.core.dispatch.nodes import ANSWER, Node, Question
-from pcfu.internal import prepared
+from pcfu.internal import prepare_call
 from pcfu.methods import Poincare
 
 QUESTION = Question(Form(), 1e-13)
@@ -28,7 +28,7 @@ def first(numbers):
     ids=["integers", "byte order", "complex", "two axes", "strides"],
 )
 def test_a_specialized_kernel_refuses_another_kind_of_array(wrong):
-    for_doubles = specialized(first, types_of(np.empty(2)))
+    for_doubles = specialize(first, types_of(np.empty(2)))
     assert for_doubles(np.array([1.5])) == 1.5
     with pytest.raises(TypeError):
         for_doubles(wrong)
@@ -36,7 +36,7 @@ def test_a_specialized_kernel_refuses_another_kind_of_array(wrong):
 
 @pytest.mark.parametrize(("z", "rows", "outcomes"), [(2, 1, 3), (3, 2, 3), (3, 1, 2)])
 def test_the_gate_refuses_arrays_whose_lengths_disagree(z, rows, outcomes):
-    call = prepared("U", False, 0, False, "adaptive", None, 1e-13, 1)
+    call = prepare_call("U")
     room = np.empty((rows, 3)), np.empty(outcomes, gates.OUTCOME)
     with pytest.raises(ValueError, match="length"):
         gates.REAL.lines(call.address, np.ones(3), np.ones(z), np.zeros(1), *room)

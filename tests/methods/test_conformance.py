@@ -3,12 +3,12 @@ import pytest
 
 import pcfu
 from pcfu.experiments import Box, check, measure
-from pcfu.plugins.registry import registry
+from pcfu.plugins.registry import get_registry
 
 PAPERS = "airy-cauchy", "airy-uniform", "poincare", "saddle-trapezoid", "maclaurin"
 
 
-@pytest.mark.parametrize("name", sorted(registry().entries["method"]))
+@pytest.mark.parametrize("name", sorted(get_registry().entries["method"]))
 def test_every_method_stays_within_a_useful_estimate(name):
     verdict = check(name, points=20 if name == "mpmath" else 400)
     assert verdict

@@ -10,8 +10,7 @@ import numpy as np
 from ...arithmetic import DOUBLE_DOUBLE
 from ...compiled import CompiledMethod, Entry, as_records
 from ...contracts import NO_METHOD, Approximation, Array, Declarations, PluginWarning, Points
-from ...interrupts import pass_on_interrupt
-from ...plugins.faults import complain, running
+from ...plugins.faults import ignore_faults, mark_running, report_fault
 from ...plugins.parameters import is_same_plugin
 from ..dispatch.branches import Turn, by_region, in_turn
 from ..dispatch.nodes import Node, Question, declining
@@ -19,20 +18,26 @@ from ..transforms.reflection import has_two_terms, terms_of
 from ..transforms.selection import lifted
 from ..transforms.sums import by_rounding
 from .leaves import answers_of, approximation_from, entry_node, python_node, unanswered
-from .method_ids import LABEL_BITS, Roster
+from .method_ids import LABEL_BITS, MethodIds
 from .plans import CompiledStrategy, InTurn, node_of, question_about
 from .validation import answers_beyond_predicate, checked, checked_details, column, has_last_word
 
 
-class Guarded:
+class Adapter:
     """A plugin as strategies see it: it takes any points and any form, and declines what it cannot compute."""
 
     kind: str
 
-    def __init__(self, plugin: Any, spec: str, roster: Roster, declared: Declarations) -> None:
-        self.plugin, self.name, self.spec, self.roster, self.declared = plugin, plugin.name, spec, roster, declared
-        self.code = roster.enrolled(spec)
-        self.label, self.family = roster.labels[self.code], declared.family or self.name
+    def __init__(self, plugin: Any, spec: str, method_ids: MethodIds, declared: Declarations) -> None:
+        self.plugin, self.name, self.spec, self.method_ids, self.declared = (
+            plugin,
+            plugin.name,
+            spec,
+            method_ids,
+            declared,
+        )
+        self.code = method_ids.enrolled(spec)
+        self.label, self.family = method_ids.labels[self.code], declared.family or self.name
         self.cost, self.last_resort = declared.cost, declared.last_resort
         self.whole_orders_only = declared.whole_orders_only
         self._nodes: dict[Question, Node] = {}
@@ -54,12 +59,12 @@ class Guarded:
     def _watched(self, call: Callable[[], Any], otherwise: Callable[[], Any]) -> Any:
         """Run the plugin's code. If it fails, say so and go on."""
         try:
-            with running(self.kind, self.label):
+            with mark_running(self.kind, self.label):
                 return call()
         except PluginWarning:  # of a plugin within it, which the user's filter has turned into an error
             raise
         except (Exception, SystemExit) as error:
-            complain(self.kind, self.label, self.plugin, error)
+            report_fault(self.kind, self.label, self.plugin, error)
             return otherwise()
 
     def _changed(self, **attributes: Any) -> Any:
@@ -68,21 +73,21 @@ class Guarded:
         return other
 
 
-class GuardedMethod(Guarded):
+class MethodAdapter(Adapter):
     kind = "method"
 
-    def __init__(self, method: Any, spec: str, roster: Roster) -> None:
+    def __init__(self, method: Any, spec: str, method_ids: MethodIds) -> None:
         declared = Declarations.of(method)
         is_compiled = isinstance(method, CompiledMethod) and has_last_word(method, "entry", "evaluate")
         if is_compiled:  # a batch has no word for these
             declared = declared._replace(forms=declared.forms - {"log", "order"})
-        super().__init__(method, spec, roster, declared)
+        super().__init__(method, spec, method_ids, declared)
         self.has_entry, self.is_restricted = is_compiled and has_last_word(method, "entry", "is_valid"), True
 
-    def beyond_predicate(self) -> "GuardedMethod":
+    def beyond_predicate(self) -> "MethodAdapter":
         return self._changed(is_restricted=False)  # type: ignore[no-any-return]
 
-    def every_method(self) -> list["GuardedMethod"]:
+    def all_methods(self) -> list["MethodAdapter"]:
         return [self]
 
     def is_valid(self, points: Points) -> Array:
@@ -106,19 +111,17 @@ class GuardedMethod(Guarded):
         through_python = partial(python_node, question, partial(self._answers, question.rtol, True))
         if not self.has_entry:
             return through_python()
-        try:
+        with ignore_faults(Exception, SystemExit):  # Python will meet it again, and report it
             entry = Entry(*self.plugin.entry(question.rtol)).checked()
             if self.is_restricted and answers_beyond_predicate(self.plugin, self.spec, question):
                 return through_python()
             in_python = partial(python_node, question, partial(self._answers, question.rtol, False))
-            has_details = self.roster.keeps_details and entry.details
+            has_details = self.method_ids.keeps_details and entry.details
             leaf = in_python() if has_details else entry_node(question, entry, self.code, in_python)
             if not (self.is_restricted and entry.predicate):
                 return leaf
             return by_region(question, entry.predicate, [partial(declining, question), lambda: leaf], entry.parameters)
-        except (Exception, SystemExit) as error:  # Python will meet it again, and report it
-            pass_on_interrupt(error)
-            return through_python()
+        return through_python()
 
     def _is_valid(self, points: Points) -> Array:
         def valid() -> Array:
@@ -141,33 +144,33 @@ class GuardedMethod(Guarded):
         return answers
 
     def _evaluated(self, points: Points, rtol: float) -> Array:
-        self.roster.python_points += len(points)
+        self.method_ids.python_points += len(points)
         found = checked(self.plugin.evaluate(points, rtol), len(points), self.declared.gives_low)
         is_declined = found.method is not None and (found.method == NO_METHOD) & np.isnan(found.value)
         found.method = np.where(is_declined, NO_METHOD, np.full(len(points), self.code))
-        if self.roster.keeps_details and found.details:
-            found.method = self.roster.filed(found.method, checked_details(found.details, len(points)))
+        if self.method_ids.keeps_details and found.details:
+            found.method = self.method_ids.filed(found.method, checked_details(found.details, len(points)))
         return answers_of(found)
 
 
-class GuardedStrategy(Guarded):
+class StrategyAdapter(Adapter):
     """A strategy bound to its methods. It may itself stand among another's."""
 
     kind = "strategy"
 
-    def __init__(self, strategy: Any, spec: str, roster: Roster, methods: Sequence[Any]) -> None:
+    def __init__(self, strategy: Any, spec: str, method_ids: MethodIds, methods: Sequence[Any]) -> None:
         # Order is no concern of a strategy: its methods see to that.
         declared = Declarations.of(strategy)._replace(complex_order=True, exact_order=True, gives_low=False)
         declared = declared._replace(cost=getattr(strategy, "cost", min(method.cost for method in methods)))
-        super().__init__(strategy, spec, roster, declared)
+        super().__init__(strategy, spec, method_ids, declared)
         self.methods = tuple(methods)
 
-    def beyond_predicate(self) -> "GuardedStrategy":
+    def beyond_predicate(self) -> "StrategyAdapter":
         return self._changed(methods=tuple(each.beyond_predicate() for each in self.methods))  # type: ignore[no-any-return]
 
-    def every_method(self) -> list[GuardedMethod]:
+    def all_methods(self) -> list[MethodAdapter]:
         """Return its methods, and those of the strategies among them."""
-        return list({method.code: method for each in self.methods for method in each.every_method()}.values())
+        return list({method.code: method for each in self.methods for method in each.all_methods()}.values())
 
     def is_valid(self, points: Points) -> Array:
         return np.logical_or.reduce([method.is_valid(points) for method in self.methods])  # type: ignore[no-any-return]
@@ -199,9 +202,9 @@ class GuardedStrategy(Guarded):
         def evaluated() -> Array:
             found = checked(self.plugin.evaluate(points, self.methods, rtol), len(points), False)
             found.method = np.full(len(points), self.code) if found.method is None else found.method
-            if not ((found.method >= 0) & (found.method & LABEL_BITS < len(self.roster.labels))).all():
+            if not ((found.method >= 0) & (found.method & LABEL_BITS < len(self.method_ids.labels))).all():
                 raise ValueError("a method code is unknown")
             return answers_of(found)
 
-        self.roster.python_points += len(points)
+        self.method_ids.python_points += len(points)
         return self._watched(evaluated, partial(unanswered, len(points)))  # type: ignore[no-any-return]

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...arithmetic import Columns, is_zero, kernel, larger, nearest_whole, on_stack, power_of_two, routine, scaled_by
 from ...compiled import BATCH, POINT, UNTOUCHED, Batch, Entry, Wanted, as_records, batch_of
-from ...compiler.kernels import address_of, specialized, types_of
+from ...compiler.kernels import address_of, specialize, types_of
 from ...compiler.memory import array_at, exchange, succeeds_at
 from ...contracts import NO_METHOD, Approximation, Array, Form, Points
 from ..dispatch.nodes import ANSWER, SIGNATURE, Node, Question, ask, leave_unanswered, numbers_of
@@ -49,7 +49,7 @@ def points_in(given: bytes, question: Question) -> Points:
 def approximation_from(node: Node, points: Points) -> Approximation:
     """Ask a node from Python."""
     answers = node.answers_at(as_records(points))
-    specialized(tidy, SIGNATURE[2:])(answers)
+    specialize(tidy, SIGNATURE[2:])(answers)
     return Approximation(*(answers[name].copy() for name in ("mantissa", "error", "exponent", "method")))
 
 
@@ -57,7 +57,7 @@ def answers_of(found: Approximation) -> Array:
     answers = np.zeros(len(found.value), ANSWER)
     answers["mantissa"], answers["exponent"], answers["error"] = found.value, found.exponent, found.error
     answers["method"], answers["low"] = found.method, 0 if found.low is None else found.low
-    if not specialized(tidy, SIGNATURE[2:])(answers):
+    if not specialize(tidy, SIGNATURE[2:])(answers):
         raise ValueError("an error estimate is negative, or an exponent is not whole")
     return answers
 

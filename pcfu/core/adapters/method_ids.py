@@ -11,7 +11,7 @@ from ...contracts import Array
 LABEL_BITS = 2**16 - 1  # of a code. Above them is the number of the answer's details, if they are kept.
 
 
-class Roster:
+class MethodIds:
     def __init__(self, keeps_details: bool = False) -> None:
         self.labels, self.keeps_details = [""], keeps_details
         self.python_points = 0  # that plugins have been asked about in Python

@@ -15,7 +15,7 @@ import numpy as np
 
 from ...arithmetic import DOUBLE, Columns, Precision, is_zero, kernel, on_stack, routine
 from ...compiled import NO_ROWS, POINT
-from ...compiler.kernels import address_of, kernel_around, specialized, types_of, uncounted_kernel
+from ...compiler.kernels import address_of, kernel_around, specialize, types_of, uncounted_kernel
 from ...compiler.memory import array_at, call_at, exchange
 from ...contracts import NO_METHOD, Array, Form
 
@@ -101,7 +101,7 @@ class Node:
     def answers_at(self, points: Array) -> Array:
         answers = np.empty(self.record.rows * len(points), ANSWER)
         if len(points):
-            specialized(run, _RUN_SIGNATURE)(self.address, points, answers)
+            specialize(run, _RUN_SIGNATURE)(self.address, points, answers)
         return answers
 
 

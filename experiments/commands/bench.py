@@ -1,0 +1,23 @@
+"""`pcfu bench`."""
+
+from typing import Any
+
+import click
+
+from ..bench import benchmark
+from .options import sample_options
+
+
+@click.command()
+@click.option("--quick", is_flag=True, help="Leave out the tenfold array and the first compilation.")
+@sample_options(1_000_000)
+def bench(**options: Any) -> None:
+    """Time pcfu beside SciPy, mpmath, Arb and numpy.exp. Times are for a point, on one core.
+
+    \b
+    Examples:
+      pcfu bench
+      pcfu bench --quick --points 1e5
+    """
+    for row in benchmark(**options):
+        click.echo(str(row))
