@@ -8,7 +8,7 @@ from pcfu.arithmetic import kernel, routine
 from pcfu.compiled import POINT
 from pcfu.compiler.kernels import specialize, types_of
 from pcfu.contracts import Form
-from pcfu.core import entry_kernels as gates
+from pcfu.core import entry_kernels
 from pcfu.core.adapters.leaves import by_python
 from pcfu.core.dispatch.nodes import ANSWER, Node, Question
 from pcfu.internal import prepare_call
@@ -37,9 +37,9 @@ def test_a_specialized_kernel_refuses_another_kind_of_array(wrong):
 @pytest.mark.parametrize(("z", "rows", "outcomes"), [(2, 1, 3), (3, 2, 3), (3, 1, 2)])
 def test_the_gate_refuses_arrays_whose_lengths_disagree(z, rows, outcomes):
     call = prepare_call("U")
-    room = np.empty((rows, 3)), np.empty(outcomes, gates.OUTCOME)
+    room = np.empty((rows, 3)), np.empty(outcomes, entry_kernels.OUTCOME)
     with pytest.raises(ValueError, match="length"):
-        gates.REAL.lines(call.address, np.ones(3), np.ones(z), np.zeros(1), *room)
+        entry_kernels.REAL.lines(call.address, np.ones(3), np.ones(z), np.zeros(1), *room)
 
 
 @pytest.mark.parametrize("reply", [bytes(ANSWER.itemsize), bytes(3 * ANSWER.itemsize), None])

@@ -100,3 +100,11 @@ def test_a_method_that_declares_complex_orders_is_tried_at_them():
     method.complex_order = True
     method.factor = lambda p: 1 + 1e-9 * (p.a.imag != 0)
     assert "understates" in repr(check(method, points=50))
+
+
+def test_check_exits_non_zero_and_prints_points(cli, tmp_path, root):
+    source = (root / "examples/tutorial/laplace.py").read_text()
+    (tmp_path / "bold.py").write_text(source.replace(" + rounding)", ") / 100"))
+    result = cli("check", "laplace", "--plugin", "bold.py", "--points", 100)
+    assert result.exit_code == 1
+    assert "pcfu eval" in result.stdout

@@ -80,3 +80,10 @@ def test_check_fails_an_entry_that_disagrees_with_its_predicate():
     assert check(Gaussian(), BOX, points=100)
     assert not check(Gaussian(reach=np.inf), BOX, points=100)
     assert not check(Gaussian(reach=3), BOX, points=100)
+
+
+def test_a_miss_goes_on_unless_the_map_is_strict():
+    spec = "split(by=abs-z, at=1, below=saddle-trapezoid, above=poincare{})"
+    lenient, strict = (pcfu.evaluate(1.2, 2, strategy=spec.format(rest)) for rest in ("", ", strict=True"))
+    assert (lenient.method, lenient.status) == ("saddle-trapezoid", pcfu.Status.OK)
+    assert (strict.method, strict.status) == ("poincare", pcfu.Status.INACCURATE)

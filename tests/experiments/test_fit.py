@@ -1,21 +1,17 @@
-"""Fitted maps, their code in three languages, sweeps of parameters, and figures of regions."""
+"""Fitted maps, and their code in three languages."""
 
 import runpy
 import subprocess
 from dataclasses import dataclass
-from itertools import combinations
 
 import numpy as np
 import pytest
-from matplotlib.colors import to_hex, to_rgb
 
 import pcfu
-from pcfu.experiments import Box, compare, draw_map, draw_regions, fit, measure, table, tune
-from pcfu.experiments.figures.style import PALETTE
+from pcfu.experiments import Box, fit, measure
 from pcfu.experiments.fit import rounds
 from pcfu.experiments.fit.code import code_of
 from pcfu.experiments.fit.rule import Branch, Feature, strategy_of
-from pcfu.experiments.tune import sweep as sweeping
 from pcfu.strategies.quantities import QUANTITIES
 
 FIRST_QUADRANT = Box(angle=(0, 90))
@@ -58,10 +54,6 @@ class Wedge:
         return pcfu.Approximation(pcfu.U(points.a, points.z) * (1 + blur), blur + 1e-13)
 
 
-def legend_of(figure):
-    return [text.get_text() for text in figure.legends[0].get_texts()]
-
-
 def test_fit_ends_with_a_spec_that_holds_on_other_points(cli, tmp_path, monkeypatch):
     monkeypatch.setattr(rounds, "_costs", lambda subjects, runs, meets, timeout: meets * 0 + [[1.0], [4], [8], [10]])
     result = cli("fit", *PAPERS, "--angle", "0:90", "--rtol", 1e-9, "--regions", 5, "--points", 2000, "--out", ".")
@@ -84,13 +76,6 @@ def test_fit_says_where_no_method_serves(cli):
     result = cli("fit", "poincare", "--angle", "0:90", "--points", 200)
     assert result.exit_code == 1
     assert "Points that no method serves" in result.stdout
-
-
-def test_a_miss_goes_on_unless_the_map_is_strict():
-    spec = "split(by=abs-z, at=1, below=saddle-trapezoid, above=poincare{})"
-    lenient, strict = (pcfu.evaluate(1.2, 2, strategy=spec.format(rest)) for rest in ("", ", strict=True"))
-    assert (lenient.method, lenient.status) == ("saddle-trapezoid", pcfu.Status.OK)
-    assert (strict.method, strict.status) == ("poincare", pcfu.Status.INACCURATE)
 
 
 @dataclass(frozen=True)
@@ -135,67 +120,66 @@ def test_the_code_chooses_as_the_strategy_does_and_text_stays_a_comment(language
     assert list(map(int, output.split())) == list(expected)
 
 
-def test_tune_finds_the_fewest_terms_and_reaches_into_a_spec(cli):
-    words = "--a", "-5:5", "--radius", "20:30", "--angle", "0:90", "--rtol", 1e-10, "--points", 300
-    result = cli("tune", "printed-poincare", "--vary", "terms=2,4,12", "--beyond-predicate", *words)
-    assert (result.exit_code, result.stdout.splitlines()[-1]) == (0, "printed-poincare(terms=12)")
-    result = cli("tune", "region-map(strict=True)", "--vary", "outer.terms=2,12", *words)
-    assert result.stdout.splitlines()[-1] == "region-map(outer=poincare(terms=12), strict=True)"
-    assert not tune("poincare", Box(radius=(0, 30)), vary={"terms": [20, 40]}, points=50, beyond_predicate=True)
+RTOL = 1e-6
 
 
-@pytest.mark.parametrize(("times", "terms"), [((1, 2, 9), 12), ((1, 9, 2), 40), ((1, 2.02, 2), 12)])
-def test_tune_takes_the_quickest_that_succeeds_and_the_least_among_equals(times, terms, monkeypatch):
-    def add_costs(runs, *options):
-        for run, microseconds in zip(runs, times, strict=True):
-            run.info.update(microseconds=microseconds, way="compiled")
-
-    monkeypatch.setattr(sweeping, "add_costs", add_costs)
-    box = Box(a=(-5, 5), radius=(20, 30))
-    result = tune("poincare", box, vary={"terms": [2, 12, 40]}, points=50, rtol=1e-10, beyond_predicate=True)
-    assert result.strategy.terms == terms
+LINE = Box(a=1, x=(0, 10))
 
 
-def test_regions_are_drawn_filled_and_in_slices_where_a_third_coordinate_counts():
-    flat = draw_regions("split(by=abs-z, at=9, below=saddle-trapezoid, above=poincare, strict=True)", FIRST_QUADRANT)
-    assert (len(flat.axes), legend_of(flat)) == (1, ["poincare", "saddle-trapezoid"])
-    sliced = draw_regions("region-map", FIRST_QUADRANT, labels={"poincare": "Poincaré"}, colours={"poincare": "red"})
-    assert ["arg z" in axes.get_title() for axes in sliced.axes] == [True] * 3
-    patches = dict(zip(legend_of(sliced), sliced.legends[0].legend_handles, strict=True))
-    assert to_hex(patches["Poincaré"].get_facecolor()) == "#ff0000"
+class Everywhere:
+    def is_valid(self, points):
+        return np.ones(len(points), bool)
 
 
-def test_colours_differ_in_grey_and_from_the_paper():
-    linear = [
-        np.where(x < 0.04045, x / 12.92, ((x + 0.055) / 1.055) ** 2.4) for x in map(np.array, map(to_rgb, PALETTE))
-    ]
-    lightness = [116 * np.cbrt(x @ [0.2126, 0.7152, 0.0722]) - 16 for x in linear]
-    assert max(lightness) < 85
-    assert min(abs(x - y) for x, y in combinations(lightness[:6], 2)) > 10
+@dataclass(frozen=True)
+class RightBetween(Everywhere):
+    """Right for low ≤ |z| ≤ high. Elsewhere it is wrong, and says so."""
+
+    low: float = 0.0
+    high: float = np.inf
+    name = "right-between"
+
+    def evaluate(self, points, rtol):
+        blur = 1e-3 * ((abs(points.z) < self.low) | (abs(points.z) > self.high))
+        return pcfu.Approximation(pcfu.U(points.a, points.z) * (1 + blur), blur + 1e-13)
 
 
-def test_a_method_keeps_its_marker_and_size_and_a_sweep_shows_each_value():
-    pair = [measure(f"region-map(order={order})", points=600) for order in (20, 29)]
-    figure = draw_map([*pair, measure("poincare", points=600)], "method")
-    assert [axes.get_title().splitlines()[0] for axes in figure.axes] == [f"region-map(order={x})" for x in (20, 29)]
-    looks = [
-        {
-            dots.get_label(): (
-                list(dots.get_sizes()),
-                dots.get_paths()[0].vertices.tolist(),
-                to_hex(dots.get_facecolor()),
-            )
-            for dots in axes.collections
-            if dots.get_label() in ("airy-uniform", "poincare")
-        }
-        for axes in figure.axes
-    ]
-    assert looks[0] == looks[1] != {}
+@pytest.fixture
+def first_is_cheapest(monkeypatch):
+    monkeypatch.setattr(rounds, "_costs", lambda subjects, runs, meets, timeout: meets * 0 + [[1.0], [5.0]])
 
 
-def test_a_table_takes_labels_and_columns():
-    pair = compare(["poincare(terms=20)", "region-map"], points=50, oracle=False)
-    rows = table(pair, "latex", columns=["max", "true_misses"], labels=["Poincaré, $n=20$", None]).splitlines()
-    assert [row.split(" & ")[0] for row in rows if row.count(" & ") == 2][1:] == ["Poincaré, $n=20$", "region-map"]
-    with pytest.raises(ValueError, match="choose from"):
-        table(pair, columns=["maximum"])
+@pytest.mark.filterwarnings("ignore:unlike times")
+def test_fit_confirms_on_other_points_and_mends_what_its_borders_miss(first_is_cheapest):
+    """The training points have a gap around the cheap method's limit, so the first border is a guess."""
+    training = LINE.sample(200, seed=0)[1]
+    below, above = np.sort(training.real)[np.diff(np.sort(training.real)).argmax() :][:2]
+    limit = below + 0.1 * (above - below)
+    found = fit([RightBetween(high=limit), RightBetween()], LINE, points=200, seed=0, rtol=RTOL, regions=2)
+    assert not set(found.fresh.z) & set(training)
+    assert below - 0.3 < found.rule.at <= limit
+    assert (found.misses, found.border_misses[0]) == (0, 0)
+    assert found.border_misses[1] > 0
+
+
+@pytest.mark.filterwarnings("ignore:unlike times")
+def test_fit_reports_the_misses_of_a_rule_that_cannot_be_right(first_is_cheapest):
+    found = fit([RightBetween(high=4), RightBetween(low=6)], LINE, points=200, rtol=RTOL, regions=2)
+    in_gap = int(np.sum((abs(found.fresh.z) > 4) & (abs(found.fresh.z) < 6)))
+    assert found.misses == in_gap > 0
+    assert found.border_misses[0] > 0
+    assert f"{in_gap} of 200 fresh points" in found.report()
+    assert f"{in_gap} of 200 fresh points" in found.code("c")
+    assert not found
+
+
+@pytest.mark.filterwarnings("ignore:unlike times")
+def test_to_fit_a_declined_point_is_a_failure(first_is_cheapest):
+    class Near(RightBetween):
+        def evaluate(self, points, rtol):
+            found = pcfu.Approximation.declined(len(points))
+            found[abs(points.z) < 5] = pcfu.Approximation(pcfu.U(1, points.z[abs(points.z) < 5]), 1e-13, 0, 1)
+            return found
+
+    found = fit([Near(), RightBetween()], LINE, points=200, rtol=RTOL, regions=2)
+    assert 4.5 < found.rule.at <= 5

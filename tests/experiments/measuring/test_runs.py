@@ -33,7 +33,7 @@ def test_a_run_is_saved_whole(tmp_path):
 
 
 def test_a_run_of_format_1_opens(root):
-    run = Run.load(root / "tests/experiments/format-1.npz")
+    run = Run.load(root / "tests/experiments/formats/format-1.npz")
     assert (len(run), run.label, run.summary()["accurate"]) == (20, "region-map", 20)
     assert run.borders[:3] == (12, 1 / 6, 20)
     assert len(run.columns()["region"]) == 20
@@ -43,7 +43,7 @@ def test_a_run_of_format_1_opens(root):
 
 
 def test_a_run_of_format_2_opens_whole_and_gains_its_causes(root, tmp_path):
-    path = root / "tests/experiments/format-2.npz"
+    path = root / "tests/experiments/formats/format-2.npz"
     run, stored = Run.load(path), np.load(path)
     for name in set(stored) - {"header"}:
         np.testing.assert_array_equal(getattr(run, name), stored[name])
@@ -56,7 +56,7 @@ def test_a_run_of_format_2_opens_whole_and_gains_its_causes(root, tmp_path):
 
 
 def test_a_reference_cache_of_format_2_is_still_read(root, tmp_path, monkeypatch):
-    shutil.copytree(root / "tests/experiments/format-2-cache", tmp_path / "cache")
+    shutil.copytree(root / "tests/experiments/formats/format-2-cache", tmp_path / "cache")
     monkeypatch.setenv("PCFU_CACHE", str(tmp_path / "cache"))
     monkeypatch.delattr(reference, "certified")
     assert measure(at=([1.5, -2.5], [2 + 1j, -3])).error.max() < 1e-14

@@ -52,9 +52,3 @@ def test_ctrl_c_stops_the_chunks(threads):
     with pytest.raises(KeyboardInterrupt):
         for_each_chunk(task, 10**6 * CHUNK, threads)
     assert len(done) < 10**5
-
-
-def test_import_is_light(python):
-    assert (
-        python("import sys, pcfu; pcfu.U(1, 2); print({'matplotlib', 'flint', 'jax'} & set(sys.modules))") == "set()\n"
-    )

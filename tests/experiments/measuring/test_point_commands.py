@@ -123,3 +123,10 @@ def test_no_help_shows_single_quotes(cli):
 
     for command in main.list_commands(None):
         assert "'" not in cli(command, "--help").stdout.partition("Examples:")[2].partition("Options:")[0], command
+
+
+def test_printed_commands_reproduce_their_points(cli):
+    run = measure("poincare(terms=5)", points=50, beyond_predicate=True, function="D", derivative="order", log=True)
+    for i in np.argsort(run.estimate)[:2]:
+        shown = dict(line.split() for line in cli(*shlex.split(run.command(i))[1:]).stdout.splitlines())
+        assert (shown["method"], shown["error"]) == ("poincare(terms=5)", f"{run.estimate[i]:.1e}")

@@ -1,6 +1,5 @@
 """Details, condition numbers and causes, on methods that are built to fail in one known way."""
 
-import shlex
 from dataclasses import dataclass
 
 import mpmath
@@ -9,8 +8,9 @@ import pytest
 from distributed import LocalCluster
 
 import pcfu
-from pcfu.experiments import Box, Run, check, compare, draw_map, explain, measure, table
+from pcfu.experiments import Box, Run, check, draw_map, measure, table
 from pcfu.experiments.measuring import runs
+from pcfu.experiments.measuring.causes import Evidence, causes_of
 
 SMALL = Box(a=(1, 5), radius=(1, 3), angle=(0, 90))
 WITH_DETAILS = "poincare", "airy-uniform", "airy-cauchy", "saddle-trapezoid", "maclaurin"
@@ -116,28 +116,6 @@ def test_the_shares_make_up_the_estimate_and_work_ignores_the_neighbours(name):
     assert "units" not in run.mean_work()
 
 
-def test_compare_shows_work_with_its_unit_and_how_each_subject_ran():
-    with pytest.warns(UserWarning, match="poincare as compiled code; faulty through Python"):
-        pair = compare(["poincare", Faulty()], Box(a=(1, 2), x=20), points=20, oracle=False)
-    rows = [line.split() for line in table(pair).splitlines()]
-    assert ["mean", "work,", "in", "nods", "-", "20.0"] in rows
-    assert ["ran", "as", "compiled", "Python"] in rows
-
-
-def test_explain_has_the_terms_and_a_row_for_each_method():
-    found = explain(-3.3, -4 + 1j, ["poincare", "saddle-trapezoid", Faulty(1e-6, truncation=2e-6)])
-    assert [term[:2] for term in found.terms] == [(-3.3, 4 + 1j), (3.3, 1 + 4j)]
-    rows = {row.method.partition("(")[0]: row for row in found.rows}
-    assert [(row.predicate, row.error < 1e-13) for row in map(rows.get, ("poincare", "saddle-trapezoid"))] == [
-        (False, False),
-        (True, True),
-    ]
-    assert (rows["faulty"].cause, rows["faulty"].unit) == ("truncation", "nods")
-    assert "given only these methods, adaptive would take saddle-trapezoid" in repr(found)
-    assert "adaptive took" not in repr(found)
-    assert "adaptive took exponential-recurrence" in repr(explain(-3.3, -4 + 1j))
-
-
 def test_reports_say_that_a_strategy_had_other_methods_than_its_own():
     options = {"box": SMALL, "points": 20, "methods": ["maclaurin", "poincare"]}
     run, remark = measure("adaptive", **options), "given only maclaurin, poincare"
@@ -147,7 +125,23 @@ def test_reports_say_that_a_strategy_had_other_methods_than_its_own():
     assert "given only" not in table([measure("adaptive", points=20), measure("poincare", points=20)])
 
 
-def test_the_worst_points_of_a_map_can_be_explained(cli):
-    output = cli("map", "printed-poincare(terms=4)", "--beyond-predicate", "--x", "20:30", "--points", 50).stdout
-    command = next(line for line in output.splitlines() if line.startswith("pcfu explain"))
-    assert "caused by truncation" in cli(*shlex.split(command)[1:]).stdout
+def cause_of(error, estimate=None, truncation=np.nan, rounding=np.nan, condition=1.0, cancellation=1.0):
+    estimate = truncation + rounding if estimate is None else estimate
+    numbers = error, estimate, truncation, rounding, condition, cancellation, cancellation > 1
+    return causes_of(Evidence(*(np.array([x]) for x in numbers)), 1e-13, has_other_steps=False)[0]
+
+
+@pytest.mark.parametrize(
+    ("cause", "evidence", "just_beyond"),
+    [
+        ("conditioning", {"error": 3.9e4 * 2.0**-53, "condition": 1e4}, {"error": 4.1e4 * 2.0**-53}),
+        ("truncation", {"error": 1.9e-6, "truncation": 1e-6, "rounding": 0.0}, {"error": 2.1e-6}),
+        ("rounding", {"error": 1.9e-6, "truncation": 0.0, "rounding": 1e-6}, {"error": 2.1e-6}),
+        ("truncation", {"error": 1e-8, "truncation": 1.1e-5, "rounding": 1e-6}, {"truncation": 0.9e-5}),
+        ("reflection", {"error": 2e-13, "estimate": 1e-12, "cancellation": 4.1}, {"cancellation": 3.9}),
+        ("reflection", {"error": 9e-13, "estimate": 1e-11, "cancellation": 10.0}, {"error": 1.1e-12}),
+        ("reflection", {"error": 5e-13, "estimate": 6e-13, "cancellation": 10.0}, {"estimate": 4e-13}),
+    ],
+)
+def test_each_cause_ends_where_the_manual_says(cause, evidence, just_beyond):
+    assert (cause_of(**evidence), cause_of(**evidence | just_beyond)) == (cause, "unknown")

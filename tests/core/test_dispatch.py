@@ -9,7 +9,7 @@ import pcfu
 from pcfu import compat
 from pcfu.arithmetic import DOUBLE, EPSILON, exp, kernel, scaled_by, store, widened
 from pcfu.core.adapters import leaves
-from pcfu.core.dispatch import branches as choosing
+from pcfu.core.dispatch import branches
 from pcfu.experiments import Box
 from pcfu.strategies import Adaptive
 
@@ -40,7 +40,7 @@ class Gaussian(pcfu.CompiledMethod):
 def without_python(monkeypatch):
     """Fail if compiled code asks Python about any point."""
     monkeypatch.delattr(leaves, "points_in")
-    monkeypatch.delattr(choosing, "points_in")
+    monkeypatch.delattr(branches, "points_in")
 
 
 @pytest.mark.parametrize("form", [{}, {"derivative": True, "scale": 1}, {"log": True}, {"rtol": 2.3e-16}], ids=str)

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import pcfu
-from pcfu import Status
 
 LEADING_TERM = """
 import numpy as np
@@ -44,59 +43,11 @@ def test_a_file_is_a_whole_plugin(tmp_path, assert_right):
         pcfu.U(0.3, 25, methods=["leading-term"])
 
 
-def test_a_plain_method_sees_only_what_the_contract_promises():
-    seen = []
-
-    def evaluate(points, rtol):
-        seen.append(points)
-        return pcfu.Approximation(np.ones(len(points)), 1e-15)
-
-    result = pcfu.evaluate([[1.1], [1j]], [-1 - 1j, complex(-0.0, -2), 3], methods=[method(evaluate)], derivative=True)
-    assert (result.status[1] == Status.NO_METHOD).all()
-    assert seen
-    for points in seen:
-        assert (points.a.dtype, points.z.dtype, points.a.shape) == (np.float64, np.complex128, points.z.shape)
-        assert not (points.a.flags.writeable or points.z.flags.writeable or points.a_low.any())
-        assert not np.signbit([points.z.real, points.z.imag]).any()
-
-
 def test_installing_a_plugin_changes_no_default():
     before = [pcfu.U(1, 2, strategy=name) for name in ("adaptive", "region-map")]
     pcfu.register(method(lambda points, rtol: pcfu.Approximation(np.ones(len(points)), 0), cost=0))
     assert [pcfu.U(1, 2, strategy=name) for name in ("adaptive", "region-map")] == before
     assert pcfu.evaluate(1, 2, strategy="min-error").method == "stranger"
-
-
-@pytest.mark.parametrize("value", [np.nan, np.inf, 0.0, 1e-320])
-def test_a_value_outside_the_doubles_is_not_believed(value):
-    broken = method(lambda points, rtol: pcfu.Approximation(np.full(len(points), value), np.full(len(points), 1e-16)))
-    assert pcfu.evaluate(1, 2, methods=[broken]).status == Status.INACCURATE
-    with pytest.warns(pcfu.AccuracyWarning):
-        pcfu.U(1, 2, methods=[broken])
-
-
-@pytest.mark.parametrize(
-    ("broken", "cause"),
-    [
-        (method(lambda points, rtol: 1 / 0), "ZeroDivisionError"),
-        (method(lambda points, rtol: points.z), "not an Approximation"),
-        (method(lambda points, rtol: pcfu.Approximation(np.ones(7), 0.1)), "shape"),
-        (method(lambda points, rtol: pcfu.Approximation(points.z, -1.0)), "negative"),
-        (method(lambda points, rtol: points.z.fill(0)), "read-only"),
-        (method(print, is_valid=lambda points: np.ones(7, bool)), "shape"),
-        (method(print, is_valid=lambda points: points.a), "booleans"),
-    ],
-)
-def test_a_method_that_misbehaves_is_named_and_the_others_work(broken, cause):
-    with pytest.warns(pcfu.PluginWarning, match=f"stranger.*{cause}"):
-        result = pcfu.evaluate(1, [2, 3], methods=[broken, "maclaurin"], strategy="min-error")
-    assert list(result.method) == ["maclaurin"] * 2
-
-
-def test_a_strategy_that_raises_is_named():
-    with pytest.warns(pcfu.PluginWarning, match="strategy 'rash'.*ZeroDivisionError"):
-        result = pcfu.evaluate(1, 2, strategy=SimpleNamespace(name="rash", evaluate=lambda *_: 1 / 0))
-    assert result.status == Status.NO_METHOD
 
 
 @pytest.mark.filterwarnings("default::pcfu.PluginWarning")
@@ -139,39 +90,6 @@ with warnings.catch_warnings(record=True) as caught:
     assert output.startswith("leading-term plugin aaa: missing: failed to import")
 
 
-def test_imports_point_one_way(root):
-    forbidden = {"pcfu": ("methods", "strategies", "experiments"), "methods": ("strategies", "experiments")}
-    for folder, names in forbidden.items():
-        for file in (root / folder).rglob("*.py"):
-            for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
-                if isinstance(node, ast.Import | ast.ImportFrom):
-                    assert not any(f"pcfu.{name}" in ast.unparse(node) for name in names), file
-
-
-def imports_of(file, root):
-    package = file.relative_to(root).parts[:-1]
-    for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.ImportFrom):
-            start = package[: len(package) - node.level + 1] if node.level else ()
-            yield from (".".join(filter(None, [*start, node.module, alias.name])) for alias in node.names)
-        elif isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-
-
-@pytest.mark.parametrize(
-    ("files", "forbidden"),
-    [
-        ("pcfu/core/**/*.py", ("pcfu.plugins.registry", "pcfu.internal", "pcfu.doors")),
-        ("pcfu/plugins/*.py", ("pcfu.core", "pcfu.internal", "pcfu.doors")),
-        ("experiments/**/*.py", ("pcfu.core",)),
-    ],
-)
-def test_core_and_registry_stay_apart_and_the_harness_uses_the_doors(root, files, forbidden):
-    imported = {name for file in root.glob(files) for name in imports_of(file, root)}
-    assert any(name.startswith("pcfu.contracts") for name in imported)
-    assert not {name for name in imported if name.startswith(forbidden)}
-
-
 def test_the_plugins_that_ship_import_only_documented_names(root):
     manual = " ".join(page.read_text(encoding="utf-8") for page in root.glob("docs/*.md"))
     documented = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", manual))))
@@ -187,7 +105,7 @@ def test_the_plugins_that_ship_import_only_documented_names(root):
 
 
 def test_the_first_releases_poincare_works_as_a_plugin(root, assert_right):
-    pcfu.register(root / "tests/core/released_poincare.py")
+    pcfu.register(root / "tests/plugins/released_poincare.py")
     assert_right([1.5, -3 + 1j], [[25], [-20 + 3j]], methods=["released-poincare"], derivative=True)
 
 

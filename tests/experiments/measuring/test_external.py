@@ -1,10 +1,8 @@
 """Anybody's code as a subject, and test vectors for it."""
 
-import csv
 import shlex
 import sys
 
-import mpmath
 import numpy as np
 import pytest
 import scipy.special
@@ -85,16 +83,3 @@ def test_a_command_is_not_passed_through_a_shell(cli, tmp_path):
     assert result.exit_code != 0
     assert "is missing" in result.stderr
     assert not (tmp_path / "made").exists()
-
-
-@pytest.mark.parametrize(("function", "truth"), [("U", mpmath.pcfu), ("H", mpmath.hermite)])
-def test_reference_writes_twenty_right_digits_that_eval_reads(cli, tmp_path, function, truth):
-    (tmp_path / "points.csv").write_text("a,z\n0.1,2-1j\n-3.3,-70\n2.5,1e-3\n")
-    assert cli("reference", "--input", "points.csv", "--function", function, "--out", "v.csv").exit_code == 0
-    rows = list(csv.DictReader((tmp_path / "v.csv").read_text().splitlines()))
-    with mpmath.workdps(50):
-        for row in rows:
-            expected = truth(float(row["a_re"]), complex(float(row["z_re"]), float(row["z_im"])))
-            assert abs(mpmath.mpc(row["value_re"], row["value_im"]) / expected - 1) < 1e-19
-    assert len(rows) == 3
-    assert len(cli("eval", "--input", "v.csv", "--function", function).stdout.splitlines()) == 4

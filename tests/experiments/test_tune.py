@@ -1,0 +1,107 @@
+from dataclasses import dataclass
+
+import numpy as np
+import pytest
+
+import pcfu
+from pcfu.experiments import Box, measure, tune
+from pcfu.experiments.measuring.borders import Borders
+from pcfu.experiments.tune import sweep
+from pcfu.experiments.tune.borders import best_borders
+from pcfu.strategies import RegionMap
+
+
+def test_tune_finds_the_fewest_terms_and_reaches_into_a_spec(cli):
+    words = "--a", "-5:5", "--radius", "20:30", "--angle", "0:90", "--rtol", 1e-10, "--points", 300
+    result = cli("tune", "printed-poincare", "--vary", "terms=2,4,12", "--beyond-predicate", *words)
+    assert (result.exit_code, result.stdout.splitlines()[-1]) == (0, "printed-poincare(terms=12)")
+    result = cli("tune", "region-map(strict=True)", "--vary", "outer.terms=2,12", *words)
+    assert result.stdout.splitlines()[-1] == "region-map(outer=poincare(terms=12), strict=True)"
+    assert not tune("poincare", Box(radius=(0, 30)), vary={"terms": [20, 40]}, points=50, beyond_predicate=True)
+
+
+@pytest.mark.parametrize(("times", "terms"), [((1, 2, 9), 12), ((1, 9, 2), 40), ((1, 2.02, 2), 12)])
+def test_tune_takes_the_quickest_that_succeeds_and_the_least_among_equals(times, terms, monkeypatch):
+    def add_costs(runs, *options):
+        for run, microseconds in zip(runs, times, strict=True):
+            run.info.update(microseconds=microseconds, way="compiled")
+
+    monkeypatch.setattr(sweep, "add_costs", add_costs)
+    box = Box(a=(-5, 5), radius=(20, 30))
+    result = tune("poincare", box, vary={"terms": [2, 12, 40]}, points=50, rtol=1e-10, beyond_predicate=True)
+    assert result.strategy.terms == terms
+
+
+FIRST_QUADRANT = Box(angle=(0, 90))
+
+
+def test_the_search_finds_the_cheapest_borders_that_do_not_fail():
+    order, size = np.random.default_rng(0).uniform(0, 30, (2, 20_000))
+    fails = np.array([size < 8 + 0.3 * order, order < 14, order > 25])
+    fit = best_borders(order, size, fails, np.outer([1, 3, 9], np.ones(20_000)), Borders(12, 1 / 6, 20, []))
+    assert fit.failures == 0
+    assert (fit.radius, fit.slope, fit.order) == (
+        pytest.approx(8.5, abs=0.6),
+        pytest.approx(0.3, abs=0.03),
+        pytest.approx(14.4, abs=0.4),
+    )
+
+
+def test_tune_ends_with_a_spec_that_holds_on_other_points(cli, tmp_path):
+    result = cli("tune", "--rtol", 1e-10, "--angle", "0:90", "--points", 2500, "--out", ".")
+    spec = result.stdout.splitlines()[-1]
+    assert (result.exit_code, pcfu.label(spec)) == (0, spec)
+    assert not measure(spec, FIRST_QUADRANT, points=2000, seed=9, rtol=1e-10).missed.any()
+    assert (tmp_path / "tune-method.png").exists()
+
+
+def test_tune_learns_from_fresh_points_that_fail():
+    result = tune(at=Box(radius=(0, 20), angle=(0, 90)).sample(400), rtol=1e-8)
+    assert result
+    assert not result.tuned.missed.any()
+
+
+def test_tune_names_the_points_that_no_method_serves():
+    result = tune(RegionMap(inner="poincare", large_order="poincare"), FIRST_QUADRANT, points=300, rtol=1e-10)
+    assert not result
+    assert "Points that no method serves" in repr(result)
+    assert all(abs(complex(command.split()[3])) < 16 for command in result.unserved)
+    with pytest.raises(ValueError, match="no borders"):
+        tune("adaptive")
+
+
+RTOL = 1e-6
+
+
+LINE = Box(a=1, x=(0, 10))
+
+
+class Everywhere:
+    def is_valid(self, points):
+        return np.ones(len(points), bool)
+
+
+@dataclass(frozen=True)
+class RightBetween(Everywhere):
+    """Right for low ≤ |z| ≤ high. Elsewhere it is wrong, and says so."""
+
+    low: float = 0.0
+    high: float = np.inf
+    name = "right-between"
+
+    def evaluate(self, points, rtol):
+        blur = 1e-3 * ((abs(points.z) < self.low) | (abs(points.z) > self.high))
+        return pcfu.Approximation(pcfu.U(points.a, points.z) * (1 + blur), blur + 1e-13)
+
+
+@pytest.mark.filterwarnings("ignore:unlike times")
+def test_a_sweep_fails_a_variant_that_misses_only_among_the_fresh_points(monkeypatch):
+    def add_costs(runs, *options):
+        for microseconds, run in enumerate(runs, start=1):
+            run.info.update(microseconds=microseconds, way="Python")
+
+    monkeypatch.setattr(sweep, "add_costs", add_costs)
+    measured, fresh = (abs(LINE.sample(20, seed)[1]).min() for seed in (1, 2))
+    assert fresh < measured
+    found = tune(RightBetween(), LINE, vary={"low": [(measured + fresh) / 2, 0.0]}, points=20, seed=1, rtol=RTOL)
+    assert found.strategy.low == 0

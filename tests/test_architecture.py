@@ -1,0 +1,42 @@
+import ast
+
+import pytest
+
+
+def test_imports_point_one_way(root):
+    forbidden = {"pcfu": ("methods", "strategies", "experiments"), "methods": ("strategies", "experiments")}
+    for folder, names in forbidden.items():
+        for file in (root / folder).rglob("*.py"):
+            for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+                if isinstance(node, ast.Import | ast.ImportFrom):
+                    assert not any(f"pcfu.{name}" in ast.unparse(node) for name in names), file
+
+
+def imports_of(file, root):
+    package = file.relative_to(root).parts[:-1]
+    for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            start = package[: len(package) - node.level + 1] if node.level else ()
+            yield from (".".join(filter(None, [*start, node.module, alias.name])) for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+
+
+@pytest.mark.parametrize(
+    ("files", "forbidden"),
+    [
+        ("pcfu/core/**/*.py", ("pcfu.plugins.registry", "pcfu.internal", "pcfu.doors")),
+        ("pcfu/plugins/*.py", ("pcfu.core", "pcfu.internal", "pcfu.doors")),
+        ("experiments/**/*.py", ("pcfu.core",)),
+    ],
+)
+def test_core_and_registry_stay_apart_and_the_harness_uses_the_doors(root, files, forbidden):
+    imported = {name for file in root.glob(files) for name in imports_of(file, root)}
+    assert any(name.startswith("pcfu.contracts") for name in imported)
+    assert not {name for name in imported if name.startswith(forbidden)}
+
+
+def test_import_is_light(python):
+    assert (
+        python("import sys, pcfu; pcfu.U(1, 2); print({'matplotlib', 'flint', 'jax'} & set(sys.modules))") == "set()\n"
+    )
