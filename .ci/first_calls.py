@@ -30,12 +30,18 @@ assert not names, f"compiled {names}"
 
 
 def seconds(home: str) -> float:
-    environment = {name: value for name, value in os.environ.items() if not name.startswith(("XDG_", "NUMBA_"))}
+    environment = {
+        name: value for name, value in os.environ.items() if not name.startswith(("XDG_", "NUMBA_"))
+    }
     start = time.perf_counter()
-    subprocess.run([sys.executable, "-c", CALLS], env=environment | {"HOME": home}, cwd=home, check=True)
+    subprocess.run(
+        [sys.executable, "-c", CALLS], env=environment | {"HOME": home}, cwd=home, check=True
+    )
     return time.perf_counter() - start
 
 
 with tempfile.TemporaryDirectory() as empty:
     first, later = seconds(empty), seconds(empty)
-print(f"The first calls compiled nothing. They took {first:.1f} s, and {later:.1f} s in a later process.")
+print(
+    f"The first calls compiled nothing. They took {first:.1f} s, and {later:.1f} s in a later process."
+)

@@ -40,16 +40,26 @@ Settings = dict[str, Any] | None
 def get_requires_for_build_wheel(config_settings: Settings = None) -> list[str]:
     project = tomllib.loads(Path("pyproject.toml").read_text(encoding="utf-8"))["project"]
     needed = [each for each in project["dependencies"] if not each.startswith(NOT_FOR_COMPILING)]
-    return [*build_meta.get_requires_for_build_wheel(config_settings), "packaging", "wheel", *needed]
+    return [
+        *build_meta.get_requires_for_build_wheel(config_settings),
+        "packaging",
+        "wheel",
+        *needed,
+    ]
 
 
-def build_wheel(wheel_directory: str, config_settings: Settings = None, metadata_directory: str | None = None) -> str:
+def build_wheel(
+    wheel_directory: str, config_settings: Settings = None, metadata_directory: str | None = None
+) -> str:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         wheel = Path(scratch, build_meta.build_wheel(scratch, config_settings, metadata_directory))
         try:
             wheel = with_compiled_code(wheel, (config_settings or {}).get("processors", "this"))
         except Exception as error:  # without that code the package still works
-            print(f"warning: pcfu will compile on first use, since it could not now: {error}", file=sys.stderr)
+            print(
+                f"warning: pcfu will compile on first use, since it could not now: {error}",
+                file=sys.stderr,
+            )
         Path(wheel_directory).mkdir(parents=True, exist_ok=True)
         shutil.copy(wheel, wheel_directory)
     return wheel.name
@@ -62,9 +72,18 @@ def with_compiled_code(plain: Path, processors: str) -> Path:
     shutil.unpack_archive(plain, tree, "zip")
     search_path = os.pathsep.join([str(tree), *filter(None, [os.environ.get("PYTHONPATH")])])
     # Numba's settings here need not be those of the later calls.
-    environment = {name: value for name, value in os.environ.items() if not name.startswith(("NUMBA_", "PCFU_"))}
+    environment = {
+        name: value
+        for name, value in os.environ.items()
+        if not name.startswith(("NUMBA_", "PCFU_"))
+    }
     environment |= {"PYTHONPATH": search_path}
-    subprocess.run([sys.executable, "-m", "pcfu.compiler.shipping", processors], cwd=tree, env=environment, check=True)
+    subprocess.run(
+        [sys.executable, "-m", "pcfu.compiler.shipping", processors],
+        cwd=tree,
+        env=environment,
+        check=True,
+    )
     for bytecode in list(tree.rglob("__pycache__")):
         shutil.rmtree(bytecode)
 

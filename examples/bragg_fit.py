@@ -25,7 +25,9 @@ def dose(parameters: Floats, x: Floats) -> Floats:
 def gradient(parameters: Floats, x: Floats) -> Floats:
     height, reach, sigma, q = parameters
     zeta = (x - reach) / sigma
-    shape, slope, by_order = (pcfu.D(-q, zeta, scale=-1, derivative=wanted) for wanted in (False, True, "order"))
+    shape, slope, by_order = (
+        pcfu.D(-q, zeta, scale=-1, derivative=wanted) for wanted in (False, True, "order")
+    )
     by_zeta = height * (slope - zeta / 2 * shape)  # `scale` comes after differentiating
     return np.stack([shape, -by_zeta / sigma, -by_zeta * zeta / sigma, -height * by_order], axis=1)
 
@@ -33,7 +35,9 @@ def gradient(parameters: Floats, x: Floats) -> Floats:
 if __name__ == "__main__":
     truth, x, noise = np.array([1.0, 15.8, 0.27, 0.565]), np.linspace(0, 17.5, 176), 0.01
     measured = dose(truth, x) + noise * np.random.default_rng(0).standard_normal(len(x))
-    fit = least_squares(lambda p: dose(p, x) - measured, [0.8, 15.5, 0.4, 0.5], lambda p: gradient(p, x))
+    fit = least_squares(
+        lambda p: dose(p, x) - measured, [0.8, 15.5, 0.4, 0.5], lambda p: gradient(p, x)
+    )
     spread = noise * np.sqrt(np.diag(np.linalg.inv(fit.jac.T @ fit.jac)))
     for name, value, error in zip("ARσq", fit.x, spread, strict=True):
         print(f"{name} = {value:.4f} ± {error:.4f}")

@@ -18,7 +18,9 @@ jax.config.update("jax_enable_x64", True)
 
 def log_density(parameters: jax.Array, x: np.ndarray) -> jax.Array:
     k, b = parameters
-    return (k - 1) * jnp.log(x) - x * x / 2 - b * x - gammaln(k) - pcfu.jax.D(-k, b, scale=1, log=True)
+    return (
+        (k - 1) * jnp.log(x) - x * x / 2 - b * x - gammaln(k) - pcfu.jax.D(-k, b, scale=1, log=True)
+    )
 
 
 # A gamma variate, kept with the probability exp(-x²/2), has that density.

@@ -27,7 +27,9 @@ def integrated(t: Times, v: float, g: float) -> Amplitudes:
     def slope(time: float, c: Amplitudes) -> Amplitudes:
         return -1j * np.array([[v * time / 2, g], [g, -v * time / 2]]) @ c
 
-    return np.asarray(solve_ivp(slope, (t[0], t[-1]), [1 + 0j, 0], "DOP853", t, rtol=1e-12, atol=1e-12).y)
+    return np.asarray(
+        solve_ivp(slope, (t[0], t[-1]), [1 + 0j, 0], "DOP853", t, rtol=1e-12, atol=1e-12).y
+    )
 
 
 if __name__ == "__main__":
@@ -36,8 +38,21 @@ if __name__ == "__main__":
     print(f"largest difference of the amplitudes: {abs(exact - numeric).max():.1e}")
     figure, axes = plt.subplots(layout="constrained")
     axes.plot(t, abs(exact[0]) ** 2, color="#0072B2", label="parabolic cylinder functions")
-    axes.plot(t[::25], abs(numeric[0, ::25]) ** 2, "o", color="#E69F00", markersize=3, label="direct integration")
-    axes.axhline(np.exp(-2 * np.pi * g**2 / v), color="black", linestyle="--", label="infinite sweep")
-    axes.set(xlabel="time", ylabel="probability of the first state", title=f"Landau-Zener sweep, v = {v}, g = {g}")
+    axes.plot(
+        t[::25],
+        abs(numeric[0, ::25]) ** 2,
+        "o",
+        color="#E69F00",
+        markersize=3,
+        label="direct integration",
+    )
+    axes.axhline(
+        np.exp(-2 * np.pi * g**2 / v), color="black", linestyle="--", label="infinite sweep"
+    )
+    axes.set(
+        xlabel="time",
+        ylabel="probability of the first state",
+        title=f"Landau-Zener sweep, v = {v}, g = {g}",
+    )
     axes.legend()
     figure.savefig("landau_zener.png", dpi=150)

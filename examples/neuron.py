@@ -25,13 +25,19 @@ def firing_rate(mu: float, sigma: float) -> float:
 def transfer(omega: NDArray[np.float64], mu: float, sigma: float) -> NDArray[np.complex128]:
     v, x = 1j * omega, np.array([[mu - 1], [mu]]) / sigma
     upper, lower = pcfu.D(v - 1, x, scale=1), pcfu.D(v, x, scale=1)
-    return np.asarray(firing_rate(mu, sigma) / sigma * v / (v - 1) * (upper[0] - upper[1]) / (lower[0] - lower[1]))
+    return np.asarray(
+        firing_rate(mu, sigma) / sigma * v / (v - 1) * (upper[0] - upper[1]) / (lower[0] - lower[1])
+    )
 
 
 if __name__ == "__main__":
     omega = np.geomspace(0.01, 100, 2000)
     figure, (gain, phase) = plt.subplots(2, sharex=True, layout="constrained")
-    for mu, sigma, color, style in (1.2, 0.05, "#0072B2", "-"), (1.2, 0.3, "#E69F00", "--"), (0.8, 0.3, "#009E73", ":"):
+    for mu, sigma, color, style in (
+        (1.2, 0.05, "#0072B2", "-"),
+        (1.2, 0.3, "#E69F00", "--"),
+        (0.8, 0.3, "#009E73", ":"),
+    ):
         chi = transfer(omega, mu, sigma)
         gain.loglog(omega, abs(chi), style, color=color, label=f"μ = {mu}, σ = {sigma}")
         phase.semilogx(omega, np.angle(chi, deg=True), style, color=color)

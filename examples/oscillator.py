@@ -26,9 +26,15 @@ if __name__ == "__main__":
     for axes, n in zip(panels, (30, 1000), strict=True):
         edge = np.sqrt(2 * n + 1)
         inside = x[abs(x) < edge]
-        axes.plot(x, state(n, x) ** 2, color="#0072B2", linewidth=0.8 if n < 100 else 0.2, label="quantum")
-        axes.plot(inside, 1 / (np.pi * np.sqrt(edge**2 - inside**2)), color="#E69F00", label="classical")
-        axes.set(xlim=(-1.1 * edge, 1.1 * edge), ylim=(0, 4 / edge), ylabel="density", title=f"n = {n}")
+        axes.plot(
+            x, state(n, x) ** 2, color="#0072B2", linewidth=0.8 if n < 100 else 0.2, label="quantum"
+        )
+        axes.plot(
+            inside, 1 / (np.pi * np.sqrt(edge**2 - inside**2)), color="#E69F00", label="classical"
+        )
+        axes.set(
+            xlim=(-1.1 * edge, 1.1 * edge), ylim=(0, 4 / edge), ylabel="density", title=f"n = {n}"
+        )
     panels[0].legend()
     panels[1].set_xlabel("x")
     figure.savefig("oscillator.png", dpi=150)

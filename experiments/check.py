@@ -20,17 +20,33 @@ from .measuring.screening import suspects
 from .measuring.subjects import PLAIN_FORM, PluginSubject, silence_warnings, site_of
 from .measuring.truth import reference
 
-USUAL_POINTS, FEWEST_POINTS = 1500, 50  # a method gets as many as its declared cost allows in a second
-CANDIDATES = 20  # times as many points go to the predicate as to the method, so that a small region is found
+USUAL_POINTS, FEWEST_POINTS = (
+    1500,
+    50,
+)  # a method gets as many as its declared cost allows in a second
+CANDIDATES = (
+    20  # times as many points go to the predicate as to the method, so that a small region is found
+)
 BISECTIONS = 30  # between a valid and an invalid point, to land on the border
-SEARCH_RADII = (0.03, 0.01, 0.003, 0.001)  # of the rounds around the worst points, as shares of the box
+SEARCH_RADII = (
+    0.03,
+    0.01,
+    0.003,
+    0.001,
+)  # of the rounds around the worst points, as shares of the box
 SEARCH_CENTRES = 10
 LOOSE_RTOL = 1e-6  # where a method stops early, truncation and not rounding must be estimated well
 USELESS = 1e4  # median ratio of estimate to true error beyond which a note says so
-SCREEN_POINTS, SCREEN_SECONDS = 3_000_000, 10.0  # the first meets a patch of radius 0.5 anywhere in the paper's box
+SCREEN_POINTS, SCREEN_SECONDS = (
+    3_000_000,
+    10.0,
+)  # the first meets a patch of radius 0.5 anywhere in the paper's box
 SCREEN_FACTOR = 100  # times as many are screened as are certified, if a number of points is given
 MOST_FAULTS = 3
-DECLINES, LEAKS = "declines points that its predicate accepts", "its entry answers outside its predicate"
+DECLINES, LEAKS = (
+    "declines points that its predicate accepts",
+    "its entry answers outside its predicate",
+)
 PROMISES = "default_methods", "cheapest_first", "escalates"  # what only a strategy declares
 
 
@@ -68,7 +84,11 @@ class Check:
                 f"  largest true error {self.largest_error:.1e}, median estimate {self.median_estimate:.1e}",
                 f"  true error over estimate: median {1 / self.pessimism:.2g}, largest {self.worst_ratio:.2g}",
             ]
-        return "\n".join(lines + [f"  note: {note}" for note in self.notes] + [f"  {each}" for each in self.problems])
+        return "\n".join(
+            lines
+            + [f"  note: {note}" for note in self.notes]
+            + [f"  {each}" for each in self.problems]
+        )
 
 
 def check(
@@ -123,10 +143,16 @@ def _hunted(subject: PluginSubject, box: Box | None, points: int | None, seed: i
     if points is not None:
         screened, seconds = SCREEN_FACTOR * points, SCREEN_SECONDS * points / USUAL_POINTS
     if points is None:
-        points = int(np.clip(1e6 / max(min(method.cost for method in declared), 1), FEWEST_POINTS, USUAL_POINTS))
+        points = int(
+            np.clip(
+                1e6 / max(min(method.cost for method in declared), 1), FEWEST_POINTS, USUAL_POINTS
+            )
+        )
     hunt, coverages = Hunt(subject, np.random.default_rng(seed)), []
     with np.errstate(all="ignore"):
-        for each, share in zip(boxes, (1, 0.25), strict=False):  # no number of points would fill the complex box
+        for each, share in zip(
+            boxes, (1, 0.25), strict=False
+        ):  # no number of points would fill the complex box
             coverages.append(hunt.through(each, unit_sample(points, seed)))
             hunt.screen(each, int(share * screened), share * seconds)
     return hunt.report(coverages[0] or coverages[-1])
@@ -166,7 +192,10 @@ class Hunt:
         points = len(unit)
         if self.subject.is_method:
             unit = np.concatenate([unit, self.rng.random((min(CANDIDATES * points, 10**6), 4))])
-        for box in (Slice(whole, *thin) for thin in ((False, False), (False, True), (True, False), (True, True))):
+        for box in (
+            Slice(whole, *thin)
+            for thin in ((False, False), (False, True), (True, False), (True, True))
+        ):
             if (valid := self.is_valid(box, unit)).any():
                 break
         else:
@@ -174,14 +203,23 @@ class Hunt:
             return 0.0
         inside, outside = unit[valid][:points], unit[~valid]
         few = inside[: max(points // 4, 1)]
-        on_faces = np.where(self.rng.random(few.shape) < 0.3, self.rng.choice([0, 0.25, 0.5, 0.75, 1], few.shape), few)
+        on_faces = np.where(
+            self.rng.random(few.shape) < 0.3,
+            self.rng.choice([0, 0.25, 0.5, 0.75, 1], few.shape),
+            few,
+        )
         tried = np.concatenate([inside, on_faces, self.border(box, few, outside)])
         ratios = self.attempt(*box.at(tried))
         self.hold_to_predicate(*box.at(np.concatenate([tried, outside[:points]])))
         for radius in SEARCH_RADII:
-            centres = np.repeat(tried[np.argsort(-ratios)[:SEARCH_CENTRES]], max(points // 100, 1), axis=0)
+            centres = np.repeat(
+                tried[np.argsort(-ratios)[:SEARCH_CENTRES]], max(points // 100, 1), axis=0
+            )
             near = np.clip(centres + radius * self.rng.standard_normal(centres.shape), 0, 1)
-            tried, ratios = np.concatenate([tried, near]), np.concatenate([ratios, self.attempt(*box.at(near))])
+            tried, ratios = (
+                np.concatenate([tried, near]),
+                np.concatenate([ratios, self.attempt(*box.at(near))]),
+            )
         a, z = box.at(few)
         self.attempt(a, z, replace(self.subject, rtol=max(LOOSE_RTOL, self.subject.rtol)))
         # At and next to whole and half orders, where gamma functions have poles and series end.
@@ -209,14 +247,24 @@ class Hunt:
             return
         with silence_warnings() as faults:
             points = self.points_at(a, z)
-            valid, answered = method.is_valid(points), self.subject.evaluate(a, z).status != pcfu.Status.NO_METHOD
+            valid, answered = (
+                method.is_valid(points),
+                self.subject.evaluate(a, z).status != pcfu.Status.NO_METHOD,
+            )
             leaks = has_leaking_entry(method, points, self.subject.rtol)
-        is_seen_whole = method.declared.whole_plane | ((z.real >= 0) & (z.imag >= 0))  # and not as its two terms
-        for kind, wrong in ((DECLINES, valid & ~answered & is_seen_whole), (LEAKS, answered & ~valid & is_seen_whole)):
+        is_seen_whole = method.declared.whole_plane | (
+            (z.real >= 0) & (z.imag >= 0)
+        )  # and not as its two terms
+        for kind, wrong in (
+            (DECLINES, valid & ~answered & is_seen_whole),
+            (LEAKS, answered & ~valid & is_seen_whole),
+        ):
             for i in np.flatnonzero(wrong & (not faults))[:1]:
                 self.breach(kind, self.subject.command(a[i], z[i]))
         if leaks:
-            self.breaches[LEAKS] = f"{LEAKS}, so every call has to go through Python; skip those points in the kernel"
+            self.breaches[LEAKS] = (
+                f"{LEAKS}, so every call has to go through Python; skip those points in the kernel"
+            )
 
     def is_valid(self, box: Slice, unit: Array) -> Array:
         with silence_warnings():
@@ -241,12 +289,17 @@ class Hunt:
                 self.breaches[site_of(fault)] = subject.narrowed(fault, a, z)
         answered = np.flatnonzero(result.status != pcfu.Status.NO_METHOD)
         a, z, estimate = a[answered], z[answered], result.error[answered]
-        error = reference(a, z, **subject.form).error_of(result.mantissa[answered], result.exponent[answered])
+        error = reference(a, z, **subject.form).error_of(
+            result.mantissa[answered], result.exponent[answered]
+        )
         is_nan = np.isnan(result.mantissa[answered])
         trials = (Trial(subject, *row) for row in zip(a, z, error, estimate, is_nan, strict=True))
         self.trials += [trial for trial in trials if not np.isnan(trial.error)]
         for i in np.flatnonzero(is_nan)[:1]:
-            self.breach("returns NaN or infinity where it says that it is valid", subject.command(a[i], z[i]))
+            self.breach(
+                "returns NaN or infinity where it says that it is valid",
+                subject.command(a[i], z[i]),
+            )
         ratios = np.zeros(len(result.error))
         ratios[answered] = ratio(error, estimate)
         return ratios
@@ -259,10 +312,19 @@ class Hunt:
         together, _ = self.subject.attempt(a, z)
         for i in range(min(len(z), 8)):
             alone, _ = self.subject.attempt(a[i], z[i])
-            gap = abs(alone.mantissa * np.exp2(alone.exponent - together.exponent[i]) / together.mantissa[i] - 1)
-            declined = [status == pcfu.Status.NO_METHOD for status in (alone.status, together.status[i])]
+            gap = abs(
+                alone.mantissa
+                * np.exp2(alone.exponent - together.exponent[i])
+                / together.mantissa[i]
+                - 1
+            )
+            declined = [
+                status == pcfu.Status.NO_METHOD for status in (alone.status, together.status[i])
+            ]
             if gap > 2 * (alone.error + together.error[i] + EPSILON) or declined[0] != declined[1]:
-                self.breach("depends on which other points share the call", self.subject.command(a[i], z[i]))
+                self.breach(
+                    "depends on which other points share the call", self.subject.command(a[i], z[i])
+                )
 
     def report(self, coverage: float) -> Check:
         problems, trials = list(self.breaches.values()), self.trials
@@ -270,18 +332,29 @@ class Hunt:
             nothing = "no point of the box could be checked; if its region lies elsewhere, give another box"
             return Check(self.subject.label, coverage, problems=problems or [nothing])
         error, estimate = np.array([(trial.error, trial.estimate) for trial in trials]).T
-        ratios, at_rtol = ratio(error, estimate), np.array([t.subject.rtol == self.subject.rtol for t in trials])
+        ratios, at_rtol = (
+            ratio(error, estimate),
+            np.array([t.subject.rtol == self.subject.rtol for t in trials]),
+        )
         if understated := int((ratios > 1).sum()):
             problems.append(f"understates its error at {understated:,} of the points, worst at:")
             for i in np.argsort(-ratios)[: min(understated, 5)]:
                 trial = trials[i]
                 command = trial.subject.command(trial.a, trial.z)
-                problems.append(f"{command}  {REMARK} {trial.error:.1e}, estimate {trial.estimate:.1e}")
+                problems.append(
+                    f"{command}  {REMARK} {trial.error:.1e}, estimate {trial.estimate:.1e}"
+                )
         failed = int(np.sum((ratios > 1) | [trial.is_nan for trial in trials]))
         error, estimate = error[at_rtol], estimate[at_rtol]
         with np.errstate(invalid="ignore"):
-            pessimism = float(np.nanmedian(np.maximum(estimate, EPSILON) / np.clip(error, EPSILON / 4, 1e300)))
-        largest, median, worst = float(error.max(initial=0)), float(np.median(estimate)), float(ratios.max())
+            pessimism = float(
+                np.nanmedian(np.maximum(estimate, EPSILON) / np.clip(error, EPSILON / 4, 1e300))
+            )
+        largest, median, worst = (
+            float(error.max(initial=0)),
+            float(np.median(estimate)),
+            float(ratios.max()),
+        )
         return Check(
             self.subject.label,
             coverage,

@@ -56,13 +56,26 @@ def measure(
             `pcfu.evaluate`.
     """
     refresh_kernels()
-    subject, pool = resolve_subject(what, timeout, label, **options), Workers(workers, scheduler, timeout)
-    if oracle and not isinstance(subject, PluginSubject):
-        raise ValueError(f"the oracle chooses among methods, and {subject.kind} {subject.label!r} has none")
-    run = measure_sample(
-        subject, Sample.of(box, points, seed, at, subject.form["function"]), pool, checkpoints, recurrence
+    subject, pool = (
+        resolve_subject(what, timeout, label, **options),
+        Workers(workers, scheduler, timeout),
     )
-    return with_oracle([run], [subject], pool, checkpoints)[0] if oracle and isinstance(subject, PluginSubject) else run
+    if oracle and not isinstance(subject, PluginSubject):
+        raise ValueError(
+            f"the oracle chooses among methods, and {subject.kind} {subject.label!r} has none"
+        )
+    run = measure_sample(
+        subject,
+        Sample.of(box, points, seed, at, subject.form["function"]),
+        pool,
+        checkpoints,
+        recurrence,
+    )
+    return (
+        with_oracle([run], [subject], pool, checkpoints)[0]
+        if oracle and isinstance(subject, PluginSubject)
+        else run
+    )
 
 
 def true_error(
@@ -77,7 +90,12 @@ def true_error(
     workers: int | None = None,
 ) -> Any:
     """Return the relative errors of any values against Arb: infinite for NaN, and NaN where nothing is certified."""
-    form: dict[str, Any] = {"function": function, "derivative": derivative, "scale": scale, "log": log}
+    form: dict[str, Any] = {
+        "function": function,
+        "derivative": derivative,
+        "scale": scale,
+        "log": log,
+    }
     pcfu.evaluate([], [], **form)  # reports a bad option
     arrays = np.broadcast_arrays(*(np.asarray(x, np.complex128) for x in (values, a, z)))
     given, orders, arguments = (array.ravel() for array in arrays)
@@ -88,6 +106,11 @@ def true_error(
     def errors_of(values: Array, a: Array, z: Array) -> Array:
         return cached_reference(a, z, **form).error_of(*split_off_exponent(values))
 
-    chunks = [tuple(x[i : i + CHUNK] for x in (given, orders, arguments)) for i in range(0, len(given), CHUNK)]
-    errors = np.concatenate([np.empty(0), *Workers(workers).map(errors_of, chunks, len(chunks), "Arb")])
+    chunks = [
+        tuple(x[i : i + CHUNK] for x in (given, orders, arguments))
+        for i in range(0, len(given), CHUNK)
+    ]
+    errors = np.concatenate(
+        [np.empty(0), *Workers(workers).map(errors_of, chunks, len(chunks), "Arb")]
+    )
     return errors.reshape(arrays[0].shape)[()]

@@ -21,9 +21,7 @@ from .measuring.workers import Workers
 
 HEADER = "a_re,a_im,z_re,z_im,value_re,value_im\n"
 DIGITS, PART_BITS = 20, 80  # the bits leave a decimal within 0.5001 of its last digit
-VANISHING_BITS = (
-    2400  # below the modulus, from which a part that may be zero is written as zero: past any double's square
-)
+VANISHING_BITS = 2400  # below the modulus, from which a part that may be zero is written as zero: past any double's square
 NO_REFERENCE = "nan,nan"
 _DECIMAL = Context(prec=2 * DIGITS, Emin=MIN_EMIN, Emax=MAX_EMAX)
 
@@ -33,7 +31,9 @@ def write_vectors(path: Path, sample: Sample, form: dict[str, Any], pool: Worker
     pcfu.evaluate([], [], **form)  # reports a bad option
     if function_named(form["function"]).real_only and (sample.a.imag.any() or sample.z.imag.any()):
         raise ValueError(f"{form['function']} takes real a and x only")
-    chunks = [(sample.a[i : i + CHUNK], sample.z[i : i + CHUNK]) for i in range(0, len(sample.z), CHUNK)]
+    chunks = [
+        (sample.a[i : i + CHUNK], sample.z[i : i + CHUNK]) for i in range(0, len(sample.z), CHUNK)
+    ]
     lacking = 0
     with replacing(path) as file, progress("Arb", len(sample.z)) as bar:
         file.write(HEADER.encode())
@@ -46,7 +46,9 @@ def write_vectors(path: Path, sample: Sample, form: dict[str, Any], pool: Worker
 
 def _rows(form: dict[str, Any], a: Array, z: Array) -> str:
     points = zip(a.tolist(), z.tolist(), strict=True)
-    return "".join(f"{p.real!r},{p.imag!r},{x.real!r},{x.imag!r},{decimals(p, x, form)}\n" for p, x in points)
+    return "".join(
+        f"{p.real!r},{p.imag!r},{x.real!r},{x.imag!r},{decimals(p, x, form)}\n" for p, x in points
+    )
 
 
 def decimals(a: complex, z: complex, form: dict[str, Any]) -> str:
@@ -57,7 +59,11 @@ def decimals(a: complex, z: complex, form: dict[str, Any]) -> str:
         with working_precision(precision):
             value = ball(acb(a), acb(z), **form)
             value = acb(value.real) if is_real else value
-            parts = [_decimal(part, value) for part in (value.real, value.imag)] if value.is_finite() else [""]
+            parts = (
+                [_decimal(part, value) for part in (value.real, value.imag)]
+                if value.is_finite()
+                else [""]
+            )
         if all(parts):
             return ",".join(parts)
         precision *= 2
@@ -65,7 +71,9 @@ def decimals(a: complex, z: complex, form: dict[str, Any]) -> str:
 
 
 def _decimal(part: Any, value: Any) -> str:
-    if part.is_zero() or (part.contains(0) and abs(part).upper() * 2**VANISHING_BITS < abs(value).lower()):
+    if part.is_zero() or (
+        part.contains(0) and abs(part).upper() * 2**VANISHING_BITS < abs(value).lower()
+    ):
         return f"{0:.{DIGITS - 1}e}"
     digits, exponent = map(int, part.mid().man_exp())
     if part.rel_accuracy_bits() < PART_BITS or abs(exponent) > LARGEST_EXPONENT:

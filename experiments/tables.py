@@ -24,7 +24,10 @@ COLUMNS = {
     "median": Column("median error", ".1e", "median"),
     "p99": Column("p99 error", ".1e", r"99\%"),
     "max": Column("max error", ".1e", "largest"),
-    **{key: Column(key, ",", key) for key in (*(outcome.label for outcome in Outcome), "not finite")},
+    **{
+        key: Column(key, ",", key)
+        for key in (*(outcome.label for outcome in Outcome), "not finite")
+    },
     "true misses": Column("true misses", ",", "missed"),
     "cautious": Column("cautious estimates", ",", "cautious"),
     "strayed": Column("left their region", ",", "strayed"),
@@ -34,7 +37,16 @@ COLUMNS = {
     "over oracle": Column("cost over the oracle's", ".2f", r"$\times$ oracle"),
     "avoidable misses": Column("avoidable misses", ",", "avoidable"),
 }
-IN_LATEX = "median", "max", "declined", "true misses", "cautious", "microseconds", "way", "over oracle"
+IN_LATEX = (
+    "median",
+    "max",
+    "declined",
+    "true misses",
+    "cautious",
+    "microseconds",
+    "way",
+    "over oracle",
+)
 WAYS = {
     "compiled": "as compiled code",
     "Python": "through Python",
@@ -56,7 +68,11 @@ LONGEST_LABEL = 28  # characters, beyond which a label gets a line of its own, o
 
 
 def table(
-    runs: Sequence[Run], format: str = "text", *, columns: Sequence[str] | None = None, labels: Labels = None
+    runs: Sequence[Run],
+    format: str = "text",
+    *,
+    columns: Sequence[str] | None = None,
+    labels: Labels = None,
 ) -> str:
     """Return the summaries as "text", with a column for each run, or as "csv" or "latex", with a row for each.
 
@@ -83,21 +99,31 @@ def row_of(run: Run) -> dict[str, Any]:
     return {
         "rtol": run.rtol,
         **{key: value for key, value in summary.items() if key != "shares"},
-        "strayed": sum(sum(counts.values()) for counts in run.strays().values()) if knows_regions else None,
+        "strayed": sum(sum(counts.values()) for counts in run.strays().values())
+        if knows_regions
+        else None,
         "microseconds": run.info.get("microseconds"),
         "over oracle": run.info.get("over_oracle"),
         "avoidable misses": int(run.avoidable.sum()) if len(run.oracle_codes) else None,
         "way": run.info.get("way"),
-        "work": ", ".join(f"{float(f'{mean:.3g}'):g} {unit}" for unit, mean in run.mean_work().items()) or None,
+        "work": ", ".join(
+            f"{float(f'{mean:.3g}'):g} {unit}" for unit, mean in run.mean_work().items()
+        )
+        or None,
     }
 
 
 def unlike_ways(ways: Mapping[str, str | None]) -> str:
     """Return a caution if subjects were timed that did not run alike."""
     named = dict(zip(shortened(list(ways)), ways.values(), strict=True))
-    groups = [f"{', '.join(own)} {how}" for way, how in WAYS.items() if (own := [x for x in named if named[x] == way])]
-    return f"unlike times are compared: {'; '.join(groups)}. They tell of the code, more than of the methods" * (
-        len(groups) > 1
+    groups = [
+        f"{', '.join(own)} {how}"
+        for way, how in WAYS.items()
+        if (own := [x for x in named if named[x] == way])
+    ]
+    return (
+        f"unlike times are compared: {'; '.join(groups)}. They tell of the code, more than of the methods"
+        * (len(groups) > 1)
     )
 
 
@@ -111,11 +137,19 @@ def _text(runs: Sequence[Run], keys: list[str] | None, labels: Labels) -> str:
             works = [run.mean_work() for run in runs]
             for unit in sorted({unit for work in works for unit in work}):
                 lines.append(
-                    [f"mean work, in {unit}", *(f"{work[unit]:,.1f}" if unit in work else "-" for work in works)]
+                    [
+                        f"mean work, in {unit}",
+                        *(f"{work[unit]:,.1f}" if unit in work else "-" for work in works),
+                    ]
                 )
         elif keys or any(row[key] is not None for row in rows):
             title, shape, _ = COLUMNS[key]
-            lines.append([title, *("-" if _is_missing(row[key]) else format(row[key], shape) for row in rows)])
+            lines.append(
+                [
+                    title,
+                    *("-" if _is_missing(row[key]) else format(row[key], shape) for row in rows),
+                ]
+            )
     has_choices = not (keys or all(run.info["subject"]["is_method"] for run in runs))
     pairs = zip(runs, shares, strict=True)
     chosen: list[Any] = [share if run.info["subject"]["methods"] else {} for run, share in pairs]
@@ -127,7 +161,10 @@ def _text(runs: Sequence[Run], keys: list[str] | None, labels: Labels) -> str:
     for name, run in zip(shortened(names), runs, strict=True):
         if run.given_methods:
             legend.append(f"{name} was given only {', '.join(run.given_methods)}")
-    return "\n".join(legend + ["  ".join([line[0].ljust(first), *map(str.rjust, line[1:], widths)]) for line in lines])
+    return "\n".join(
+        legend
+        + ["  ".join([line[0].ljust(first), *map(str.rjust, line[1:], widths)]) for line in lines]
+    )
 
 
 def _is_missing(value: Any) -> bool:
@@ -139,24 +176,39 @@ def strays_report(run: Run) -> list[str]:
     if not (run.borders and (strays := run.strays())):
         return []
     placed = {label for own in run.borders.methods for label in own}
-    moved = sum(count for counts in strays.values() for label, count in counts.items() if label in placed)
-    lines = [f"{run.label}: {moved:,} points went to another region's method. strict=True keeps each in its own."]
+    moved = sum(
+        count for counts in strays.values() for label, count in counts.items() if label in placed
+    )
+    lines = [
+        f"{run.label}: {moved:,} points went to another region's method. strict=True keeps each in its own."
+    ]
     for region in (region for region in REGIONS if region in strays):
         went = [
-            f"{n:,} to {label}{'' if label in placed else ' (of no region)'}" for label, n in strays[region].items()
+            f"{n:,} to {label}{'' if label in placed else ' (of no region)'}"
+            for label, n in strays[region].items()
         ]
-        lines.append(f"  of the {(run.regions == region).sum():,} {region} points: {', '.join(went)}")
+        lines.append(
+            f"  of the {(run.regions == region).sum():,} {region} points: {', '.join(went)}"
+        )
     return lines
 
 
 def _csv(runs: Sequence[Run], keys: list[str] | None, labels: Labels) -> str:
     text, rows, names = io.StringIO(), [row_of(run) for run in runs], [run.label for run in runs]
-    writer, keys = csv.writer(text, lineterminator="\n"), keys or [key for row in rows[:1] for key in row]
+    writer, keys = (
+        csv.writer(text, lineterminator="\n"),
+        keys or [key for row in rows[:1] for key in row],
+    )
     writer.writerow(key.replace(" ", "_") for key in ["subject"] * bool(rows) + keys)
     for name, row in zip(with_given(names, names, labels), rows, strict=True):
         label = " ".join(name.splitlines())
         # A spreadsheet would run these as formulas.
-        writer.writerow(["'" * label.lstrip().startswith(("=", "+", "-", "@")) + label, *(row[key] for key in keys)])
+        writer.writerow(
+            [
+                "'" * label.lstrip().startswith(("=", "+", "-", "@")) + label,
+                *(row[key] for key in keys),
+            ]
+        )
     return text.getvalue()
 
 
@@ -165,7 +217,12 @@ def _latex(runs: Sequence[Run], keys: list[str] | None, labels: Labels) -> str:
     keys = keys or [key for key in IN_LATEX if not all(_is_missing(row[key]) for row in rows)]
     wraps = any(len(title) > LONGEST_LABEL for title in titles)
     body = [
-        " & ".join([r"\raggedright " * wraps + _latex_text(title), *(_latex_cell(key, row[key]) for key in keys)])
+        " & ".join(
+            [
+                r"\raggedright " * wraps + _latex_text(title),
+                *(_latex_cell(key, row[key]) for key in keys),
+            ]
+        )
         + r" \\"
         for title, row in zip(titles, rows, strict=True)
     ]
@@ -173,20 +230,30 @@ def _latex(runs: Sequence[Run], keys: list[str] | None, labels: Labels) -> str:
         " & ".join(["", *(COLUMNS[key].heading for key in keys)]) + r" \\",
         r"p{0.2\linewidth}" if wraps else "l",
     )
-    columns = "@{}" + first + r"@{\hspace{0.6em}}r" * len(keys) + "@{}"  # tight enough for a page's width
+    columns = (
+        "@{}" + first + r"@{\hspace{0.6em}}r" * len(keys) + "@{}"
+    )  # tight enough for a page's width
     begin, gap = rf"\begin{{tabular}}{{{columns}}}", r"\noalign{\smallskip}"
-    return "\n".join([begin, r"\hline", head, r"\hline", gap, *body, r"\hline", r"\end{tabular}", ""])
+    return "\n".join(
+        [begin, r"\hline", head, r"\hline", gap, *body, r"\hline", r"\end{tabular}", ""]
+    )
 
 
 def _latex_text(text: str) -> str:
     def escaped(plain: str) -> str:
         kept = (
-            c if isinstance(text, Given) or c in LATEX_ESCAPES else c.encode("ascii", "backslashreplace").decode()
+            c
+            if isinstance(text, Given) or c in LATEX_ESCAPES
+            else c.encode("ascii", "backslashreplace").decode()
             for c in plain
         )
         return "".join(LATEX_ESCAPES.get(c, c) for c in "".join(kept) if c.isprintable())
 
-    parts = re.split(r"(\$[^$]+\$)", " ".join(text.split())) if isinstance(text, Given) else [" ".join(text.split())]
+    parts = (
+        re.split(r"(\$[^$]+\$)", " ".join(text.split()))
+        if isinstance(text, Given)
+        else [" ".join(text.split())]
+    )
     return "".join(part if i % 2 else escaped(part) for i, part in enumerate(parts))
 
 

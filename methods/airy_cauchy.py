@@ -34,7 +34,14 @@ from pcfu.arithmetic import (
 from pcfu.contracts import DETAILS, Array, require
 
 from .coefficients import MOST_NODES, MOST_TERMS, NODES, TERMS, airy_contour
-from .parts.airy_form import Coefficient, assemble, distance_to_turning_point, in_range, smallest_order, variables_at
+from .parts.airy_form import (
+    Coefficient,
+    assemble,
+    distance_to_turning_point,
+    in_range,
+    smallest_order,
+    variables_at,
+)
 
 RADIUS = 0.9  # of |z̃-1|: keeps z̃ clear of the nodes, and overlaps airy-uniform for every order
 MARGIN = 1e-3  # of the last term under rtol
@@ -84,18 +91,25 @@ def stored(table: Array, row: int, column: int) -> complex:
 
 @routine
 def is_inside(point: Any, parameters: Array) -> bool:
-    return in_range(point, parameters[0]) and distance_to_turning_point(point.a.real, point.z) <= RADIUS
+    return (
+        in_range(point, parameters[0])
+        and distance_to_turning_point(point.a.real, point.z) <= RADIUS
+    )
 
 
 @routine
-def needed_powers(u: Number, table: Array, tolerance: float, powers: Array) -> tuple[int, Number, Number]:
+def needed_powers(
+    u: Number, table: Array, tolerance: float, powers: Array
+) -> tuple[int, Number, Number]:
     """Fill in u^-2s, or zero past a point's last term. Return the last s of any, and each one's with its term."""
     powers[0], last, term, s = like(1.0, u), like(0.0, u), like(math.inf, u), 0
     while s < len(powers) - 1 and any_lane(term > tolerance):
         s += 1
         powers[s] = where(term > tolerance, powers[s - 1] / (u * u), 0.0)
         last, term = where(
-            term > tolerance, (s, powers[s] * stored(table, len(table) - 1, 2 * s + 1).real), (last, term)
+            term > tolerance,
+            (s, powers[s] * stored(table, len(table) - 1, 2 * s + 1).real),
+            (last, term),
         )
     return s, last, term
 
@@ -118,13 +132,20 @@ def half_rule(offset: Number, table: Array, first: int, powers: Array) -> tuple[
 
 
 @routine
-def barycentric(even: tuple[Any, ...], odd: tuple[Any, ...], k: int, table: Array, last_term: Number) -> Coefficient:
+def barycentric(
+    even: tuple[Any, ...], odd: tuple[Any, ...], k: int, table: Array, last_term: Number
+) -> Coefficient:
     """Return Σ Â_s/u^2s for k = 0, and Σ B̂_s/u^2s for k = 1."""
     base, weights = stored(table, len(table) - 1, 1 + k), even[2] + odd[2]
     even_sum, odd_sum = (even[1], odd[1]) if k else (even[0], odd[0])
     roundings = SUM_ROUNDINGS * math.sqrt(max((len(table) - 1) / NODES, 1)) * EPSILON * abs(base)
-    quadrature, spread = abs(even_sum / even[2] - odd_sum / odd[2]), (even[3] + odd[3]) / abs(weights)
-    return Coefficient((even_sum + odd_sum) / weights + base, last_term + quadrature, roundings * spread)
+    quadrature, spread = (
+        abs(even_sum / even[2] - odd_sum / odd[2]),
+        (even[3] + odd[3]) / abs(weights),
+    )
+    return Coefficient(
+        (even_sum + odd_sum) / weights + base, last_term + quadrature, roundings * spread
+    )
 
 
 @kernel

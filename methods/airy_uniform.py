@@ -94,24 +94,50 @@ def polynomial(table: Array, k: int, w: Number, is_outside: Number) -> tuple[Num
 def expansions(there: Variables, table: Array, tolerance: float) -> tuple[Number, ...]:
     """Return Σ A_s/u^2s, Σ B_s/u^(2s+1), their terms together, and the absolute truncation and rounding of each."""
     # E_k is homogeneous in β² and β² - 1. The larger is taken out, which leaves w = z̃² or its reciprocal.
-    beta, square, is_outside = there.scaled / there.radical, there.scaled * there.scaled, abs(there.scaled) > 1.0
-    w, base = where(is_outside, (1.0 / square, beta * beta), (square, 1.0 / (there.radical * there.radical)))
+    beta, square, is_outside = (
+        there.scaled / there.radical,
+        there.scaled * there.scaled,
+        abs(there.scaled) > 1.0,
+    )
+    w, base = where(
+        is_outside, (1.0 / square, beta * beta), (square, 1.0 / (there.radical * there.radical))
+    )
     one, zero, xi_step = like(1.0, w), like(0.0, there.u), 1.0 / (high(there.xi) * there.u)
     # For 𝓐, for 𝓑 and in absolute value: k times the exponent's terms, and the terms of its exponential.
-    a_slopes, b_slopes, size_slopes = on_stack(len(table), w), on_stack(len(table), w), on_stack(len(table), zero)
-    a_terms, b_terms, sizes = on_stack(len(table), w), on_stack(len(table), w), on_stack(len(table), zero)
+    a_slopes, b_slopes, size_slopes = (
+        on_stack(len(table), w),
+        on_stack(len(table), w),
+        on_stack(len(table), zero),
+    )
+    a_terms, b_terms, sizes = (
+        on_stack(len(table), w),
+        on_stack(len(table), w),
+        on_stack(len(table), zero),
+    )
     a_terms[0], b_terms[0], sizes[0] = one, one, one.real
     leading, xi_power, a_sum, b_sum = one, one, one - one, one - one
-    count, truncation, rounding, previous, summing = zero, zero + 1.0, zero + 3.0, zero + 1.0, zero == 0.0
+    count, truncation, rounding, previous, summing = (
+        zero,
+        zero + 1.0,
+        zero + 3.0,
+        zero + 1.0,
+        zero == 0.0,
+    )
     for n in range(1, len(table)):
         leading, xi_power = leading * (base if n % 2 else base * base) / there.u, xi_power * xi_step
         e, e_size = polynomial(table, n, w, is_outside)
         factor = leading * beta if n % 2 else leading
-        a_slopes[n], b_slopes[n] = n * (e * factor + xi_power * table[n, 0]), n * (e * factor + xi_power * table[n, 1])
+        a_slopes[n], b_slopes[n] = (
+            n * (e * factor + xi_power * table[n, 0]),
+            n * (e * factor + xi_power * table[n, 1]),
+        )
         size_slopes[n] = n * (e_size * abs(factor) + abs(table[n, 0]) * abs(xi_power))
         a_term, b_term, size = one - one, one - one, zero
         for k in range(1, n + 1):
-            a_term, b_term = fused(a_slopes[k], a_terms[n - k], a_term), fused(b_slopes[k], b_terms[n - k], b_term)
+            a_term, b_term = (
+                fused(a_slopes[k], a_terms[n - k], a_term),
+                fused(b_slopes[k], b_terms[n - k], b_term),
+            )
             size = fused(size_slopes[k], sizes[n - k], size)
         a_terms[n], b_terms[n], sizes[n] = a_term * (1 / n), b_term * (1 / n), size * (1 / n)
         term = where(summing, b_terms[n] if n % 2 else a_terms[n], 0.0)
@@ -143,7 +169,9 @@ def solve(batch: pcfu.Batch) -> None:
     for start in range(0, len(batch.z), LANES):
         at = order[lanes_from(start, len(batch.z))]
         there = variables_at(batch.a[at], batch.z[at])
-        a_sum, b_sum, count, truncation, rounding = expansions(there, batch.table, batch.parameters[1])
+        a_sum, b_sum, count, truncation, rounding = expansions(
+            there, batch.table, batch.parameters[1]
+        )
         a_factor, b_factor = there.factor, there.factor / there.root
         p = Coefficient(a_factor * a_sum, abs(a_factor) * truncation, abs(a_factor) * rounding)
         q = Coefficient(b_factor * b_sum, abs(b_factor) * truncation, abs(b_factor) * rounding)

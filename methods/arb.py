@@ -17,9 +17,13 @@ from pcfu.contracts import ALL_FORMS, Array, Form
 from pcfu.functions import function_named
 
 GOAL_BITS = 60
-FIRST_PRECISION = 192  # bits: the goal, what the nearest double to a zero cancels, and a small series
+FIRST_PRECISION = (
+    192  # bits: the goal, what the nearest double to a zero cancels, and a small series
+)
 SPARE_PRECISION = 8192  # enough for the square of the smallest double over that of the largest
-BITS_PER_NAT = 3.0  # of growth: 1.44, and twice that where the result is as small as the terms are large
+BITS_PER_NAT = (
+    3.0  # of growth: 1.44, and twice that where the result is as small as the terms are large
+)
 MOST_GROWTH = 1.5e5  # nats; it covers |a|, |z| ≤ 1e4
 VANISHING_BITS = 1100  # below the larger part, where a double has only zero
 LARGEST_ORDER = 1e30  # beyond it no exponent of a result could be told
@@ -39,7 +43,9 @@ class Arb:
 
     def evaluate(self, points: pcfu.Points, rtol: float) -> pcfu.Approximation:
         triples = zip(points.a.tolist(), points.a_low.tolist(), points.z.tolist(), strict=True)
-        rows = [rounded(self.enclose(a, a_low, z, points.form, GOAL_BITS)) for a, a_low, z in triples]
+        rows = [
+            rounded(self.enclose(a, a_low, z, points.form, GOAL_BITS)) for a, a_low, z in triples
+        ]
         return pcfu.Approximation(*zip(*rows, strict=True))
 
     def enclose(self, a: Any, a_low: float, z: Any, form: Form, bits: int) -> Any:
@@ -52,7 +58,11 @@ class Arb:
         for precision in precisions(a, z, form, bits):
             with working_precision(precision):
                 ball = enclosure(a + a_low, z, form)
-            if ball.is_zero() or is_minus_infinity(ball) or (ball.is_finite() and ball.rel_accuracy_bits() >= bits):
+            if (
+                ball.is_zero()
+                or is_minus_infinity(ball)
+                or (ball.is_finite() and ball.rel_accuracy_bits() >= bits)
+            ):
                 break
         return ball
 
@@ -72,7 +82,11 @@ def growth(a: Any, z: Any, form: Form) -> Any:
     """Return how far the terms of the convergent series grow, or those of the asymptotic one where it holds."""
     z = function_named(form.function).stretch * z
     square = z * z
-    return np.where(square > np.maximum(12 * a, 2 * SPARE_PRECISION), (2 * a / z) ** 2, square / 2 + 2 * np.sqrt(a) * z)
+    return np.where(
+        square > np.maximum(12 * a, 2 * SPARE_PRECISION),
+        (2 * a / z) ** 2,
+        square / 2 + 2 * np.sqrt(a) * z,
+    )
 
 
 def is_minus_infinity(ball: Any) -> bool:
@@ -93,7 +107,9 @@ def rounded(ball: Any) -> tuple[complex, float, float]:
     exponent = max(digits.bit_length() + power for digits, power in binary if digits)
     # Python rounds a quotient of whole numbers correctly, however long they are.
     re, im, re_radius, im_radius = (
-        digits / 2 ** (exponent - power) if digits and exponent - power < digits.bit_length() + VANISHING_BITS else 0.0
+        digits / 2 ** (exponent - power)
+        if digits and exponent - power < digits.bit_length() + VANISHING_BITS
+        else 0.0
         for digits, power in binary
     )
     error = math.hypot(re_radius, im_radius) / math.hypot(re, im)

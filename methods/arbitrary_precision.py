@@ -23,7 +23,14 @@ import pcfu
 from pcfu.arithmetic import BEYOND_RANGE, EPSILON
 from pcfu.contracts import FORMS, Array, Form
 
-PRECISIONS = (80, 160, 320, 640, 1280, 2560)  # bits; the last resolves the square of the smallest double
+PRECISIONS = (
+    80,
+    160,
+    320,
+    640,
+    1280,
+    2560,
+)  # bits; the last resolves the square of the smallest double
 MOST_GROWTH = 1200.0  # nats by which the terms of a series may grow: about a second's work
 LIMITS = {"maxterms": 5000, "maxprec": 8000}  # what that growth needs, with room to spare
 MOST_STEPS = 12_000  # of the recurrence in a: a tenth of a second at each precision
@@ -44,12 +51,16 @@ class ArbitraryPrecision:
     def is_valid(self, points: pcfu.Points) -> Array:
         a, z = abs(points.a), abs(points.z)
         series_reach = np.minimum(*growths(a, z)) < MOST_GROWTH
-        recurrence_reaches = (a < MOST_STEPS) & (np.minimum(*growths(abs(points.a.imag) + 2, z)) < MOST_GROWTH)
+        recurrence_reaches = (a < MOST_STEPS) & (
+            np.minimum(*growths(abs(points.a.imag) + 2, z)) < MOST_GROWTH
+        )
         return (series_reach & (a < LARGEST_ORDER)) | recurrence_reaches  # type: ignore[no-any-return]
 
     def evaluate(self, points: pcfu.Points, rtol: float) -> pcfu.Approximation:
         rows = []
-        for a, a_low, z in zip(points.a.tolist(), points.a_low.tolist(), points.z.tolist(), strict=True):
+        for a, a_low, z in zip(
+            points.a.tolist(), points.a_low.tolist(), points.z.tolist(), strict=True
+        ):
             mp, lock = _context(os.getpid())
             with lock:
                 rows.append(converged(mp, a, a_low, z, points.form))
@@ -67,7 +78,9 @@ def _context(process: int) -> tuple[Any, threading.Lock]:
 def growths(a: Any, z: Any) -> tuple[Any, Any]:
     """Return how far the terms of the convergent and of the asymptotic series grow, for |a| and |z|."""
     with np.errstate(all="ignore"):
-        return z * z / 2 + 2 * np.sqrt(a) * z, np.where(a < z * z / 8, np.square(np.divide(a, z)), np.inf)
+        return z * z / 2 + 2 * np.sqrt(a) * z, np.where(
+            a < z * z / 8, np.square(np.divide(a, z)), np.inf
+        )
 
 
 def headroom(a: complex, a_low: float) -> int:
@@ -79,7 +92,9 @@ def headroom(a: complex, a_low: float) -> int:
     return max(0, real, imaginary) + max(0, -real, -low)
 
 
-def converged(mp: Any, a: complex, a_low: float, z: complex, form: Form) -> tuple[complex, float, float]:
+def converged(
+    mp: Any, a: complex, a_low: float, z: complex, form: Form
+) -> tuple[complex, float, float]:
     """Return the mantissa, the error and the exponent."""
     order, argument = mp.fadd(a, a_low, exact=True), mp.convert(z if z.imag else z.real)
     if form.log and is_exactly_one(mp, order, z, form):
@@ -118,7 +133,11 @@ def add(mp: Any, x: Any, y: Any) -> Any:
 
 def is_exactly_one(mp: Any, a: Any, z: complex, form: Form) -> bool:
     n = -mp.fadd(0.5, a, exact=True)
-    if form.function != "U" or not (mp.isint(n) and 0 <= mp.re(n) <= EXACT_DEGREE) or (z and form.scale != 1):
+    if (
+        form.function != "U"
+        or not (mp.isint(n) and 0 <= mp.re(n) <= EXACT_DEGREE)
+        or (z and form.scale != 1)
+    ):
         return False
     if z.imag:
         return not (n or form.derivative)
@@ -158,16 +177,24 @@ def u(mp: Any, a: Any, z: Any, derivative: bool | str = False) -> tuple[Any, boo
     n = -0.5 - a
     if mp.isint(n) and 0 <= mp.re(n) <= LARGEST_DEGREE:
         # A rational zero of these monic polynomials is an integer, and with integers the recurrence is exact.
-        x, last_sum = (int(z.real), operator.add) if mp.isint(z) and abs(z) < abs(n) + 2 else (z, partial(add, mp))
+        x, last_sum = (
+            (int(z.real), operator.add)
+            if mp.isint(z) and abs(z) < abs(n) + 2
+            else (z, partial(add, mp))
+        )
         polynomial = twice_hermite(int(mp.re(n)), x, derivative, last_sum)
         return polynomial * gaussian(mp, z, -1) / 2, isinstance(polynomial, int) and not polynomial
     if not z:  # DLMF 12.2.6 and 12.2.7
         gamma = mp.rgamma((1 - bool(derivative) - n) / 2)
-        return (-1) ** bool(derivative) * mp.sqrt(mp.pi) * 2 ** ((n + bool(derivative)) / 2) * gamma, not gamma
+        return (-1) ** bool(derivative) * mp.sqrt(mp.pi) * 2 ** (
+            (n + bool(derivative)) / 2
+        ) * gamma, not gamma
     if derivative:  # DLMF 12.8.2
         return add(mp, -z / 2 * u(mp, a, z)[0], n * u(mp, a + 1, z)[0]), False
     convergent, asymptotic = growths(float(abs(a)), float(abs(z)))
-    if asymptotic < MOST_GROWTH and abs(z) ** 2 > 2 * mp.prec:  # its smallest term is about exp(-|z|²/2)
+    if (
+        asymptotic < MOST_GROWTH and abs(z) ** 2 > 2 * mp.prec
+    ):  # its smallest term is about exp(-|z|²/2)
         try:
             return poincare(mp, a, z), False
         except mp.NoConvergence:
@@ -195,8 +222,12 @@ def poincare(mp: Any, a: Any, z: Any) -> Any:
     """DLMF 12.9.1, and 12.2.19 in the left half-plane."""
     if z.real < 0:
         side = -1 if z.imag < 0 else 1
-        turned = mp.sqrt(2 * mp.pi) * mp.expjpi(side * (0.25 - a / 2)) * poincare(mp, -a, -1j * side * z)
-        return add(mp, mp.expjpi(-side * (a + 0.5)) * poincare(mp, a, -z), mp.rgamma(a + 0.5) * turned)
+        turned = (
+            mp.sqrt(2 * mp.pi) * mp.expjpi(side * (0.25 - a / 2)) * poincare(mp, -a, -1j * side * z)
+        )
+        return add(
+            mp, mp.expjpi(-side * (a + 0.5)) * poincare(mp, a, -z), mp.rgamma(a + 0.5) * turned
+        )
     series = mp.hyp2f0(a / 2 + 0.25, a / 2 + 0.75, -2 / (z * z), force_series=True, **LIMITS)
     return gaussian(mp, z, -1) * z ** (-a - 0.5) * series
 
@@ -218,8 +249,13 @@ def v(mp: Any, a: Any, z: Any, derivative: bool | str) -> tuple[Any, bool]:
         value = 2 ** (1 - x) * mp.sinpi(x) * mp.rgamma(x)
         return value, not value
     if z.real < 0:  # DLMF 12.2.16, whose coefficients vanish exactly where they should
-        (mirrored, is_exact_zero), weight = v(mp, a, -z, derivative), mp.cospi(a) * mp.rgamma(0.5 - a)
-        value = add(mp, mp.sinpi(a) * mirrored, weight * u(mp, a, -z, derivative)[0] if weight else 0)
+        (mirrored, is_exact_zero), weight = (
+            v(mp, a, -z, derivative),
+            mp.cospi(a) * mp.rgamma(0.5 - a),
+        )
+        value = add(
+            mp, mp.sinpi(a) * mirrored, weight * u(mp, a, -z, derivative)[0] if weight else 0
+        )
         return -value if derivative else value, is_exact_zero and not weight
     turned, is_exact_zero = u(mp, -a, -1j * z, derivative)  # DLMF 12.2.20
     value = mp.sqrt(2 / mp.pi) * mp.expjpi(a / 2 - 0.25) * (-1j * turned if derivative else turned)
@@ -228,11 +264,16 @@ def v(mp: Any, a: Any, z: Any, derivative: bool | str) -> tuple[Any, bool]:
     return value, is_exact_zero
 
 
-def twice_hermite(n: int, z: Any, derivative: bool | str, last_sum: Callable[[Any, Any], Any]) -> Any:
+def twice_hermite(
+    n: int, z: Any, derivative: bool | str, last_sum: Callable[[Any, Any], Any]
+) -> Any:
     """Return 2 exp(z²/4) D_n(z), or the same of D_n' (DLMF 12.7.2)."""
     below, value = 0, z**0
     for k in range(n):
-        below, value = value, (last_sum if k == n - 1 and not derivative else operator.add)(z * value, -k * below)
+        below, value = (
+            value,
+            (last_sum if k == n - 1 and not derivative else operator.add)(z * value, -k * below),
+        )
     return last_sum(2 * n * below, -z * value) if derivative else 2 * value
 
 

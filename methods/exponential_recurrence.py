@@ -62,13 +62,17 @@ class ExponentialRecurrence(pcfu.CompiledMethod):
         return is_within_range(points.a + 0j, points.z)  # type: ignore[no-any-return]
 
     def entry(self, rtol: float) -> pcfu.Entry:
-        return pcfu.Entry(in_doubles, goal_for(min(max(rtol * MARGIN, TIGHTEST), LOOSEST), TERMS), details=DETAILS)
+        return pcfu.Entry(
+            in_doubles, goal_for(min(max(rtol * MARGIN, TIGHTEST), LOOSEST), TERMS), details=DETAILS
+        )
 
 
 @formula
 def is_within_range(a: Number, z: Number) -> Number:
     """Serves kernels and NumPy arrays alike."""
-    return (abs(a.real) + abs(a.imag) <= LARGEST_ORDER) & (abs(z.real) + abs(z.imag) <= LARGEST_ARGUMENT)
+    return (abs(a.real) + abs(a.imag) <= LARGEST_ORDER) & (
+        abs(z.real) + abs(z.imag) <= LARGEST_ARGUMENT
+    )
 
 
 @formula
@@ -99,20 +103,33 @@ def split(batch: pcfu.Batch, goal: Goal, terms: Terms, paired: Array) -> int:
     for i in range(n):
         valid = is_within_range(batch.a[i] + 0j, batch.z[i])
         terms.a[i], terms.z[i] = first_term(batch.a[i], batch.z[i])
-        terms.a_low[i], terms.scale[i], terms.sign[i], needs_second[i] = batch.a_low[i], batch.scale, valid, 1.0
+        terms.a_low[i], terms.scale[i], terms.sign[i], needs_second[i] = (
+            batch.a_low[i],
+            batch.scale,
+            valid,
+            1.0,
+        )
         listed[count] = i
         count += valid & (batch.is_v | (batch.z[i].real < 0.0))
     for start in range(0, count if has_real_type(batch.a[0]) and not batch.is_v else 0, LANES):
         at = listed[lanes_from(start, count)]
         first, second = needed_terms(real(terms.a[at]), terms.a_low[at], terms.z[at], goal)
         terms.sign[at], needs_second[at] = where(first, 1.0, 0.0), where(second, 1.0, 0.0)
-    front, back = 0, count - 1  # the points that need no second term go last, where they spare a gamma function
+    front, back = (
+        0,
+        count - 1,
+    )  # the points that need no second term go last, where they spare a gamma function
     for i in listed[:count]:
         needed = needs_second[i] > 0.0
         k = front if needed else back
         front, back = front + needed, back - (not needed)
         terms.a[n + k], terms.z[n + k] = second_term(terms.a[i], terms.z[i])
-        paired[k], terms.a_low[n + k], terms.scale[n + k], terms.sign[n + k] = i, -terms.a_low[i], -batch.scale, needed
+        paired[k], terms.a_low[n + k], terms.scale[n + k], terms.sign[n + k] = (
+            i,
+            -terms.a_low[i],
+            -batch.scale,
+            needed,
+        )
     return count
 
 
@@ -147,7 +164,11 @@ def solve(batch: pcfu.Batch, precision: Precision) -> None:
         store_details(batch.details, i, (terms.work[i], terms.truncation[i], terms.rounding[i]))
     for k in range(len(z), len(z) + count if noted else 0):
         if out.exponent[k] > 0:  # the second term is the larger
-            store_details(batch.details, paired[k - len(z)], (terms.work[k], terms.truncation[k], terms.rounding[k]))
+            store_details(
+                batch.details,
+                paired[k - len(z)],
+                (terms.work[k], terms.truncation[k], terms.rounding[k]),
+            )
 
 
 @kernel

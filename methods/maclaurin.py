@@ -92,35 +92,61 @@ def later_terms_halve(a: Number, step: Number, j: Number) -> Number:
 
 
 @routine
-def sum_until_converged(a: Number, square: Number, sigma: Number, parity: int, terms: int) -> tuple[Number, ...]:
+def sum_until_converged(
+    a: Number, square: Number, sigma: Number, parity: int, terms: int
+) -> tuple[Number, ...]:
     """Return S₀ or S₁, its number of terms, and its relative truncation and rounding."""
-    term, value, zero, step = like(1.0, square), like(1.0, square), like(0.0, sigma), abs(high(square))
+    term, value, zero, step = (
+        like(1.0, square),
+        like(1.0, square),
+        like(0.0, sigma),
+        abs(high(square)),
+    )
     j, size, rounding = zero + parity, zero + 1.0, zero + 1.0
     is_wide = zero == 0.0
     for k in range(parity, 2 * terms - 2, 2):
         factor = (widened(a) + sigma * (k + 0.5)) * (widened(1.0) / ((k + 1) * (k + 2)))
         term = where(is_wide, term * (square * factor), term)
-        value, size = value + where(is_wide, term, 0.0), where(is_wide, size * step * abs(high(factor)), size)
-        j, rounding = where(is_wide, (k + 2.0, rounding + (k + 2) * size + abs(high(value))), (j, rounding))
+        value, size = (
+            value + where(is_wide, term, 0.0),
+            where(is_wide, size * step * abs(high(factor)), size),
+        )
+        j, rounding = where(
+            is_wide, (k + 2.0, rounding + (k + 2) * size + abs(high(value))), (j, rounding)
+        )
         is_wide = is_wide & ~(later_terms_halve(a, step, k) & (size * j < EPSILON * rounding))
         if not any_lane(is_wide):
             break
     # The rest is so small that doubles round it no more than double-double has rounded the sum.
-    small, tail, rounding = high(term), like(0.0, high(term)), rounding * (roundoff(DOUBLE_DOUBLE) + EPSILON**2)
+    small, tail, rounding = (
+        high(term),
+        like(0.0, high(term)),
+        rounding * (roundoff(DOUBLE_DOUBLE) + EPSILON**2),
+    )
     summing = (size > rounding) & (j < 2 * terms - 2)
     while any_lane(summing):
         ratio = (a + sigma * (j + 0.5)) / ((j + 1.0) * (j + 2.0))
         small = where(summing, small * (high(square) * ratio), 0.0)
-        tail, (size, j) = tail + small, where(summing, (size * step * abs(ratio), j + 2.0), (size, j))
+        tail, (size, j) = (
+            tail + small,
+            where(summing, (size * step * abs(ratio), j + 2.0), (size, j)),
+        )
         summing = summing & (size > rounding) & (j < 2 * terms - 2)
     value, truncation = value + tail, where(later_terms_halve(a, step, j - 2.0), size, math.inf)
-    return value, 0.5 * (j - parity) + 1.0, truncation / abs(high(value)), rounding / abs(high(value))
+    return (
+        value,
+        0.5 * (j - parity) + 1.0,
+        truncation / abs(high(value)),
+        rounding / abs(high(value)),
+    )
 
 
 @routine
 def series(a: Number, z: Number, sigma: Number, parity: int, terms: int) -> tuple[Any, ...]:
     """Return S₀ / Γ(¾+a/2) or S₁ / Γ(¼+a/2), its number of terms, and the truncation within its error."""
-    value, count, truncation, rounding = sum_until_converged(a, widened(z) * z, sigma, parity, terms)
+    value, count, truncation, rounding = sum_until_converged(
+        a, widened(z) * z, sigma, parity, terms
+    )
     gamma = reciprocal_gamma(scaled_by(widened(a), 0.5) + (0.75 - 0.5 * parity), DOUBLE_DOUBLE)
     return times(gamma, value, truncation + rounding), count, truncation
 
@@ -148,7 +174,9 @@ def solve(batch: pcfu.Batch) -> None:
         odd = times(odd, -sqrt(widened(2.0)) * z, 0.0)
         bracket, exponent, error = total(even, odd, DOUBLE_DOUBLE)
         factor = exp(
-            scaled_by(widened(z) * z, -0.25 * sigma) - ln2() * (scaled_by(widened(a), 0.5) + 0.25), 0.0, DOUBLE
+            scaled_by(widened(z) * z, -0.25 * sigma) - ln2() * (scaled_by(widened(a), 0.5) + 0.25),
+            0.0,
+            DOUBLE,
         )
         factor = times(factor, math.sqrt(math.pi), 2 * EPSILON)
         value = product(factor, (high(bracket), exponent, error + EPSILON), DOUBLE)

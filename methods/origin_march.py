@@ -47,7 +47,9 @@ class OriginMarch(pcfu.CompiledMethod):
     name = "origin-march"
     family = "exponential"  # it starts from that expansion
     whole_plane = exact_order = gives_low = True
-    forms = frozenset({"derivative", "scale", "V"})  # it declines V itself, which is quicker than reflecting
+    forms = frozenset(
+        {"derivative", "scale", "V"}
+    )  # it declines V itself, which is quicker than reflecting
     cost = 1.5
 
     def is_valid(self, points: pcfu.Points) -> Array:
@@ -80,16 +82,32 @@ def from_origin(batch: pcfu.Batch) -> None:
         r = scaled_by(sqrt(raised), 2.0)
         common, t, _ = contribution(raised, zero, r, zero, GOAL, DOUBLE_DOUBLE)
         ratio, truncation = lowering_ratio(zero, r, t, GOAL, DOUBLE_DOUBLE)
-        ratio_variance = RATIO_VARIANCE * squared_modulus(high(ratio)) + squared_modulus(truncation / rounding)
-        u, below, noise, exponent = recur_down(a, zero, ratio, Noise(zero, ratio_variance, zero), blocks, DOUBLE_DOUBLE)
+        ratio_variance = RATIO_VARIANCE * squared_modulus(high(ratio)) + squared_modulus(
+            truncation / rounding
+        )
+        u, below, noise, exponent = recur_down(
+            a, zero, ratio, Noise(zero, ratio_variance, zero), blocks, DOUBLE_DOUBLE
+        )
         noise = Noise(noise.u * rounding**2, noise.w * rounding**2, zero)
         u, w, noise, exponent = march(a, zero, x, u, -below, noise, exponent, STRIDE)
         gaussian = exp(scaled_by(widened(x) * x, batch.scale / 4), 0.0, DOUBLE_DOUBLE)
-        common = product(product(common, gaussian, DOUBLE_DOUBLE), (1.0, exponent, 0.0), DOUBLE_DOUBLE)
+        common = product(
+            product(common, gaussian, DOUBLE_DOUBLE), (1.0, exponent, 0.0), DOUBLE_DOUBLE
+        )
         if batch.wanted.values:
-            store(batch.values, at, times(common, u, relative_error(noise.u, high(u), 1.0)), DOUBLE_DOUBLE)
+            store(
+                batch.values,
+                at,
+                times(common, u, relative_error(noise.u, high(u), 1.0)),
+                DOUBLE_DOUBLE,
+            )
         if batch.wanted.slopes:
-            store(batch.slopes, at, times(common, w, relative_error(noise.w, high(w), 1.0)), DOUBLE_DOUBLE)
+            store(
+                batch.slopes,
+                at,
+                times(common, w, relative_error(noise.w, high(w), 1.0)),
+                DOUBLE_DOUBLE,
+            )
 
 
 @pcfu.hookimpl

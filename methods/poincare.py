@@ -80,7 +80,9 @@ def converges(point: Any, parameters: Array) -> bool:
         return is_far  # type: ignore[no-any-return]
     left_out = 1.0
     for s in range(terms):
-        left_out *= modulus((point.a + (2 * s + 0.5)) * (point.a + (2 * s + 1.5))) / (2 * (s + 1) * z * z)
+        left_out *= modulus((point.a + (2 * s + 0.5)) * (point.a + (2 * s + 1.5))) / (
+            2 * (s + 1) * z * z
+        )
     return is_far and left_out < REACH
 
 
@@ -91,12 +93,28 @@ def prefactor(a: Number, z: Number) -> Scaled:
 
 
 @routine
-def series(a: Number, z: Number, terms: int, tolerance: float) -> tuple[Number, Number, Number, Number]:
+def series(
+    a: Number, z: Number, terms: int, tolerance: float
+) -> tuple[Number, Number, Number, Number]:
     """Return the best partial sum, its number of terms, and its absolute truncation and rounding."""
     step, zero = -0.5 / (z * z), like(0.0, z.real)
-    term, term_size, total, rounding, step_size = like(1.0, z), zero + 1.0, like(0.0, z), zero, abs(step)
-    best, count, best_rounding, least_error, summing = term, zero, zero, zero + math.inf, zero == 0.0
-    allowance = 1.0 + 2.0 * larger(-imag(a), 0.0)  # measured: beside the imaginary axis the remainder grows with -Im a
+    term, term_size, total, rounding, step_size = (
+        like(1.0, z),
+        zero + 1.0,
+        like(0.0, z),
+        zero,
+        abs(step),
+    )
+    best, count, best_rounding, least_error, summing = (
+        term,
+        zero,
+        zero,
+        zero + math.inf,
+        zero == 0.0,
+    )
+    allowance = 1.0 + 2.0 * larger(
+        -imag(a), 0.0
+    )  # measured: beside the imaginary axis the remainder grows with -Im a
     for s in range(terms):
         total = total + term
         size, ratio = abs(total), (a + (2 * s + 0.5)) * (a + (2 * s + 1.5)) * (1 / (s + 1))
@@ -105,8 +123,13 @@ def series(a: Number, z: Number, terms: int, tolerance: float) -> tuple[Number, 
         truncation = term_size * (REMAINDERS[s] * allowance)
         is_negligible, error = truncation < tolerance * size, truncation + rounding
         found = total, s + 1.0, rounding, error
-        is_best, summing = summing & (is_negligible | (error < least_error)), summing & ~is_negligible
-        best, count, best_rounding, least_error = where(is_best, found, (best, count, best_rounding, least_error))
+        is_best, summing = (
+            summing & (is_negligible | (error < least_error)),
+            summing & ~is_negligible,
+        )
+        best, count, best_rounding, least_error = where(
+            is_best, found, (best, count, best_rounding, least_error)
+        )
         if not any_lane(summing):
             break
     return best, count, least_error - best_rounding, best_rounding
@@ -130,8 +153,12 @@ def solve(batch: pcfu.Batch) -> None:
         at = order[lanes_from(start, len(batch.z))]
         total, count, truncation, rounding = series(batch.a[at], batch.z[at], terms, tolerance)
         factor, size = prefactor(batch.a[at], batch.z[at]), abs(total)
-        store(batch.values, at, times(factor, total, (truncation + rounding) / size + EPSILON), DOUBLE)
-        store_details(batch.details, at, (count, truncation / size, rounding / size + factor[2] + EPSILON))
+        store(
+            batch.values, at, times(factor, total, (truncation + rounding) / size + EPSILON), DOUBLE
+        )
+        store_details(
+            batch.details, at, (count, truncation / size, rounding / size + factor[2] + EPSILON)
+        )
 
 
 @pcfu.hookimpl

@@ -52,7 +52,10 @@ from pcfu.arithmetic import (
 from pcfu.contracts import DETAILS, Array, require
 
 SHIFT, HALF_WIDTH = 1.0, 15.0  # the paper's δ, and its range of s
-MOST_SHIFT, MOST_HALF_WIDTH = 10.0, 60.0  # a larger shift cancels every digit, and a wider range adds only zeros
+MOST_SHIFT, MOST_HALF_WIDTH = (
+    10.0,
+    60.0,
+)  # a larger shift cancels every digit, and a wider range adds only zeros
 CELLS = 32  # of the paper's range. The integrand's size is sampled once in each, and the first rule has two nodes.
 HALVINGS = 6  # the predicate needs 4
 LARGEST_ORDER = 22.0  # beyond it the integrand cancels
@@ -83,7 +86,9 @@ class SaddleTrapezoid(pcfu.CompiledMethod):
         require(self, "half_width", 1, MOST_HALF_WIDTH)
 
     def entry(self, rtol: float) -> pcfu.Entry:
-        return pcfu.Entry(solve, (self.shift, self.half_width, rtol * MARGIN), predicate=has_path, details=DETAILS)
+        return pcfu.Entry(
+            solve, (self.shift, self.half_width, rtol * MARGIN), predicate=has_path, details=DETAILS
+        )
 
 
 class Path(NamedTuple):
@@ -120,10 +125,14 @@ def exponent_at(s: Number, path: Path) -> tuple[Number, Number]:
 def support(path: Path, half_width: float, floor: float, sizes: Array) -> tuple[int, int]:
     """Return the first cell in which the integrand's logarithm may exceed `floor`, and how many to take from there."""
     cells, width = len(sizes), 2 * half_width / len(sizes)
-    peak = -imag(path.c) if real(path.alpha) > 0 else math.inf  # beside the branch point, and perhaps narrow
+    peak = (
+        -imag(path.c) if real(path.alpha) > 0 else math.inf
+    )  # beside the branch point, and perhaps narrow
     for start in range(0, cells, LANES):
         s = (COUNTING[lanes_from(0, LANES)] + start) * width - half_width
-        sizes[lanes_from(start, cells)] = exponent_at(where(abs(s - peak) < width / 2, peak, s), path)[0].real
+        sizes[lanes_from(start, cells)] = exponent_at(
+            where(abs(s - peak) < width / 2, peak, s), path
+        )[0].real
     first, last = 0, cells
     while first + 2 < last and sizes[first] < floor and sizes[first + 1] < floor:
         first += 1
@@ -143,7 +152,9 @@ def sum_over(
     for start in range(0, count // LANES, len(errors)):
         vectors = min(len(errors), count // LANES - start)
         for k in range(vectors):
-            logarithms[k], errors[k] = exponent_at((counting + (start + k) * LANES) * step + first, path)
+            logarithms[k], errors[k] = exponent_at(
+                (counting + (start + k) * LANES) * step + first, path
+            )
         for k in range(vectors):
             total += plain_exp(logarithms[k])
             rounding += plain_exp(logarithms[k].real) * (errors[k] + 2.0)
@@ -151,13 +162,17 @@ def sum_over(
 
 
 @routine
-def recursive_trapezoid(path: Path, low: float, step: float, count: int, tolerance: float) -> tuple[Any, ...]:
+def recursive_trapezoid(
+    path: Path, low: float, step: float, count: int, tolerance: float
+) -> tuple[Any, ...]:
     """Return the integral from `low` over `count` steps, the nodes used, and the absolute truncation and rounding."""
     counting = COUNTING[lanes_from(0, LANES)]
     logarithms, errors = on_stack(VECTORS, like(0j, counting)), on_stack(VECTORS, counting)
     total, rounding, change, nodes = 0j, 0.0, math.inf, 0
     for halving in range(HALVINGS + 1):  # the first nodes, and then midpoints
-        added, added_rounding = sum_over(path, low + (step / 2 if halving else 0.0), step, count, logarithms, errors)
+        added, added_rounding = sum_over(
+            path, low + (step / 2 if halving else 0.0), step, count, logarithms, errors
+        )
         change = modulus(added - total) if halving else math.inf
         total, rounding, nodes = total + added, rounding + added_rounding, nodes + count
         step, count = (step / 2, 2 * count) if halving else (step, count)
@@ -170,7 +185,11 @@ def recursive_trapezoid(path: Path, low: float, step: float, count: int, toleran
 @formula
 def prefactor(a: Number, z: Number, c: Number) -> Scaled:
     m = widened(c) - z
-    exponent = scaled_by(m * m, 0.5) - scaled_by(widened(z) * z, 0.25) - (widened(a) + 0.5) * log(widened(c), DOUBLE)
+    exponent = (
+        scaled_by(m * m, 0.5)
+        - scaled_by(widened(z) * z, 0.25)
+        - (widened(a) + 0.5) * log(widened(c), DOUBLE)
+    )
     return exp(exponent, (abs(a) + 1) * log_error(DOUBLE), DOUBLE)
 
 
@@ -178,9 +197,17 @@ def prefactor(a: Number, z: Number, c: Number) -> Scaled:
 def solve(batch: pcfu.Batch) -> None:
     shift, half_width, tolerance = batch.parameters[0], batch.parameters[1], batch.parameters[2]
     sizes = on_stack(CELLS * math.ceil(half_width / HALF_WIDTH), np.float64)
-    width, floor, lanes = 2 * half_width / len(sizes), math.log(NEGLIGIBLE * tolerance), lanes_from(0, LANES)
+    width, floor, lanes = (
+        2 * half_width / len(sizes),
+        math.log(NEGLIGIBLE * tolerance),
+        lanes_from(0, LANES),
+    )
     c, integral = on_stack(LANES, np.complex128), on_stack(LANES, np.complex128)
-    low, high, nodes = on_stack(LANES, np.float64), on_stack(LANES, np.float64), on_stack(LANES, np.float64)
+    low, high, nodes = (
+        on_stack(LANES, np.float64),
+        on_stack(LANES, np.float64),
+        on_stack(LANES, np.float64),
+    )
     change, noise = on_stack(LANES, np.float64), on_stack(LANES, np.float64)
     for start in range(0, len(batch.z), LANES):
         at, filled = lanes_from(start, len(batch.z)), min(LANES, len(batch.z) - start)
@@ -197,11 +224,20 @@ def solve(batch: pcfu.Batch) -> None:
             path_through(a, z, c[own]),
             change[own] + (2 * half_width - high[own] + low[own]) * math.exp(floor),
         )
-        for s in (low[own], high[own], -larger(r.imag, half_width)):  # the ends, and a second saddle beyond them
+        for s in (
+            low[own],
+            high[own],
+            -larger(r.imag, half_width),
+        ):  # the ends, and a second saddle beyond them
             beyond = beyond + plain_exp(exponent_at(s, paths)[0].real)
         factor, size = prefactor(a, z, c[own]), abs(integral[own])
         truncation, rounding = beyond / size, noise[own] / size + 4 * EPSILON
-        store(batch.values, at, times(factor, integral[own] / math.sqrt(2 * math.pi), truncation + rounding), DOUBLE)
+        store(
+            batch.values,
+            at,
+            times(factor, integral[own] / math.sqrt(2 * math.pi), truncation + rounding),
+            DOUBLE,
+        )
         store_details(batch.details, at, (nodes[own], truncation, rounding + factor[2]))
 
 

@@ -61,8 +61,18 @@ class TaylorMarch:
     def evaluate(self, points: pcfu.Points, rtol: float) -> pcfu.Approximation:
         start = stable_start(points.a, points.z, GOAL.depth)
         at_start = pcfu.Points(points.a, start, points.a_low, points.form)
-        value, slope = (DoubleDouble().evaluate(at_start.with_form(derivative=d), rtol) for d in (False, True))
-        carry(points.a, points.a_low, start, points.z, value.columns(), slope.columns(), bool(points.form.derivative))
+        value, slope = (
+            DoubleDouble().evaluate(at_start.with_form(derivative=d), rtol) for d in (False, True)
+        )
+        carry(
+            points.a,
+            points.a_low,
+            start,
+            points.z,
+            value.columns(),
+            slope.columns(),
+            bool(points.form.derivative),
+        )
         return pcfu.Approximation(value.value, value.error, value.exponent, low=value.low)
 
 
@@ -85,17 +95,33 @@ def stable_start(a: Array, z: Array, depth: float) -> Array:
 
 
 @kernel
-def carry(a: Array, a_low: Array, start: Array, end: Array, values: Columns, slopes: Columns, derivative: bool) -> None:
+def carry(
+    a: Array,
+    a_low: Array,
+    start: Array,
+    end: Array,
+    values: Columns,
+    slopes: Columns,
+    derivative: bool,
+) -> None:
     """Overwrite `values`, which hold U at `start`, with U or U' at `end`."""
     for first in range(0, len(end), LANES // len(DOUBLE_DOUBLE)):
         at = lanes_from(first, len(end), DOUBLE_DOUBLE)
         u, exponent, u_error = normalized(load(values, at, DOUBLE_DOUBLE))
         w, w_exponent, w_error = load(slopes, at, DOUBLE_DOUBLE)
         w = scaled_by(w, power_of_two(w_exponent - exponent))
-        noise = Noise(squared_modulus(high(u) * u_error), squared_modulus(high(w) * w_error), like(0.0, end[at]))
-        u, w, noise, exponent = march(widened(a[at]) + a_low[at], start[at], end[at], u, w, noise, exponent, STRIDE)
+        noise = Noise(
+            squared_modulus(high(u) * u_error),
+            squared_modulus(high(w) * w_error),
+            like(0.0, end[at]),
+        )
+        u, w, noise, exponent = march(
+            widened(a[at]) + a_low[at], start[at], end[at], u, w, noise, exponent, STRIDE
+        )
         value, spread = where(derivative, (w, noise.w), (u, noise.u))
-        store(values, at, (value, exponent, relative_error(spread, high(value), 1.0)), DOUBLE_DOUBLE)
+        store(
+            values, at, (value, exponent, relative_error(spread, high(value), 1.0)), DOUBLE_DOUBLE
+        )
 
 
 @pcfu.hookimpl

@@ -9,7 +9,16 @@ __path__ = extend_path(__path__, __name__)
 __version__ = "0.1.0"
 
 from .compiled import Batch, CompiledMethod, Entry, Wanted
-from .contracts import AccuracyWarning, Approximation, Method, PluginError, PluginWarning, Points, Strategy, hookimpl
+from .contracts import (
+    AccuracyWarning,
+    Approximation,
+    Method,
+    PluginError,
+    PluginWarning,
+    Points,
+    Strategy,
+    hookimpl,
+)
 from .core.adapters.plans import ByRegion, CompiledStrategy, InTurn
 from .functions import D, H, U, V, W, evaluate, log_U
 from .plugins.registry import label, register, unregister

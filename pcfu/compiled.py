@@ -12,7 +12,9 @@ from .contracts import DEFAULT_RTOL, Approximation, Array, Declarations, Form, P
 
 BATCH = 256  # points: enough to fill the vectors, few enough that a kernel's arrays stay in cache
 MOST_PARAMETERS = 16
-UNTOUCHED = -np.inf  # the error with which a kernel finds its answers, so that it can decline one by leaving it
+UNTOUCHED = (
+    -np.inf
+)  # the error with which a kernel finds its answers, so that it can decline one by leaving it
 NO_ROWS = np.zeros((0, 0))
 # The exact order is a + a_low. Only a ratio has a `step`, which it adds to the order.
 POINT = np.dtype([("a", "c16"), ("z", "c16"), ("step", "c16"), ("a_low", "f8")], align=True)
@@ -52,12 +54,16 @@ class Entry(NamedTuple):
     def checked(self) -> "Entry":
         """Return the entry with its numbers as the arrays that kernels take."""
         if len(self.parameters) > MOST_PARAMETERS:
-            raise ValueError(f"an entry may have at most {MOST_PARAMETERS} parameters; give it the rest as a table")
+            raise ValueError(
+                f"an entry may have at most {MOST_PARAMETERS} parameters; give it the rest as a table"
+            )
         if np.iscomplexobj(self.table) or np.ndim(self.table) > 2:
             raise ValueError("an entry's table must be rows of real numbers")
         parameters: Any = np.zeros(MOST_PARAMETERS)
         parameters[: len(self.parameters)] = self.parameters
-        table = np.require(np.atleast_2d(self.table), np.float64, ["C", "ALIGNED", "WRITEABLE", "E"])
+        table = np.require(
+            np.atleast_2d(self.table), np.float64, ["C", "ALIGNED", "WRITEABLE", "E"]
+        )
         return self._replace(parameters=parameters, table=table)
 
 
@@ -75,12 +81,17 @@ class CompiledMethod(ABC):
 
     def evaluate(self, points: Points, rtol: float) -> Approximation:
         entry = Entry(*self.entry(rtol)).checked()
-        found, details = Approximation.declined(len(points), True), np.empty((len(entry.details), len(points)))
+        found, details = (
+            Approximation.declined(len(points), True),
+            np.empty((len(entry.details), len(points))),
+        )
         found.error[:] = UNTOUCHED
         for start in range(0, len(points), BATCH):
             part = slice(start, start + BATCH)
             room = Columns(*(column[part] for column in found.columns()))
-            batch = batch_of(points.a[part], points.a_low[part], points.z[part], points.form, entry, room)
+            batch = batch_of(
+                points.a[part], points.a_low[part], points.z[part], points.form, entry, room
+            )
             entry.kernel(batch)
             details[:, part] = batch.details
         found.method[:] = found.error != UNTOUCHED
@@ -92,9 +103,22 @@ class CompiledMethod(ABC):
 
 def batch_of(a: Array, a_low: Array, z: Array, form: Form, entry: Any, room: Columns) -> Batch:
     slope, details = bool(form.derivative), np.full((len(entry.details), len(z)), np.nan)
-    given = a.copy(), a_low.copy(), z.copy()  # Numba would compile the kernel again for read-only arrays
+    given = (
+        a.copy(),
+        a_low.copy(),
+        z.copy(),
+    )  # Numba would compile the kernel again for read-only arrays
     asked = form.function == "V", float(form.scale), entry.parameters
-    return Batch(*given, *asked, Wanted(not slope, slope), room, room, entry.table, details, ord(form.function))
+    return Batch(
+        *given,
+        *asked,
+        Wanted(not slope, slope),
+        room,
+        room,
+        entry.table,
+        details,
+        ord(form.function),
+    )
 
 
 def as_records(points: Points) -> Array:

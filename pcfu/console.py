@@ -41,7 +41,10 @@ def in_ascii(symbol: str) -> str:
         letter = name.split()[-1]
         return letter.title() if symbol.isupper() else letter.lower()
     parts = unicodedata.normalize("NFKD", symbol).replace("\N{FRACTION SLASH}", "/")
-    return parts.encode("ascii", "ignore").decode() or symbol.encode("ascii", "backslashreplace").decode()
+    return (
+        parts.encode("ascii", "ignore").decode()
+        or symbol.encode("ascii", "backslashreplace").decode()
+    )
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:

@@ -55,14 +55,20 @@ class Points:
 
     __slots__ = ("a", "a_low", "form", "z")
 
-    def __init__(self, a: ArrayLike, z: ArrayLike, a_low: ArrayLike | None = None, form: Form = PLAIN) -> None:
+    def __init__(
+        self, a: ArrayLike, z: ArrayLike, a_low: ArrayLike | None = None, form: Form = PLAIN
+    ) -> None:
         self.a: Array = np.array(a)
         if self.a.dtype not in _ORDER_TYPES:
             self.a = self.a.astype(np.complex128 if self.a.dtype.kind == "c" else np.float64)
         self.z: Array = np.array(z, np.complex128)
         self.a_low: Array = np.zeros(len(self.z)) if a_low is None else np.array(a_low, np.float64)
-        if not self.a.shape == self.z.shape == self.a_low.shape:  # a kernel would read past the end of the shorter
-            self.a, self.z, self.a_low = map(np.array, np.broadcast_arrays(self.a, self.z, self.a_low))
+        if (
+            not self.a.shape == self.z.shape == self.a_low.shape
+        ):  # a kernel would read past the end of the shorter
+            self.a, self.z, self.a_low = map(
+                np.array, np.broadcast_arrays(self.a, self.z, self.a_low)
+            )
         self.form = form
         self.a.setflags(write=False)
         self.z.setflags(write=False)
@@ -133,13 +139,18 @@ class Approximation:
             self.low[index] = other.low
         if self.details or other.details:
             own, given = self.details or {}, other.details or {}
-            self.details = {name: np.full(len(self.value), own.get(name, np.nan), float) for name in {**own, **given}}
+            self.details = {
+                name: np.full(len(self.value), own.get(name, np.nan), float)
+                for name in {**own, **given}
+            }
             for name, column in self.details.items():
                 column[index] = given.get(name, np.nan)
 
     def columns(self) -> Columns:
         """Return the same arrays as kernels take them."""
-        return Columns(self.value, self.exponent, self.error, self.value if self.low is None else self.low)
+        return Columns(
+            self.value, self.exponent, self.error, self.value if self.low is None else self.low
+        )
 
     def improve(self, index: Any, other: Approximation) -> None:
         """Take `other`, which was computed for `self[index]`, wherever it is better."""
@@ -153,8 +164,12 @@ class Approximation:
     def distance(self, other: Approximation) -> Array:
         """Return |self - other| / |other|, infinite where either has no value."""
         with np.errstate(all="ignore"):
-            gap = abs(self.value * np.exp2(self.exponent - other.exponent) - other.value) / abs(other.value)
-        return np.where((self.value == 0) & (other.value == 0), 0.0, np.where(np.isnan(gap), np.inf, gap))
+            gap = abs(self.value * np.exp2(self.exponent - other.exponent) - other.value) / abs(
+                other.value
+            )
+        return np.where(
+            (self.value == 0) & (other.value == 0), 0.0, np.where(np.isnan(gap), np.inf, gap)
+        )
 
 
 class Point(Protocol):
@@ -182,11 +197,15 @@ class Strategy(Protocol):
     @property
     def name(self) -> str: ...
 
-    def evaluate(self, points: Points, methods: Sequence[Candidate], rtol: float) -> Approximation: ...
+    def evaluate(
+        self, points: Points, methods: Sequence[Candidate], rtol: float
+    ) -> Approximation: ...
 
 
 Plugin = Method | Strategy
-MethodChoices = Iterable[str | Plugin] | Plugin | None  # names, specs or objects; None is the strategy's own
+MethodChoices = (
+    Iterable[str | Plugin] | Plugin | None
+)  # names, specs or objects; None is the strategy's own
 
 
 class Candidate(Protocol):
@@ -225,14 +244,21 @@ class Declarations(NamedTuple):
     whole_orders_only: bool = False  # takes only a = -n - 1/2, the orders of D_n
     forms: frozenset[str] = frozenset()  # which of ALL_FORMS it reads from `points.form`
     cost: float = 10.0  # rough microseconds a point
-    family: str = ""  # shared by methods that would share a mistake; empty for one that stands alone
+    family: str = (
+        ""  # shared by methods that would share a mistake; empty for one that stands alone
+    )
     last_resort: bool = False  # used only where it is asked for by name
     gives_low: bool = False  # returns `Approximation.low`
     work_unit: str = ""  # of its detail "work", such as "terms"
 
     @classmethod
     def of(cls, plugin: object) -> Declarations:
-        return cls(*(type(default)(getattr(plugin, name, default)) for name, default in cls._field_defaults.items()))
+        return cls(
+            *(
+                type(default)(getattr(plugin, name, default))
+                for name, default in cls._field_defaults.items()
+            )
+        )
 
 
 FORMS = frozenset({"derivative", "scale", "V", "log"})
@@ -243,7 +269,11 @@ DETAILS = "work", "truncation", "rounding"  # those that experiments understand
 def require(plugin: Any, name: str, least: float, most: float, step: int | None = None) -> None:
     """Refuse a parameter outside its range, or, given a `step`, one that is no whole multiple of it."""
     value = getattr(plugin, name)
-    is_number = isinstance(value, numbers.Integral if step else numbers.Real) and not isinstance(value, bool)
+    is_number = isinstance(value, numbers.Integral if step else numbers.Real) and not isinstance(
+        value, bool
+    )
     if not (is_number and least <= value <= most and not (step and value % step)):
         kind = {None: "a number", 1: "a whole number"}.get(step, f"a multiple of {step}")
-        raise ValueError(f"{plugin.name}'s parameter {name} must be {kind} from {least:g} to {most:g}, not {value!r}")
+        raise ValueError(
+            f"{plugin.name}'s parameter {name} must be {kind} from {least:g} to {most:g}, not {value!r}"
+        )

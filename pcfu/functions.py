@@ -40,7 +40,9 @@ def U(
     Returns:
         float64 for real input, complex128 otherwise.
     """
-    return prepare_call("U", derivative, scale, log, strategy, methods, rtol, workers).evaluate(a, z)[0]
+    return prepare_call("U", derivative, scale, log, strategy, methods, rtol, workers).evaluate(
+        a, z
+    )[0]
 
 
 def D(
@@ -56,7 +58,9 @@ def D(
     workers: int = 1,
 ) -> Any:
     """Return D_v(z) = U(-v - 1/2, z), with the order carried exactly. The keywords are those of `U`."""
-    return prepare_call("D", derivative, scale, log, strategy, methods, rtol, workers).evaluate(v, z)[0]
+    return prepare_call("D", derivative, scale, log, strategy, methods, rtol, workers).evaluate(
+        v, z
+    )[0]
 
 
 def V(
@@ -72,7 +76,9 @@ def V(
     workers: int = 1,
 ) -> Any:
     """Return the second solution V(a, z) of DLMF 12.2. The keywords are those of `U`."""
-    return prepare_call("V", derivative, scale, log, strategy, methods, rtol, workers).evaluate(a, z)[0]
+    return prepare_call("V", derivative, scale, log, strategy, methods, rtol, workers).evaluate(
+        a, z
+    )[0]
 
 
 def W(
@@ -88,7 +94,9 @@ def W(
     workers: int = 1,
 ) -> Any:
     """Return Weber's W(a, x) of DLMF 12.14, for real a and x. The keywords are those of `U`."""
-    return prepare_call("W", derivative, scale, log, strategy, methods, rtol, workers).evaluate(a, x)[0]
+    return prepare_call("W", derivative, scale, log, strategy, methods, rtol, workers).evaluate(
+        a, x
+    )[0]
 
 
 def H(
@@ -104,7 +112,9 @@ def H(
     workers: int = 1,
 ) -> Any:
     """Return the Hermite function H_v(z) = 2^(v/2) exp(z²/2) D_v(√2 z). The keywords are those of `U`."""
-    return prepare_call("H", derivative, scale, log, strategy, methods, rtol, workers).evaluate(v, z)[0]
+    return prepare_call("H", derivative, scale, log, strategy, methods, rtol, workers).evaluate(
+        v, z
+    )[0]
 
 
 def log_U(
@@ -119,7 +129,9 @@ def log_U(
     workers: int = 1,
 ) -> Any:
     """Return `U(a, z, log=True)`."""
-    return prepare_call("log_U", derivative, scale, True, strategy, methods, rtol, workers).evaluate(a, z)[0]
+    return prepare_call(
+        "log_U", derivative, scale, True, strategy, methods, rtol, workers
+    ).evaluate(a, z)[0]
 
 
 def evaluate(
@@ -136,4 +148,6 @@ def evaluate(
     workers: int = 1,
 ) -> Result:
     """Return any of these functions with the error, method and status of each point, in place of a warning."""
-    return prepare_call(function, derivative, scale, log, strategy, methods, rtol, workers).evaluate_in_full(a, z)
+    return prepare_call(
+        function, derivative, scale, log, strategy, methods, rtol, workers
+    ).evaluate_in_full(a, z)

@@ -15,7 +15,9 @@ def pass_on_interrupt(error: BaseException | None) -> None:
         if isinstance(error, KeyboardInterrupt) or _comes_from_handler(error):
             raise error from None
         seen.add(id(error))
-        error = error.__cause__ or (None if error.__context__ is None or _is_old(error) else error.__context__)
+        error = error.__cause__ or (
+            None if error.__context__ is None or _is_old(error) else error.__context__
+        )
 
 
 @contextmanager
@@ -47,5 +49,13 @@ def _code_of(handler: Any) -> CodeType | None:
 
 def _was_handed_its_caller(frame: FrameType) -> bool:
     """Know a handler that has since been removed by its arguments: a signal's number, and the interrupted frame."""
-    given = [x for value in frame.f_locals.values() for x in (value if type(value) is tuple else (value,))]
-    return frame.f_back is not None and any(x is frame.f_back for x in given) and any(type(x) is int for x in given)
+    given = [
+        x
+        for value in frame.f_locals.values()
+        for x in (value if type(value) is tuple else (value,))
+    ]
+    return (
+        frame.f_back is not None
+        and any(x is frame.f_back for x in given)
+        and any(type(x) is int for x in given)
+    )

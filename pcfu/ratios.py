@@ -31,7 +31,9 @@ def ratio(
 
     The keywords are those of `U`. `derivative` applies to both values, `scale` divides out, and `log` is of the ratio.
     """
-    call = prepare_call(function, derivative, scale, log, strategy, methods, rtol, workers, OF_ORDERS, title="ratio")
+    call = prepare_call(
+        function, derivative, scale, log, strategy, methods, rtol, workers, OF_ORDERS, title="ratio"
+    )
     is_plain = type(step) is float or (type(step) is int and abs(step) < 2**53)
     return ((is_plain and call.evaluate_small(a, z, step)) or call.evaluate_arrays(a, z, step))[0]  # type: ignore[arg-type]
 
@@ -53,7 +55,18 @@ def log_derivative(
     if type(scale) is not int:  # the cache below needs a plain number
         scale = function_named(function).form(False, scale, log).scale
     quotient = slope_of_logarithm(function, wrt, scale)
-    call = prepare_call(function, False, scale, log, strategy, methods, rtol, workers, quotient, title="log_derivative")
+    call = prepare_call(
+        function,
+        False,
+        scale,
+        log,
+        strategy,
+        methods,
+        rtol,
+        workers,
+        quotient,
+        title="log_derivative",
+    )
     return call.evaluate(a, z)[0]
 
 

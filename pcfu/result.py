@@ -38,10 +38,19 @@ class Result:
         if np.ndim(self.value) == 0:
             status = Status(self.status).name
             return f"Result(value={self.value}, error={self.error:.1e}, method={self.method!r}, status={status})"
-        value = np.array2string(np.asarray(self.value), threshold=8, separator=", ", prefix="Result(value=")
+        value = np.array2string(
+            np.asarray(self.value), threshold=8, separator=", ", prefix="Result(value="
+        )
         counts = [
-            {names[code]: int(count) for code, count in enumerate(np.bincount(np.ravel(codes))) if count}
-            for codes, names in ((self._codes, self._names), (self.status, [status.name for status in Status]))
+            {
+                names[code]: int(count)
+                for code, count in enumerate(np.bincount(np.ravel(codes)))
+                if count
+            }
+            for codes, names in (
+                (self._codes, self._names),
+                (self.status, [status.name for status in Status]),
+            )
         ]
         largest = np.max(np.asarray(self.error), initial=0.0)
         return f"Result(value={value},\n       error<={largest:.1e}, method={counts[0]}, status={counts[1]})"

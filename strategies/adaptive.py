@@ -16,7 +16,14 @@ class Adaptive(pcfu.CompiledStrategy):
     whole_plane = True
     forms = ALL_FORMS
     # Named, so that installing a plugin changes no result.
-    default_methods = ("hermite", "exponential-recurrence", "origin-march", "double-double", "taylor-march", "arb")
+    default_methods = (
+        "hermite",
+        "exponential-recurrence",
+        "origin-march",
+        "double-double",
+        "taylor-march",
+        "arb",
+    )
 
     def plan(self, methods: Sequence[Any]) -> pcfu.InTurn:
         return pcfu.InTurn(sorted(methods, key=attrgetter("last_resort", "cost")))

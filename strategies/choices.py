@@ -9,7 +9,9 @@ Choice = str | pcfu.Method | pcfu.Strategy | Sequence[str | pcfu.Method | pcfu.S
 
 
 def listed(choice: Choice) -> list[Any]:
-    return list(choice) if isinstance(choice, Sequence) and not isinstance(choice, str) else [choice]
+    return (
+        list(choice) if isinstance(choice, Sequence) and not isinstance(choice, str) else [choice]
+    )
 
 
 def on_offer(choice: Choice, methods: Sequence[Any], named_anywhere: Sequence[Any]) -> list[Any]:

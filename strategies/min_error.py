@@ -15,7 +15,9 @@ class MinError:
     whole_plane = True
     forms = ALL_FORMS
 
-    def evaluate(self, points: pcfu.Points, methods: Sequence[Any], rtol: float) -> pcfu.Approximation:
+    def evaluate(
+        self, points: pcfu.Points, methods: Sequence[Any], rtol: float
+    ) -> pcfu.Approximation:
         best = pcfu.Approximation.declined(len(points))
         for method in methods:
             best.improve(slice(None), method.evaluate(points, rtol))

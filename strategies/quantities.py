@@ -27,7 +27,9 @@ QUANTITIES = {
     "arg-z": Quantity("arg z in degrees", "atan2(z_im, z_re) * 57.29577951308232"),
     "z-root-a": Quantity("|z|√|a|", "abs_z * sqrt(abs_a)"),
     "discriminant": Quantity("|z² + 4a|", "sqrt(d_re * d_re + d_im * d_im)"),
-    "turning-distance": Quantity("|z̃ − 1|", "sqrt((along - turning) * (along - turning) + across * across) / turning"),
+    "turning-distance": Quantity(
+        "|z̃ − 1|", "sqrt((along - turning) * (along - turning) + across * across) / turning"
+    ),
 }
 SMALLEST = 1e-150  # is added to the turning point's distance, so that a = 0 divides by no zero
 

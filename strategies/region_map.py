@@ -42,7 +42,9 @@ class RegionMap(pcfu.CompiledStrategy):
 
     def region_of(self, a: Array, z: Array) -> Array:
         """Return each point's index in `regions`."""
-        return np.where(abs(z) > self.radius + self.slope * abs(a), 0, np.where(abs(a) > self.order, 1, 2))
+        return np.where(
+            abs(z) > self.radius + self.slope * abs(a), 0, np.where(abs(a) > self.order, 1, 2)
+        )
 
     def own_methods(self, region: int, methods: Sequence[Any]) -> list[Any]:
         return on_offer(self.regions[region], methods, self.default_methods)
@@ -51,7 +53,11 @@ class RegionMap(pcfu.CompiledStrategy):
         plans = []
         for own in (self.own_methods(region, methods) for region in range(len(self.regions))):
             others = pcfu.InTurn([method for method in methods if method not in own])
-            plans.append(pcfu.InTurn(unrestricted(own)) if self.strict else pcfu.InTurn(own, otherwise=others))
+            plans.append(
+                pcfu.InTurn(unrestricted(own))
+                if self.strict
+                else pcfu.InTurn(own, otherwise=others)
+            )
         if type(self).region_of is not RegionMap.region_of:
             return pcfu.ByRegion(lambda points: self.region_of(points.a, points.z), plans)
         return pcfu.ByRegion(region_at, plans, (self.radius, self.slope, self.order))
@@ -60,7 +66,13 @@ class RegionMap(pcfu.CompiledStrategy):
 @routine
 def region_at(point: Any, borders: Array) -> int:
     radius, slope, order = borders[0], borders[1], borders[2]
-    return 0 if modulus(point.z) > radius + slope * modulus(point.a) else 1 if modulus(point.a) > order else 2
+    return (
+        0
+        if modulus(point.z) > radius + slope * modulus(point.a)
+        else 1
+        if modulus(point.a) > order
+        else 2
+    )
 
 
 @pcfu.hookimpl

@@ -50,32 +50,48 @@ class Split(pcfu.CompiledStrategy):
         regions: list[tuple[list[Any], bool]] = []  # the methods, and whether their points stay
 
         def entered(split: Split, offered: Sequence[Any], is_strict: bool) -> int:
-            rows.append(row := [list(QUANTITIES).index(split.by), split.slope, split.tilt, split.at])
+            rows.append(
+                row := [list(QUANTITIES).index(split.by), split.slope, split.tilt, split.at]
+            )
             position = ROW * (len(rows) - 1)
             for side in (split.below, split.above):
                 own = on_offer(side, offered, split.default_methods)
                 if len(own) == 1 and type(own[0].plugin) is Split:
-                    row.append(entered(own[0].plugin, own[0].methods, is_strict or own[0].plugin.strict))
+                    row.append(
+                        entered(own[0].plugin, own[0].methods, is_strict or own[0].plugin.strict)
+                    )
                 else:
                     regions.extend([(own, is_strict)] * ((own, is_strict) not in regions))
                     row.append(-1 - regions.index((own, is_strict)))
             return position
 
         entered(self, methods, self.strict)
-        everyone = sorted(dict.fromkeys(within_splits(methods)), key=lambda method: (method.last_resort, method.cost))
-        turns = ([*unrestricted(own), *(m for m in everyone if not (stays or m in own))] for own, stays in regions)
+        everyone = sorted(
+            dict.fromkeys(within_splits(methods)),
+            key=lambda method: (method.last_resort, method.cost),
+        )
+        turns = (
+            [*unrestricted(own), *(m for m in everyone if not (stays or m in own))]
+            for own, stays in regions
+        )
         return pcfu.ByRegion(region_at, list(map(pcfu.InTurn, turns)), np.ravel(rows).tolist())
 
 
 def within_splits(methods: Sequence[Any]) -> list[Any]:
-    return [each for m in methods for each in (within_splits(m.methods) if type(m.plugin) is Split else [m])]
+    return [
+        each
+        for m in methods
+        for each in (within_splits(m.methods) if type(m.plugin) is Split else [m])
+    ]
 
 
 @routine
 def region_at(point: Any, rows: Array) -> int:
     row = 0
     while row >= 0:
-        is_below = tilted(int(rows[row]), rows[row + 1], rows[row + 2], point.a, point.z) <= rows[row + 3]
+        is_below = (
+            tilted(int(rows[row]), rows[row + 1], rows[row + 2], point.a, point.z) <= rows[row + 3]
+        )
         row = int(rows[row + 5 - is_below])
     return -1 - row
 

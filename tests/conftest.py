@@ -23,7 +23,9 @@ settings.load_profile("seeded")
 
 def pytest_addoption(parser):
     parser.addoption("--hunt-points", type=lambda text: int(float(text)), default=2000)
-    parser.addoption("--hunt-seconds", type=float, help="Hunt for this long, in place of a number of points.")
+    parser.addoption(
+        "--hunt-seconds", type=float, help="Hunt for this long, in place of a number of points."
+    )
     parser.addoption("--hunt-seed", type=int, default=0)
 
 
@@ -44,10 +46,16 @@ def quick_timings_and_small_figures(monkeypatch):
 @pytest.fixture(autouse=True)
 def forget_plugins():
     known = get_registry()
-    entries, problems = {kind: dict(named) for kind, named in known.entries.items()}, list(known.problems)
+    entries, problems = (
+        {kind: dict(named) for kind, named in known.entries.items()},
+        list(known.problems),
+    )
     yield
     for entry in [
-        entry for kind in entries for name, entry in known.entries[kind].items() if name not in entries[kind]
+        entry
+        for kind in entries
+        for name, entry in known.entries[kind].items()
+        if name not in entries[kind]
     ]:
         known.remove(entry.source)
     known.problems, known.files = problems, {}
@@ -62,7 +70,9 @@ def root():
 def assert_right():
     """Evaluate, and assert against Arb that every point is within `within` and within its own estimate."""
 
-    def assert_right(a, z, within=1e-13, function="U", derivative=False, scale=0, log=False, **options):
+    def assert_right(
+        a, z, within=1e-13, function="U", derivative=False, scale=0, log=False, **options
+    ):
         a, z = (x.ravel() for x in np.broadcast_arrays(a, z))
         form = {"function": function, "derivative": derivative, "scale": scale, "log": log}
         result = pcfu.evaluate(a, z, **form, **options)
@@ -80,7 +90,9 @@ def tool():
 
     def found(name):
         if not (path := shutil.which(name)):
-            (pytest.fail if os.environ.get("PCFU_CI") else pytest.skip)(f"needs {name}, which is not installed")
+            (pytest.fail if os.environ.get("PCFU_CI") else pytest.skip)(
+                f"needs {name}, which is not installed"
+            )
         return path
 
     return found
@@ -89,7 +101,9 @@ def tool():
 @pytest.fixture
 def cli(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    return lambda *words, input=None: CliRunner().invoke(main, list(map(str, words)), input, catch_exceptions=False)
+    return lambda *words, input=None: CliRunner().invoke(
+        main, list(map(str, words)), input, catch_exceptions=False
+    )
 
 
 @pytest.fixture

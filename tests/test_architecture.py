@@ -4,7 +4,10 @@ import pytest
 
 
 def test_imports_point_one_way(root):
-    forbidden = {"pcfu": ("methods", "strategies", "experiments"), "methods": ("strategies", "experiments")}
+    forbidden = {
+        "pcfu": ("methods", "strategies", "experiments"),
+        "methods": ("strategies", "experiments"),
+    }
     for folder, names in forbidden.items():
         for file in (root / folder).rglob("*.py"):
             for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
@@ -17,7 +20,9 @@ def imports_of(file, root):
     for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
         if isinstance(node, ast.ImportFrom):
             start = package[: len(package) - node.level + 1] if node.level else ()
-            yield from (".".join(filter(None, [*start, node.module, alias.name])) for alias in node.names)
+            yield from (
+                ".".join(filter(None, [*start, node.module, alias.name])) for alias in node.names
+            )
         elif isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
 
@@ -38,5 +43,8 @@ def test_core_and_registry_stay_apart_and_the_harness_uses_the_doors(root, files
 
 def test_import_is_light(python):
     assert (
-        python("import sys, pcfu; pcfu.U(1, 2); print({'matplotlib', 'flint', 'jax'} & set(sys.modules))") == "set()\n"
+        python(
+            "import sys, pcfu; pcfu.U(1, 2); print({'matplotlib', 'flint', 'jax'} & set(sys.modules))"
+        )
+        == "set()\n"
     )

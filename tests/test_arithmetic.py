@@ -46,7 +46,10 @@ def test_functions_stay_within_their_errors(precision):
     x = np.concatenate([x, -np.arange(1.0, 20.0) + 2e-15, [-3 + 1e-200j, 1e4, 2j, -2j]])
     leading, trailing, exponent, error = tabulate(x, precision)
     for i, point in enumerate(map(mp.mpc, x)):
-        got = [(mp.mpc(leading[k, i]) + mp.mpc(trailing[k, i])) * mp.mpf(2) ** exponent[k, i] for k in range(5)]
+        got = [
+            (mp.mpc(leading[k, i]) + mp.mpc(trailing[k, i])) * mp.mpf(2) ** exponent[k, i]
+            for k in range(5)
+        ]
         assert abs(got[0] / mp.exp(point) - 1) <= error[0, i] < 1e5 * precision[-1]
         assert abs(got[1] * mp.gamma(point) - 1) <= error[1, i] < 1e6 * precision[-1]
         assert abs(got[2] - mp.log(point)) <= error[2, i] + abs(got[2]) * DOUBLE_DOUBLE[-1]

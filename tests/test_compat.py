@@ -16,7 +16,9 @@ from pcfu.methods.arb import Arb
 @pytest.mark.parametrize("name", ["pbdv", "pbvv", "pbwa"])
 def test_conventions_are_scipys_where_scipy_is_right(name):
     v, x = np.array([[-2.3], [-1.0], [0.0], [0.3], [3.0]]), [-1.7, 0.4, 1.9]
-    np.testing.assert_allclose(getattr(compat, name)(v, x), getattr(scipy.special, name)(v, x), rtol=1e-10)
+    np.testing.assert_allclose(
+        getattr(compat, name)(v, x), getattr(scipy.special, name)(v, x), rtol=1e-10
+    )
     out = np.empty(3), np.empty(3)
     assert getattr(compat, name)(0.3, x, out=out)[1] is out[1]
     np.testing.assert_allclose(out, getattr(scipy.special, name)(0.3, x), rtol=1e-10)
@@ -25,14 +27,20 @@ def test_conventions_are_scipys_where_scipy_is_right(name):
 @pytest.mark.parametrize("name", ["pbdv_seq", "pbvv_seq"])
 @pytest.mark.parametrize("v", [-3, 0, 0.3, 1, 4.6])
 def test_sequences(name, v):
-    np.testing.assert_allclose(getattr(compat, name)(v, 0.7), getattr(scipy.special, name)(v, 0.7), rtol=1e-10)
+    np.testing.assert_allclose(
+        getattr(compat, name)(v, 0.7), getattr(scipy.special, name)(v, 0.7), rtol=1e-10
+    )
 
 
-@pytest.mark.parametrize(("n", "orders"), [(3, [0, 1, 2, 3]), (0, [0, 1]), (-1, [0, 1]), (-4, [0, -1, -2])])
+@pytest.mark.parametrize(
+    ("n", "orders"), [(3, [0, 1, 2, 3]), (0, [0, 1]), (-1, [0, 1]), (-4, [0, -1, -2])]
+)
 def test_complex_sequence(n, orders):
     values, slopes = compat.pbdn_seq(n, 1 + 2j)
     assert values.shape == slopes.shape == scipy.special.pbdn_seq(n, 1 + 2j)[0].shape
-    np.testing.assert_allclose(values, [complex(mpmath.pcfd(k, 1 + 2j)) for k in orders], rtol=1e-13)
+    np.testing.assert_allclose(
+        values, [complex(mpmath.pcfd(k, 1 + 2j)) for k in orders], rtol=1e-13
+    )
 
 
 @pytest.mark.parametrize("arguments", [(1.5, 1j), ([1], 1j), (np.nan, 1j), (1e12, 1j)])
@@ -48,7 +56,9 @@ def test_mpmath_names(name):
 
 
 def test_mpmath_can_differentiate_and_invert():
-    assert mpmath.diff(lambda z: compat.pcfd(2.5, z), 1.75) == pytest.approx(1.7552882337792234, rel=1e-15)
+    assert mpmath.diff(lambda z: compat.pcfd(2.5, z), 1.75) == pytest.approx(
+        1.7552882337792234, rel=1e-15
+    )
     ours, theirs = (
         mpmath.invertlaplace(lambda s, d=d: d(-s, 1.0) / d(-s, 0.0) / s, 0.7, method="stehfest")
         for d in (compat.pcfd, mpmath.pcfd)
@@ -110,9 +120,16 @@ def test_scipys_names_are_quiet_on_underflow_and_blame_their_caller_otherwise():
 @pytest.mark.parametrize("digits", [5, 15, 40])
 @pytest.mark.parametrize("name", compat.mp.__all__)
 def test_compat_mp_gives_mpmaths_numbers_at_the_working_precision(name, digits):
-    for a, z in ((2, 1.25), (np.float32(-1.5), "0.1"), (mpmath.mpf(0.3), 2 + 1j), (sympy.Float(0.75), 60.0)):
+    for a, z in (
+        (2, 1.25),
+        (np.float32(-1.5), "0.1"),
+        (mpmath.mpf(0.3), 2 + 1j),
+        (sympy.Float(0.75), 60.0),
+    ):
         with mpmath.workdps(digits):
-            exact = [mpmath.mpmathify(x if isinstance(x, str | complex) else float(x)) for x in (a, z)]
+            exact = [
+                mpmath.mpmathify(x if isinstance(x, str | complex) else float(x)) for x in (a, z)
+            ]
             value, spacing = getattr(compat.mp, name)(a, z), +mpmath.eps
         with mpmath.workdps(80):
             assert type(value) is (mpmath.mpc if isinstance(z, complex) else mpmath.mpf)
@@ -120,9 +137,13 @@ def test_compat_mp_gives_mpmaths_numbers_at_the_working_precision(name, digits):
 
 
 def test_the_callers_next_step_does_not_overflow():
-    ours, theirs = (mpmath.log(owner.pcfd(-0.5, 40.0) * owner.pcfd(-1.5, 40.0)) for owner in (compat.mp, mpmath))
+    ours, theirs = (
+        mpmath.log(owner.pcfd(-0.5, 40.0) * owner.pcfd(-1.5, 40.0)) for owner in (compat.mp, mpmath)
+    )
     assert abs(ours / theirs - 1) < 1e-15
-    assert compat.pcfd(sympy.Float(0.5), sympy.Rational(3, 2)) == pytest.approx(float(mpmath.pcfd(0.5, 1.5)), rel=1e-13)
+    assert compat.pcfd(sympy.Float(0.5), sympy.Rational(3, 2)) == pytest.approx(
+        float(mpmath.pcfd(0.5, 1.5)), rel=1e-13
+    )
 
 
 def test_patch_swaps_in_place_and_is_undone():
@@ -152,7 +173,9 @@ def test_a_pair_of_integers_is_a_fraction_as_in_mpmath(name, order):
     with mpmath.workdps(40), compat.patch():
         assert abs(getattr(mpmath, name)(order, 2) / expected - 1) < 1e-40
     assert getattr(compat, name)(order, 2) == pytest.approx(float(expected), rel=1e-13)
-    np.testing.assert_allclose(getattr(compat, name)(order, [2, 2, 2]), [float(expected)] * 3, rtol=1e-13)
+    np.testing.assert_allclose(
+        getattr(compat, name)(order, [2, 2, 2]), [float(expected)] * 3, rtol=1e-13
+    )
 
 
 @pytest.mark.parametrize("digits", [15, 40])
@@ -182,7 +205,9 @@ def test_a_complex_step_at_a_large_order_stays_in_compiled_code(monkeypatch):
     monkeypatch.delattr(Arb, "enclose")
     for order in (1e4 + 0.3, -1000.5):
         value = compat.mp.pcfu(order, 100 + 1e-12j)
-        assert value.imag / value.real == pytest.approx(1e-12 * pcfu.log_derivative(order, 100), rel=1e-12, abs=0)
+        assert value.imag / value.real == pytest.approx(
+            1e-12 * pcfu.log_derivative(order, 100), rel=1e-12, abs=0
+        )
 
 
 def test_a_ball_that_is_too_wide_gives_nan_and_a_warning(monkeypatch):

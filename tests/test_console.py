@@ -15,7 +15,8 @@ found = Fit(rule, ["poincare", "maclaurin"], None, measure(points=5), (0, 0), Ti
 
 @pytest.mark.parametrize("encoding", ["cp1252", "latin-1"])
 @pytest.mark.parametrize(
-    "printing", ["print(found)", "main.command('show')(lambda: click.echo(found.words())); main(['show'])"]
+    "printing",
+    ["print(found)", "main.command('show')(lambda: click.echo(found.words())); main(['show'])"],
 )
 def test_a_rule_keeps_its_meaning(encoding, printing, python):
     code = f"import click, sys\nfrom pcfu.cli import main\n{FIT}\n{printing}"
@@ -28,12 +29,22 @@ def test_every_symbol_in_the_source_has_a_spelling(root):
     from pcfu.console import in_ascii
 
     symbols = set()
-    for file in [*root.glob("pcfu/**/*.py"), *root.glob("experiments/**/*.py"), *root.glob("strategies/*.py")]:
+    for file in [
+        *root.glob("pcfu/**/*.py"),
+        *root.glob("experiments/**/*.py"),
+        *root.glob("strategies/*.py"),
+    ]:
         tree = ast.parse(file.read_text(encoding="utf-8"))
         docstrings = {id(node.value) for node in ast.walk(tree) if isinstance(node, ast.Expr)}
         for node in ast.walk(tree):
-            if isinstance(node, ast.Constant) and isinstance(node.value, str) and id(node) not in docstrings:
-                symbols |= {symbol for symbol in node.value if symbol.isprintable() and not symbol.isascii()}
+            if (
+                isinstance(node, ast.Constant)
+                and isinstance(node.value, str)
+                and id(node) not in docstrings
+            ):
+                symbols |= {
+                    symbol for symbol in node.value if symbol.isprintable() and not symbol.isascii()
+                }
     assert "≤" in symbols
     assert not {symbol for symbol in symbols if "\\" in in_ascii(symbol)}
 

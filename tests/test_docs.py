@@ -9,7 +9,9 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-TUTORIAL = {path.name: path.read_text() for path in (ROOT / "examples/tutorial").iterdir() if path.is_file()}
+TUTORIAL = {
+    path.name: path.read_text() for path in (ROOT / "examples/tutorial").iterdir() if path.is_file()
+}
 OWN_METHOD = (ROOT / "examples/fixed_rule.py").read_text()
 LONG_COMMANDS = ("reproduce", "bench")  # tests/experiments runs them on few points
 NUMBER = re.compile(r"\d[\d,]*\.?\d*(?:e[+-]?\d+)?")
@@ -27,7 +29,9 @@ def is_close(shown, found, line):
     """Allow for the last bits, which differ between processors in NumPy's functions, and for what they decide."""
     x, y = (float(text.replace(",", "")) for text in (shown, found))
     if re.fullmatch(r"[\d,]+", shown):
-        return x == pytest.approx(y, rel=0.02 if x > 100 else 0, abs=0)  # a count of points near a threshold
+        return x == pytest.approx(
+            y, rel=0.02 if x > 100 else 0, abs=0
+        )  # a count of points near a threshold
     is_rounding_error = len(shown) < 8 and (x < 1e-11 or "true error over estimate" in line)
     return x == pytest.approx(y, rel=0.2 if is_rounding_error else 1e-12, abs=0)
 
@@ -35,7 +39,9 @@ def is_close(shown, found, line):
 def agrees(shown, found):
     shown, found = (SCREENED.sub("some", text) for text in (shown, found))
     pairs = zip(NUMBER.findall(shown), NUMBER.findall(found), strict=True)
-    return words_of(shown) == words_of(found) and all(TIMED.search(shown) or is_close(*pair, shown) for pair in pairs)
+    return words_of(shown) == words_of(found) and all(
+        TIMED.search(shown) or is_close(*pair, shown) for pair in pairs
+    )
 
 
 @pytest.mark.parametrize(
@@ -58,7 +64,10 @@ def run_console(text, cli):
         assert result.exit_code == 0, result.output
         lines = iter(result.stdout.splitlines())
         for line in shown.splitlines():
-            assert line == "..." or any(agrees(line, found) for found in lines), (line, result.stdout)
+            assert line == "..." or any(agrees(line, found) for found in lines), (
+                line,
+                result.stdout,
+            )
 
 
 def run_shell(text, cli, tool):
@@ -78,9 +87,15 @@ def test_examples_run_and_links_lead_somewhere(page, cli, tool, tmp_path):
     for link, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
         target = page.parent / link if link else page
         assert target.exists()
-        headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M) if anchor else [""]
-        assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
-    for name, source in (TUTORIAL | {"fixed_rule.py": OWN_METHOD, "points.csv": "a,z_re,z_im\n1,2,3\n"}).items():
+        headings = (
+            re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M) if anchor else [""]
+        )
+        assert anchor in [
+            re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings
+        ]
+    for name, source in (
+        TUTORIAL | {"fixed_rule.py": OWN_METHOD, "points.csv": "a,z_re,z_im\n1,2,3\n"}
+    ).items():
         (tmp_path / name).write_text(source)
     shutil.copy(ROOT / "examples/series.c", tmp_path)
     for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, re.S | re.M):
@@ -88,11 +103,19 @@ def test_examples_run_and_links_lead_somewhere(page, cli, tool, tmp_path):
             exec(code, namespace)
         elif language == "pycon":
             session = doctest.DocTestParser().get_doctest(code, namespace, page.name, None, 0)
-            assert not doctest.DocTestRunner(UpToRounding(), verbose=False).run(session, clear_globs=False).failed
+            assert (
+                not doctest.DocTestRunner(UpToRounding(), verbose=False)
+                .run(session, clear_globs=False)
+                .failed
+            )
             namespace |= session.globs
         elif language == "latex":
             (tmp_path / "paper.tex").write_text(code)
-            subprocess.run([tool("pdflatex"), "-halt-on-error", "paper.tex"], check=True, stdin=subprocess.DEVNULL)
+            subprocess.run(
+                [tool("pdflatex"), "-halt-on-error", "paper.tex"],
+                check=True,
+                stdin=subprocess.DEVNULL,
+            )
         elif language == "console":
             run_console(code, cli)
         elif language == "sh":

@@ -36,7 +36,9 @@ def test_rtol_is_honoured(rtol, assert_right):
 @pytest.mark.parametrize("strategy", ["adaptive", "region-map"])
 def test_signed_zeros_and_poles_of_the_gamma_function(strategy, assert_right):
     a = np.array([-24.5, -6.5, -0.5, 0.5, 24.5])[:, None] + [0, 4e-15, -1e-9, 0.5]
-    assert_right(a.reshape(-1, 1), [*AXES, -20, -20 + 1e-9j, 1e-300], within=5e-13, strategy=strategy)
+    assert_right(
+        a.reshape(-1, 1), [*AXES, -20, -20 + 1e-9j, 1e-300], within=5e-13, strategy=strategy
+    )
 
 
 def test_turning_points_of_large_orders(assert_right):
@@ -65,15 +67,26 @@ def test_a_value_does_not_depend_on_its_company():
     a, z = Box(a_im=(-30, 30)).sample(300)
     a[::3] = a.real[::3]
     together = pcfu.U(a, z)
-    assert np.array_equal(together, [pcfu.U(*point) for point in zip(a.tolist(), z.tolist(), strict=True)])
+    assert np.array_equal(
+        together, [pcfu.U(*point) for point in zip(a.tolist(), z.tolist(), strict=True)]
+    )
     assert np.array_equal(together[::3], pcfu.U(a.real[::3], z[::3]))
     assert np.array_equal(together[::-1], pcfu.U(a[::-1], z[::-1]))
 
 
 def test_statuses():
     result = pcfu.evaluate([1, np.nan, 1, 1, 1, np.inf], [1, 1, -100, 100, complex(1, np.inf), 1])
-    assert [Status(s).name for s in result.status] == ["OK", "INVALID", "OVERFLOW", "UNDERFLOW", "INVALID", "INVALID"]
-    np.testing.assert_array_equal(result.value.real, [pcfu.U(1, 1), np.nan, np.inf, 0, np.nan, np.nan])
+    assert [Status(s).name for s in result.status] == [
+        "OK",
+        "INVALID",
+        "OVERFLOW",
+        "UNDERFLOW",
+        "INVALID",
+        "INVALID",
+    ]
+    np.testing.assert_array_equal(
+        result.value.real, [pcfu.U(1, 1), np.nan, np.inf, 0, np.nan, np.nan]
+    )
     assert list(result.method[:2]) == ["exponential-recurrence", ""]
     assert "OVERFLOW" in repr(result)
     assert list(pickle.loads(pickle.dumps(result)).method) == list(result.method)
@@ -83,13 +96,20 @@ def test_statuses():
 def test_one_warning_names_the_count_the_worst_point_and_a_remedy():
     z = np.ones(20_000)
     z[[5, 15_000]] = 100, np.nan
-    with pytest.warns(pcfu.AccuracyWarning, match=r"1 of 20000 .*U\(2\.0, 100\.0\).*log_U") as caught:
+    with pytest.warns(
+        pcfu.AccuracyWarning, match=r"1 of 20000 .*U\(2\.0, 100\.0\).*log_U"
+    ) as caught:
         pcfu.U(2.0, z)
     assert [warning.filename for warning in caught] == [__file__]
 
 
 def test_limits_at_real_infinity():
-    assert list(pcfu.evaluate([1, 1, -2.5, -1], [np.inf, -np.inf, -np.inf, -np.inf]).value) == [0, np.inf, 0, -np.inf]
+    assert list(pcfu.evaluate([1, 1, -2.5, -1], [np.inf, -np.inf, -np.inf, -np.inf]).value) == [
+        0,
+        np.inf,
+        0,
+        -np.inf,
+    ]
 
 
 @pytest.mark.parametrize(
@@ -121,7 +141,9 @@ for x in range(100, 140):
     pcfu.H(1.5, -x)
 """)
     warned = [line for line in output.splitlines() if "AccuracyWarning" in line]
-    assert [re.search(r"<string>:(\d).* is (\w)\(.*: (\w+),", line).groups() for line in warned] == [
+    assert [
+        re.search(r"<string>:(\d).* is (\w)\(.*: (\w+),", line).groups() for line in warned
+    ] == [
         ("5", "D", "UNDERFLOW"),
         ("5", "D", "OVERFLOW"),
         ("6", "H", "OVERFLOW"),
@@ -130,7 +152,9 @@ for x in range(100, 140):
 
 def test_extremes_end_with_an_honest_status():
     sizes = np.array([1e9, 1e20, 1e160, 1e308])
-    result = pcfu.evaluate(np.outer([1, -1, 1j], sizes).reshape(-1, 1), np.outer([1, -1, 1j], [1, *sizes]).ravel())
+    result = pcfu.evaluate(
+        np.outer([1, -1, 1j], sizes).reshape(-1, 1), np.outer([1, -1, 1j], [1, *sizes]).ravel()
+    )
     assert (result.status != Status.OK).all()
     assert list(pcfu.evaluate(0, [1e200, 1e308]).status) == [Status.UNDERFLOW] * 2
     assert pcfu.U(0.5, 1e200, scale=1) == pytest.approx(1e-200, rel=1e-15, abs=0)
@@ -153,7 +177,12 @@ def test_a_rounded_exponent_has_no_error_estimate():
         ((1, 1), {"rtol": "tight"}, TypeError, "rtol"),
         ((1, 1), {"scale": 2}, ValueError, "scale"),
         ((1, 1), {"workers": 0}, ValueError, "workers"),
-        ((1, 1), {"strategy": "best"}, ValueError, "choose from adaptive, as-printed, cross-validated"),
+        (
+            (1, 1),
+            {"strategy": "best"},
+            ValueError,
+            "choose from adaptive, as-printed, cross-validated",
+        ),
         ((1, 1), {"methods": ["airy"]}, ValueError, "choose from airy-cauchy"),
         ((1, 1), {"methods": []}, ValueError, "empty"),
     ],

@@ -26,18 +26,26 @@ def test_recurrence(a, z):
 
 @given(orders, complexes, st.sampled_from([pcfu.U, pcfu.D, pcfu.V]))
 def test_conjugation(a, z, function):
-    assert function(np.conj(a), np.conj(z)) == pytest.approx(np.conj(function(a, z)), rel=2e-13, abs=0)
+    assert function(np.conj(a), np.conj(z)) == pytest.approx(
+        np.conj(function(a, z)), rel=2e-13, abs=0
+    )
 
 
 @given(orders, complexes)
 def test_wronskian_of_u_and_v(a, z):
-    first, second = pcfu.U(a, z) * pcfu.V(a, z, derivative=True), pcfu.U(a, z, derivative=True) * pcfu.V(a, z)
+    first, second = (
+        pcfu.U(a, z) * pcfu.V(a, z, derivative=True),
+        pcfu.U(a, z, derivative=True) * pcfu.V(a, z),
+    )
     assert_sums_to_zero(first, -second, -math.sqrt(2 / math.pi))
 
 
 @given(orders, complexes)
 def test_wronskian_of_u_and_its_mirror_image(a, z):
-    first, second = pcfu.U(a, z) * pcfu.U(a, -z, derivative=True), pcfu.U(a, z, derivative=True) * pcfu.U(a, -z)
+    first, second = (
+        pcfu.U(a, z) * pcfu.U(a, -z, derivative=True),
+        pcfu.U(a, z, derivative=True) * pcfu.U(a, -z),
+    )
     assert_sums_to_zero(first, second, math.sqrt(2 * math.pi) * complex(mpmath.rgamma(a + 0.5)))
 
 
@@ -61,7 +69,11 @@ def test_complementary_error_function(x):
 
 @given(reals, reals)
 def test_wronskian_of_w_and_its_mirror_image(a, x):
-    assert_sums_to_zero(pcfu.W(a, x) * pcfu.W(a, -x, derivative=True), pcfu.W(a, x, derivative=True) * pcfu.W(a, -x), 1)
+    assert_sums_to_zero(
+        pcfu.W(a, x) * pcfu.W(a, -x, derivative=True),
+        pcfu.W(a, x, derivative=True) * pcfu.W(a, -x),
+        1,
+    )
 
 
 @given(orders, complexes.map(lambda z: z / 2))

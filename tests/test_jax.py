@@ -11,7 +11,13 @@ from jax import lax
 import pcfu
 import pcfu.jax
 
-TRUTHS = {"U": mpmath.pcfu, "D": mpmath.pcfd, "V": mpmath.pcfv, "W": mpmath.pcfw, "H": mpmath.hermite}
+TRUTHS = {
+    "U": mpmath.pcfu,
+    "D": mpmath.pcfd,
+    "V": mpmath.pcfv,
+    "W": mpmath.pcfw,
+    "H": mpmath.hermite,
+}
 
 
 @pytest.fixture(autouse=True)
@@ -29,7 +35,9 @@ def assert_derivatives(name, a, z, scale, log):
 
     f = partial(getattr(pcfu.jax, name), scale=scale, log=log)
     if name != "W":
-        assert jax.grad(f)(a, z) == pytest.approx(float(mpmath.diff(truth, (a, z), (1, 0))), rel=1e-12, abs=0)
+        assert jax.grad(f)(a, z) == pytest.approx(
+            float(mpmath.diff(truth, (a, z), (1, 0))), rel=1e-12, abs=0
+        )
     for n, mode in enumerate((jax.grad, jax.jacfwd, jax.grad, None)):
         assert f(a, z) == pytest.approx(float(mpmath.diff(truth, (a, z), (0, n))), rel=1e-12, abs=0)
         f = mode and mode(f, 1)
@@ -41,7 +49,9 @@ def test_derivatives_in_both_modes(name, scale, log):
     assert_derivatives(name, 0.7, 1.3, scale, log)
 
 
-@pytest.mark.parametrize(("z", "scale", "log"), [(3000.0, 1, False), (-3000.0, -1, False), (3000.0, 0, True)])
+@pytest.mark.parametrize(
+    ("z", "scale", "log"), [(3000.0, 1, False), (-3000.0, -1, False), (3000.0, 0, True)]
+)
 def test_derivatives_where_the_value_overflows(z, scale, log):
     assert_derivatives("D", -1.7, z, scale, log)
 
@@ -141,7 +151,9 @@ assert pcfu.jax.D(1.0, spread).sharding == pcfu.jax.D(spread, 1.0).sharding == s
 
 def test_subnormal_numbers_are_not_flushed_under_jit():
     a, z = np.array([1e-310, 1.0]), np.array([-54.0, 1e-310])
-    np.testing.assert_array_equal(jax.jit(partial(pcfu.jax.D, log=True))(a + 0j, z + 0j), pcfu.D(a + 0j, z, log=True))
+    np.testing.assert_array_equal(
+        jax.jit(partial(pcfu.jax.D, log=True))(a + 0j, z + 0j), pcfu.D(a + 0j, z, log=True)
+    )
 
 
 CALL = "float(jax.jit(pcfu.jax.D)(0.0, 0.0))"

@@ -100,11 +100,18 @@ def scalars(kind):
 
 def arrays(kind):
     layouts = np.asarray, backwards, strided, read_only, unaligned, column
-    return {f"{dtype} {layout.__name__}": as_array(dtype, layout) for dtype in DTYPES[kind] for layout in layouts}
+    return {
+        f"{dtype} {layout.__name__}": as_array(dtype, layout)
+        for dtype in DTYPES[kind]
+        for layout in layouts
+    }
 
 
 def containers(kind):
-    ways = {f"list of {number_type.__name__}": as_list(number_type) for number_type in NUMBER_TYPES[kind]}
+    ways = {
+        f"list of {number_type.__name__}": as_list(number_type)
+        for number_type in NUMBER_TYPES[kind]
+    }
     for container in (tuple, pd.Series, xr.DataArray, np.ma.array):
         ways[container.__name__] = container
     ways["objects"] = lambda numbers: numbers.astype(object)
@@ -118,7 +125,18 @@ def every_way(kind):
 def numpys_ways(kind):
     """JAX takes what NumPy has, but no extended precision, and answers in the precision that it is given."""
     ways = scalars(kind) | arrays(kind) | {"list": np.ndarray.tolist}
-    lacking = "longdouble", "clongdouble", "f2", "f4", ">f4", "c8", "Fraction", "Decimal", "mpf", "mpc"
+    lacking = (
+        "longdouble",
+        "clongdouble",
+        "f2",
+        "f4",
+        ">f4",
+        "c8",
+        "Fraction",
+        "Decimal",
+        "mpf",
+        "mpc",
+    )
     return {name: way for name, way in ways.items() if name.split()[0] not in lacking}
 
 
@@ -194,14 +212,18 @@ def test_functions_of_an_order_and_an_argument(name):
 @pytest.mark.parametrize("function", "UD")
 def test_ratio(function, step):
     for kinds in (("real", "whole", step), ("whole", "complex", step)):
-        assert_presentation_is_immaterial(partial(pcfu.ratio, function=function), kinds, every_way, ANY_LENGTH)
+        assert_presentation_is_immaterial(
+            partial(pcfu.ratio, function=function), kinds, every_way, ANY_LENGTH
+        )
 
 
 @pytest.mark.parametrize("name", compat.mp.__all__)
 def test_mpmaths_names(name):
     for kinds in (("natural", "whole"), ("real", "real"), ("whole", "complex")):
         for owner in (compat, compat.mp):
-            assert_presentation_is_immaterial(in_doubles(getattr(owner, name)), kinds, every_way, SHORT)
+            assert_presentation_is_immaterial(
+                in_doubles(getattr(owner, name)), kinds, every_way, SHORT
+            )
 
 
 @pytest.mark.parametrize("name", pcfu.jax.__all__)
@@ -211,7 +233,9 @@ def test_jax(name):
         for kinds in REAL_KINDS if name == "W" else ANY_KINDS:
             assert_presentation_is_immaterial(function, kinds, numpys_ways, SHORT)
         a, z = np.array([1, -2], "i1"), backwards(np.array([0.5, 1.5], ">f8"))
-        assert np.array_equal(under_jit(function)(a, z), getattr(pcfu, name)([1.0, -2.0], [0.5, 1.5]))
+        assert np.array_equal(
+            under_jit(function)(a, z), getattr(pcfu, name)([1.0, -2.0], [0.5, 1.5])
+        )
 
 
 def test_the_harness():
@@ -246,7 +270,9 @@ def test_functions_of_scalars(function, kinds):
 
 
 @pytest.mark.parametrize(
-    "function", [pcfu.D, partial(pcfu.ratio, step=1), pcfu.log_derivative], ids=["D", "ratio", "log"]
+    "function",
+    [pcfu.D, partial(pcfu.ratio, step=1), pcfu.log_derivative],
+    ids=["D", "ratio", "log"],
 )
 @pytest.mark.parametrize(
     ("option", "plain", "others"),

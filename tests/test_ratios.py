@@ -5,7 +5,13 @@ import pytest
 
 import pcfu
 
-TRUTHS = {"U": mpmath.pcfu, "D": mpmath.pcfd, "V": mpmath.pcfv, "W": mpmath.pcfw, "H": mpmath.hermite}
+TRUTHS = {
+    "U": mpmath.pcfu,
+    "D": mpmath.pcfd,
+    "V": mpmath.pcfv,
+    "W": mpmath.pcfw,
+    "H": mpmath.hermite,
+}
 POINTS = [(-2.3, 1.7), (1.2, -60.0), (0.7, 3000.0), (1.5 + 2j, -3 + 4j), (0.3, 50 + 20j)]
 
 
@@ -57,7 +63,12 @@ def test_what_misses_rtol_warns_and_bad_options_raise():
         pcfu.ratio(1, 2, 1, methods=["poincare"])
     with pytest.warns(pcfu.AccuracyWarning, match="log_derivative"):
         assert not np.isfinite(pcfu.log_derivative(1, 0, "D"))
-    for options in ({"wrt": "a"}, {"function": "X"}, {"function": "W", "wrt": "order"}, {"scale": 2}):
+    for options in (
+        {"wrt": "a"},
+        {"function": "X"},
+        {"function": "W", "wrt": "order"},
+        {"scale": 2},
+    ):
         with pytest.raises(ValueError):
             pcfu.log_derivative(1, 2, **options)
 

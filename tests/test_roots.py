@@ -11,7 +11,9 @@ from pcfu.experiments.measuring.truth import ball
 from pcfu.roots import in_disc
 
 near_half_orders = st.builds(
-    lambda n, gap: -n - 0.5 + gap, st.integers(0, 12), st.sampled_from([0, 2e-15, -2e-15, 1e-7, -1e-7])
+    lambda n, gap: -n - 0.5 + gap,
+    st.integers(0, 12),
+    st.sampled_from([0, 2e-15, -2e-15, 1e-7, -1e-7]),
 )
 
 
@@ -28,13 +30,17 @@ def test_the_count_of_zeros_is_jensens(a, radius):
     means = pcfu.evaluate(a, circle, log=True, rtol=1e-6)
     kernel = (radius**2 - abs(start) ** 2) / abs(circle - start) ** 2
     blaschke = np.log(abs((radius**2 - found.conj() * start) / (radius * (start - found)))).sum()
-    assert (kernel * means.value.real).mean() - pcfu.U(a, start, log=True).real == pytest.approx(blaschke, abs=2e-4)
+    assert (kernel * means.value.real).mean() - pcfu.U(a, start, log=True).real == pytest.approx(
+        blaschke, abs=2e-4
+    )
     assert (np.diff(abs(found)) >= 0).all()
     for zero in found[-1:].tolist():
         assert distance_to_zero(a, zero) <= 4e-16 * abs(zero)
 
 
-@pytest.mark.parametrize("a", [-7.3, 4.2, -0.5 - 2**-53, -0.5 + 2**-54, -3.5 - 2**-51, -3.5 + 2**-51, -1.5 + 2**-52])
+@pytest.mark.parametrize(
+    "a", [-7.3, 4.2, -0.5 - 2**-53, -0.5 + 2**-54, -3.5 - 2**-51, -3.5 + 2**-51, -1.5 + 2**-52]
+)
 def test_every_zero_is_right_to_the_last_digit(a):
     found = pcfu.zeros(a, 13)
     assert np.count_nonzero(found.imag == 0) == max(np.ceil(-a - 0.5), 0) < len(found)
@@ -75,7 +81,8 @@ def test_order_zeros_are_the_eigenvalues_with_a_wall(x, derivative):
     with ctx.workprec(600):
         for v in found.tolist():
             below, above = (
-                ball(acb(v) + side * (4e-16 * abs(v) or 1e-99), acb(x), "D", derivative) for side in (-1, 1)
+                ball(acb(v) + side * (4e-16 * abs(v) or 1e-99), acb(x), "D", derivative)
+                for side in (-1, 1)
             )
             assert (below * above).real < 0
 
@@ -84,7 +91,11 @@ def test_order_zeros_within_1e_20_of_whole_numbers():
     assert pcfu.order_zeros(-1, 1)[0] == 0.38823829470678553
     with mpmath.workdps(60):
         first = -mpmath.pcfd(0, -11) / mpmath.diff(lambda v: mpmath.pcfd(v, -11), 0)
-    assert pcfu.order_zeros(-11, 3).tolist() == [pytest.approx(float(first), rel=1e-15, abs=0), 1, 2]
+    assert pcfu.order_zeros(-11, 3).tolist() == [
+        pytest.approx(float(first), rel=1e-15, abs=0),
+        1,
+        2,
+    ]
     assert pcfu.order_zeros(-200, 1000).tolist() == list(range(1000))
 
 

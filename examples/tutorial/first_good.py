@@ -9,7 +9,9 @@ class FirstGood:
     name = "first-good"
     default_methods = ("laplace", "poincare", "exponential-recurrence")
 
-    def evaluate(self, points: pcfu.Points, methods: Sequence[pcfu.Method], rtol: float) -> pcfu.Approximation:
+    def evaluate(
+        self, points: pcfu.Points, methods: Sequence[pcfu.Method], rtol: float
+    ) -> pcfu.Approximation:
         best = pcfu.Approximation.declined(len(points))
         for method in methods:
             todo = best.error > rtol

@@ -9,7 +9,9 @@ from .options import sample_options
 
 
 @click.command()
-@click.option("--quick", is_flag=True, help="Leave out the tenfold array and the first compilation.")
+@click.option(
+    "--quick", is_flag=True, help="Leave out the tenfold array and the first compilation."
+)
 @sample_options(1_000_000)
 def bench(**options: Any) -> None:
     """Time pcfu beside SciPy, mpmath, Arb and numpy.exp. Times are for a point, on one core.

@@ -46,7 +46,10 @@ def compare(
       pcfu compare my-method poincare --radius 20:30 --plugin my_method.py
       pcfu compare region-map --program ./a.out --label Paper --label Ours
     """
-    subjects, options = subjects_by_stem(names or STRATEGIES * (not programs), vary, programs), with_points(options)
+    subjects, options = (
+        subjects_by_stem(names or STRATEGIES * (not programs), vary, programs),
+        with_points(options),
+    )
     if not redraw:
         check_before_measuring(subjects.values(), options["methods"], labels)
         with checkpoints_in(out, "compare") as checkpoints:

@@ -24,11 +24,23 @@ from .style_options import labels_from, style_options
 @click.command(cls=FormCommand)
 @click.argument("names", nargs=-1, required=True, metavar="METHOD...")
 @out_option("pcfu-fit")
-@click.option("--regions", type=click.IntRange(1, MOST_REGIONS), default=REGIONS, show_default=True, help="At most.")
+@click.option(
+    "--regions",
+    type=click.IntRange(1, MOST_REGIONS),
+    default=REGIONS,
+    show_default=True,
+    help="At most.",
+)
 @search_options
 @style_options
 def fit(
-    names: tuple[str, ...], out: Path, plane: str | None, vary: Any, labels: Any, colours: Any, **options: Any
+    names: tuple[str, ...],
+    out: Path,
+    plane: str | None,
+    vary: Any,
+    labels: Any,
+    colours: Any,
+    **options: Any,
 ) -> None:
     """Fit a map of any shape to any methods, and write it in C, Fortran and Python, and as a figure.
 
@@ -48,7 +60,12 @@ def fit(
     result.fresh.save(out / "fresh.npz")
     result.write(out)
     click.echo(result.report())
-    save_figure(result.figure(plane, labels=renaming, colours=colours, timeout=options["timeout"]), out / "regions")
-    click.echo(f"Wrote {out / 'rule.c'}, and rule.f90, rule.py and regions.png beside it\n{result.verdict()}")
+    save_figure(
+        result.figure(plane, labels=renaming, colours=colours, timeout=options["timeout"]),
+        out / "regions",
+    )
+    click.echo(
+        f"Wrote {out / 'rule.c'}, and rule.f90, rule.py and regions.png beside it\n{result.verdict()}"
+    )
     if not result:
         raise SystemExit(1)

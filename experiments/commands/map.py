@@ -66,14 +66,24 @@ def map_(
         with checkpoints_in(out, f"map-{' '.join([*names, *programs])}") as checkpoints:
             for stem, what in subjects.items():
                 oracle = "oracle" in kinds and not isinstance(what, Program)
-                measure(what, checkpoints=checkpoints, oracle=oracle, **options).save(out / f"{stem}.npz")
+                measure(what, checkpoints=checkpoints, oracle=oracle, **options).save(
+                    out / f"{stem}.npz"
+                )
     runs, renaming = load_and_tabulate(out, subjects, labels, columns)
     for heading, command in (("Worst points:", "eval"), ("To see why:", "explain")):
         worst = [line for run in runs for line in run.worst(5 // len(runs) or 1, command)]
-        click.echo("\n".join([heading, *(x if command == "eval" else x.rpartition("  #")[0] for x in worst), ""]))
+        click.echo(
+            "\n".join(
+                [heading, *(x if command == "eval" else x.rpartition("  #")[0] for x in worst), ""]
+            )
+        )
     title = stem_of("+".join([*(str(parse(name)) for name in names), *programs]))
     for kind in kinds or _telling_kinds(runs):
-        drawn = [run for run in runs if kind not in ("oracle", "regions") or run.info["subject"]["methods"]]
+        drawn = [
+            run
+            for run in runs
+            if kind not in ("oracle", "regions") or run.info["subject"]["methods"]
+        ]
         stem = "-".join([title, *vary, stem_of(kind)])
         save_figure(draw_map(drawn, kind, plane, labels=renaming, colours=colours), out / stem)
         click.echo(f"Wrote {out / stem}.png")

@@ -32,31 +32,49 @@ def _range(text: str) -> tuple[float, float]:
 
 def _count(text: str) -> int:
     if not (1 <= float(text) <= MOST_POINTS and float(text).is_integer()):
-        raise click.BadParameter(f"the number of points must be whole, and from 1 to the limit of {MOST_POINTS:,}")
+        raise click.BadParameter(
+            f"the number of points must be whole, and from 1 to the limit of {MOST_POINTS:,}"
+        )
     return int(float(text))
 
 
-def _sweeps(context: click.Context, parameter: click.Parameter, texts: tuple[str, ...]) -> dict[str, list[Any]]:
+def _sweeps(
+    context: click.Context, parameter: click.Parameter, texts: tuple[str, ...]
+) -> dict[str, list[Any]]:
     sweeps = {}
     for text in texts:
         name, _, values = text.partition("=")
         name = name.strip().replace("-", "_")
-        if not (all(part.isidentifier() for part in name.split(".")) and values.strip()) or name in sweeps:
-            raise click.BadParameter(f"{text!r} must look like terms=4,8,12 or outer.terms=20,30, with each name once")
+        if (
+            not (all(part.isidentifier() for part in name.split(".")) and values.strip())
+            or name in sweeps
+        ):
+            raise click.BadParameter(
+                f"{text!r} must look like terms=4,8,12 or outer.terms=20,30, with each name once"
+            )
         sweeps[name] = parse_values(values)
     return sweeps
 
 
 def sample_options(points: int | None) -> Decorator:
     return together(
-        click.option("--points", type=_count, metavar="N", default=points, show_default=True, help="Such as 1e5."),
+        click.option(
+            "--points",
+            type=_count,
+            metavar="N",
+            default=points,
+            show_default=True,
+            help="Such as 1e5.",
+        ),
         click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True),
     )
 
 
 def out_option(default: str) -> Decorator:
     folder = click.Path(file_okay=False, path_type=Path)
-    return click.option("--out", type=folder, default=default, show_default=True, help="The folder to write to.")
+    return click.option(
+        "--out", type=folder, default=default, show_default=True, help="The folder to write to."
+    )
 
 
 worker_options = together(
@@ -64,10 +82,18 @@ worker_options = together(
     click.option("--scheduler", metavar="ADDRESS", help="Send the chunks to this Dask cluster."),
     timeout_option,
 )
-redraw_option = click.option("--redraw", is_flag=True, help="Measure nothing: draw the runs that are saved in --out.")
-input_option = click.option("--input", "source", type=click.File("rb"), help="A table of points, in place of a box.")
+redraw_option = click.option(
+    "--redraw", is_flag=True, help="Measure nothing: draw the runs that are saved in --out."
+)
+input_option = click.option(
+    "--input", "source", type=click.File("rb"), help="A table of points, in place of a box."
+)
 vary_option = click.option(
-    "--vary", metavar="NAME=V1,V2,…", multiple=True, callback=_sweeps, help="Sweep a parameter. Repeat it for a grid."
+    "--vary",
+    metavar="NAME=V1,V2,…",
+    multiple=True,
+    callback=_sweeps,
+    help="Sweep a parameter. Repeat it for a grid.",
 )
 subject_options = together(
     *(
@@ -81,14 +107,20 @@ subject_options = together(
             "--y": "Im z, likewise.",
         }.items()
     ),
-    click.option("--spacing", type=click.Choice(SPACINGS), help="Draw sizes evenly, or evenly in their logarithm."),
+    click.option(
+        "--spacing",
+        type=click.Choice(SPACINGS),
+        help="Draw sizes evenly, or evenly in their logarithm.",
+    ),
     form_options,
 )
 
 
 def box_from(options: dict[str, Any]) -> Box | None:
     """Take the box's options out of the rest."""
-    given = {field.name: value for field in fields(Box) if (value := options.pop(field.name)) is not None}
+    given = {
+        field.name: value for field in fields(Box) if (value := options.pop(field.name)) is not None
+    }
     if given.keys() & {"x", "y"} and given.keys() & {"radius", "angle"}:
         raise click.UsageError("give z either by --radius and --angle, or by --x and --y")
     if given and options.get("source"):
@@ -115,10 +147,17 @@ def with_points(options: dict[str, Any]) -> dict[str, Any]:
 def variants(texts: Sequence[str], sweeps: dict[str, list[Any]]) -> list[str]:
     """Return a spec for each combination of values. Among several subjects, one that lacks a parameter ignores it."""
     known, found = get_registry(), []
-    plugins = {str(spec): known.find(known.kind_of(spec), spec) for spec in map(parse, texts) if sweeps}
-    takers = {path: [x for x in plugins if path in settings_of(plugins[x])] or list(plugins) for path in sweeps}
+    plugins = {
+        str(spec): known.find(known.kind_of(spec), spec) for spec in map(parse, texts) if sweeps
+    }
+    takers = {
+        path: [x for x in plugins if path in settings_of(plugins[x])] or list(plugins)
+        for path in sweeps
+    }
     for spec in map(parse, texts):
-        for settings in combinations({path: values for path, values in sweeps.items() if str(spec) in takers[path]}):
+        for settings in combinations(
+            {path: values for path, values in sweeps.items() if str(spec) in takers[path]}
+        ):
             is_flat = not any("." in path for path in settings)
             flat = Spec(spec.name, spec.parameters | settings)
             found.append(str(flat) if is_flat else label(variant_of(plugins[str(spec)], settings)))
@@ -136,5 +175,11 @@ def stem_of(spec: str, is_unique: bool = False) -> str:
 
 
 search_options = together(
-    vary_option, plane_option, subject_options, rtol_option(GOAL), input_option, sample_options(POINTS), worker_options
+    vary_option,
+    plane_option,
+    subject_options,
+    rtol_option(GOAL),
+    input_option,
+    sample_options(POINTS),
+    worker_options,
 )

@@ -15,7 +15,12 @@ from .options import input_option, sample_options, subject_options, with_points,
 
 
 @click.command(cls=FormCommand)
-@click.option("--out", type=click.Path(dir_okay=False, path_type=Path), default="reference.csv", show_default=True)
+@click.option(
+    "--out",
+    type=click.Path(dir_okay=False, path_type=Path),
+    default="reference.csv",
+    show_default=True,
+)
 @subject_options
 @input_option
 @sample_options(1000)
@@ -35,5 +40,7 @@ def reference(out: Path, **options: Any) -> None:
     sample = Sample.of(*(options[key] for key in ("box", "points", "seed", "at", "function")))
     pool = Workers(options["workers"], options["scheduler"])
     if lacking := write_vectors(out, sample, {key: options[key] for key in PLAIN_FORM}, pool):
-        click.echo(f"warning: Arb certified no value at {lacking:,} points, whose rows have nan", err=True)
+        click.echo(
+            f"warning: Arb certified no value at {lacking:,} points, whose rows have nan", err=True
+        )
     click.echo(f"Wrote {len(sample.z):,} points to {out}")

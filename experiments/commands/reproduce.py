@@ -11,7 +11,9 @@ from .options import out_option, redraw_option, sample_options, worker_options
 
 @click.command()
 @out_option("pcfu-report")
-@click.option("--quick", is_flag=True, help=f"Use {reproduction.QUICK_POINTS:,} points, not a million.")
+@click.option(
+    "--quick", is_flag=True, help=f"Use {reproduction.QUICK_POINTS:,} points, not a million."
+)
 @sample_options(None)
 @worker_options
 @redraw_option

@@ -15,18 +15,31 @@ from ..tables import checked_columns
 def _split(text: str) -> tuple[str, str]:
     """Part NAME=TEXT at the first = outside brackets, since a name may be a spec."""
     depths = accumulate((c in "([") - (c in ")]") for c in text)
-    at = next((i for i, (c, depth) in enumerate(zip(text, depths, strict=True)) if c == "=" and not depth), None)
+    at = next(
+        (
+            i
+            for i, (c, depth) in enumerate(zip(text, depths, strict=True))
+            if c == "=" and not depth
+        ),
+        None,
+    )
     return ("", text) if at is None else (text[:at].strip(), text[at + 1 :])
 
 
-def _colours(context: click.Context, parameter: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
+def _colours(
+    context: click.Context, parameter: click.Parameter, texts: tuple[str, ...]
+) -> dict[str, str]:
     for name, colour in map(_split, texts):
         if not (name and is_color_like(colour)):
-            raise click.BadParameter(f"{name}={colour} must look like poincare=navy, or like poincare=#1F5FA8")
+            raise click.BadParameter(
+                f"{name}={colour} must look like poincare=navy, or like poincare=#1F5FA8"
+            )
     return dict(map(_split, texts))
 
 
-def _columns(context: click.Context, parameter: click.Parameter, text: str | None) -> list[str] | None:
+def _columns(
+    context: click.Context, parameter: click.Parameter, text: str | None
+) -> list[str] | None:
     return checked_columns(text.split(",")) if text else None
 
 
@@ -37,7 +50,11 @@ plane_option = click.option(
 )
 style_options = together(
     click.option(
-        "--label", "labels", metavar="[NAME=]TEXT", multiple=True, help="Rename a method, or the next subject."
+        "--label",
+        "labels",
+        metavar="[NAME=]TEXT",
+        multiple=True,
+        help="Rename a method, or the next subject.",
     ),
     click.option(
         "--colour",
@@ -50,11 +67,16 @@ style_options = together(
     ),
 )
 columns_option = click.option(
-    "--columns", metavar="NAME,NAME,…", callback=_columns, help="Of the tables, as the CSV names them."
+    "--columns",
+    metavar="NAME,NAME,…",
+    callback=_columns,
+    help="Of the tables, as the CSV names them.",
 )
 
 
-def labels_from(texts: Sequence[str], subjects: Sequence[str], methods: Collection[str]) -> dict[str, str]:
+def labels_from(
+    texts: Sequence[str], subjects: Sequence[str], methods: Collection[str]
+) -> dict[str, str]:
     """Read NAME=TEXT for a subject or a method. Any other text is for the next subject that has no label yet."""
     labels, bare = {}, []
     for text in texts:
@@ -66,5 +88,7 @@ def labels_from(texts: Sequence[str], subjects: Sequence[str], methods: Collecti
     unnamed = [subject for subject in subjects if subject not in labels]
     if len(bare) > len(unnamed):
         extra = bare[len(unnamed)]
-        raise click.UsageError(f"--label {extra!r} names no method, and every subject has its label already")
+        raise click.UsageError(
+            f"--label {extra!r} names no method, and every subject has its label already"
+        )
     return labels | dict(zip(unnamed, bare, strict=False))

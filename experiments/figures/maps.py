@@ -56,7 +56,9 @@ def draw_map(
     """
     runs = [run] if isinstance(run, Run) else list(run)
     if not runs or (ax is not None and kind != "regions" and np.size(ax) != len(runs)):
-        raise ValueError(f"there must be at least one run, and one axes for each; got {len(runs)} runs")
+        raise ValueError(
+            f"there must be at least one run, and one axes for each; got {len(runs)} runs"
+        )
     if kind == "regions":
         return draw_regions_of(runs, plane, ax=ax, labels=labels, colours=colours)
     known = dict.fromkeys([*KINDS, *(name for each in runs for name in each.column_names())])
@@ -65,7 +67,11 @@ def draw_map(
     titled = list(zip(runs, titles_of(runs, labels), strict=True))
     left_out = [title for each, title in titled if ax is None and is_one_colour(each, kind)]
     if len(left_out) < len(runs):
-        titled = [(each, title) for each, title in titled if ax is not None or not is_one_colour(each, kind)]
+        titled = [
+            (each, title)
+            for each, title in titled
+            if ax is not None or not is_one_colour(each, kind)
+        ]
     drawn = [with_recorded_oracle(each) if kind == "oracle" else each for each, _ in titled]
     painter, is_alone = Painter(drawn, kind, plane, labels, colours), len(runs) == 1
     panels = new_panels(len(drawn), painter.has_scale) if ax is None else list(np.ravel(ax))
@@ -75,9 +81,13 @@ def draw_map(
         lines = [title, *["by the oracle"] * (kind == "oracle")]
         lines += [setting_of(each)] if is_alone or len(settings) > 1 else []
         lines += [f"{each.missed.sum():,} true misses"] if not is_alone and kind != "oracle" else []
-        axes.set_title("\n".join(wrapped(line, 44 if is_alone else 36) for line in lines), fontsize=FONT)
+        axes.set_title(
+            "\n".join(wrapped(line, 44 if is_alone else 36) for line in lines), fontsize=FONT
+        )
     if painter.has_scale:
         painter.colour_bar(panels)
     heading = [settings.pop()] if not is_alone and len(settings) == 1 else []
-    heading += [f"one colour throughout: {', '.join(left_out)}"] if 0 < len(left_out) < len(runs) else []
+    heading += (
+        [f"one colour throughout: {', '.join(left_out)}"] if 0 < len(left_out) < len(runs) else []
+    )
     return finished(panels, heading, is_ours=ax is None)

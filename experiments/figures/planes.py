@@ -38,7 +38,12 @@ class Axis(NamedTuple):
         values = np.concatenate([COORDINATES[coordinate](run) for run in runs])
         sizes = abs(values[values != 0])
         if len(sizes) and sizes.max() > CROWDED * np.median(sizes):
-            return cls(coordinate, values.min(), values.max(), 10 ** np.floor(np.log10(np.quantile(sizes, 0.2))))
+            return cls(
+                coordinate,
+                values.min(),
+                values.max(),
+                10 ** np.floor(np.log10(np.quantile(sizes, 0.2))),
+            )
         margin = 0.005 * np.ptp(values) or 0.5 * max(1, abs(values[0]))
         return cls(coordinate, values.min() - margin, values.max() + margin, np.inf)
 
@@ -62,7 +67,9 @@ class Plane(NamedTuple):
         """Return the plane of that name; by default, the one in which the points vary most."""
         a, z = np.concatenate([run.a for run in runs]), np.concatenate([run.z for run in runs])
         re_varies, im_varies = np.ptp(a.real) > 0, np.ptp(a.imag) > 0
-        name = name or ("a" if re_varies and im_varies else "radius" if re_varies or im_varies else "z")
+        name = name or (
+            "a" if re_varies and im_varies else "radius" if re_varies or im_varies else "z"
+        )
         order = "Im $a$" if im_varies and not re_varies else "Re $a$" if a.imag.any() else "$a$"
         coordinates = {
             "radius": ("$|z|$" if z.imag.any() else "$z$", order),
@@ -79,17 +86,26 @@ class Plane(NamedTuple):
 
     def frame(self, axes: Axes, function: str) -> None:
         letter = "$v$" if function_named(function).whittaker_order else "$a$"
-        for axis, drawn, set_scale in ((self.x, axes.xaxis, axes.set_xscale), (self.y, axes.yaxis, axes.set_yscale)):
+        for axis, drawn, set_scale in (
+            (self.x, axes.xaxis, axes.set_xscale),
+            (self.y, axes.yaxis, axes.set_yscale),
+        ):
             drawn.set_label_text(axis.coordinate.replace("$a$", letter))
             if np.isfinite(axis.threshold):
                 set_scale("log") if axis.low > 0 else set_scale("symlog", linthresh=axis.threshold)
                 drawn.get_major_locator().set_params(numticks=7)  # type: ignore[call-arg]
         axes.set(xlim=(self.x.low, self.x.high), ylim=(self.y.low, self.y.high))
         shape = (self.x.high - self.x.low) / (self.y.high - self.y.low)
-        if self.name in ("z", "a") and 0.2 < shape < 5 and np.isinf([self.x.threshold, self.y.threshold]).all():
+        if (
+            self.name in ("z", "a")
+            and 0.2 < shape < 5
+            and np.isinf([self.x.threshold, self.y.threshold]).all()
+        ):
             axes.set_aspect("equal")
 
-    def draw_borders(self, axes: Axes, run: Run, borders: Borders, label: str, colour: str = "black") -> None:
+    def draw_borders(
+        self, axes: Axes, run: Run, borders: Borders, label: str, colour: str = "black"
+    ) -> None:
         """Draw those borders that are curves of this plane."""
         x, y = np.meshgrid(self.x.edges(400), self.y.edges(400))
         a, z, function = run.a, run.z, run.form["function"]
@@ -103,14 +119,25 @@ class Plane(NamedTuple):
             return
         else:
             orders = a.real[0] + 1j * y if self.y.coordinate == "Im $a$" else y + 1j * a.imag[0]
-            grids = [(orders, x if self.name == "radius" else np.full(x.shape, abs(z[0]) * has_one_size))]
+            grids = [
+                (orders, x if self.name == "radius" else np.full(x.shape, abs(z[0]) * has_one_size))
+            ]
         has_curves = False
         for orders, arguments in grids:
             order, size = map(abs, as_the_map_sees(orders, arguments, function))
             beyond = size - borders.radius - borders.slope * order
             for level in (beyond, np.ma.masked_where(beyond > 0, order - borders.order)):
                 if np.isfinite(level).all() and level.min() < 0 < level.max():
-                    axes.contour(x, y, level, [0], zorder=5, colors=colour, linewidths=0.8, linestyles="dashed")
+                    axes.contour(
+                        x,
+                        y,
+                        level,
+                        [0],
+                        zorder=5,
+                        colors=colour,
+                        linewidths=0.8,
+                        linestyles="dashed",
+                    )
                     has_curves = True
         if has_curves:
             axes.plot([], [], label=label, color=colour, linewidth=0.8, linestyle="dashed")

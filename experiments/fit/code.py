@@ -89,15 +89,25 @@ def code_of(rule: Rule, name: str, remarks: Sequence[str]) -> str:
     helpers: list[str] = []
     for helper, definition in reversed(HELPERS.items()):
         if re.search(rf"\b{helper}\b", needed):
-            expression = definition if isinstance(definition, str) else language.choice.format(*definition)
+            expression = (
+                definition if isinstance(definition, str) else language.choice.format(*definition)
+            )
             body.insert(0, language.assignment.format(helper, expression))
             helpers, needed = [helper, *helpers], f"{needed} {expression}"
-    functions = "atan2, sqrt" if any(feature.by == "arg-z" for feature in features_of(rule)) else "sqrt"
-    opening = [line.format(helpers=", ".join(helpers), functions=functions) for line in language.opening]
+    functions = (
+        "atan2, sqrt" if any(feature.by == "arg-z" for feature in features_of(rule)) else "sqrt"
+    )
+    opening = [
+        line.format(helpers=", ".join(helpers), functions=functions) for line in language.opening
+    ]
     body = [f"    {line}" for line in body]
     if name == "fortran":
-        body = [" &\n".join(_folded(NUMBER.sub(lambda x: f"{x[1]}d{x[2] or 0}", line))) for line in body]
-    comments = [f"{language.comment} {line}".rstrip() for remark in remarks for line in _as_comment(remark)]
+        body = [
+            " &\n".join(_folded(NUMBER.sub(lambda x: f"{x[1]}d{x[2] or 0}", line))) for line in body
+        ]
+    comments = [
+        f"{language.comment} {line}".rstrip() for remark in remarks for line in _as_comment(remark)
+    ]
     return "\n".join([*comments, *opening, *body, *language.closing, ""])
 
 
@@ -113,14 +123,20 @@ def _statements(rule: Rule, language: Language) -> Iterator[str]:
 
 def _condition(branch: Branch) -> str:
     by, slope, tilt = branch.feature
-    terms = (f" {'-' if x > 0 else '+'} {abs(x)!r} * {of}" for x, of in ((slope, "abs_a"), (tilt, "a_re")) if x)
+    terms = (
+        f" {'-' if x > 0 else '+'} {abs(x)!r} * {of}"
+        for x, of in ((slope, "abs_a"), (tilt, "a_re"))
+        if x
+    )
     return f"{QUANTITIES[by].expression}{''.join(terms)} <= {float(branch.at)!r}"
 
 
 def _folded(line: str) -> list[str]:
     """Fortran stops reading at column 132."""
     indent = " " * (len(line) - len(line.lstrip()) + 4)
-    return textwrap.wrap(line, 120, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False)
+    return textwrap.wrap(
+        line, 120, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+    )
 
 
 def _as_comment(text: str) -> list[str]:

@@ -43,7 +43,9 @@ MARGIN = 5.0  # under rtol, that a true error should keep
 NEAR_MISS, TRUE_MISS = 30.0, 1e5
 ROUNDS = 8  # at most, each on new points
 ATTEMPTS, LATER_ATTEMPTS = 24, 10  # of the search, in the first round and in the others
-MOVING_COST = 1.01  # the most by which moved borders may raise the cost before other shapes are tried
+MOVING_COST = (
+    1.01  # the most by which moved borders may raise the cost before other shapes are tried
+)
 SHOWN = 5  # points
 
 
@@ -108,7 +110,10 @@ class Fit:
 
     def report(self) -> str:
         (micro, oracle, paper, ways), (missed, hunted) = self.timing, self.border_misses
-        lines = [f"{len(leaves(self.rule))} regions of the first quadrant, for rtol={self.fresh.rtol:g}:", ""]
+        lines = [
+            f"{len(leaves(self.rule))} regions of the first quadrant, for rtol={self.fresh.rtol:g}:",
+            "",
+        ]
         lines += [*(f"    {line}" for line in self.words().splitlines()), ""]
         lines.append(
             f"True misses of the bare rule: {self.misses:,} of {len(self.fresh):,} fresh points,"
@@ -117,19 +122,31 @@ class Fit:
         lines.append(
             f"It takes {micro:.2f} µs a point: {oracle:.2f} of the oracle's time, and {paper:.2f} of region-map's."
         )
-        return "\n".join([*lines, f"Ran as: {', '.join(f'{name} {way}' for name, way in ways.items())}."])
+        return "\n".join(
+            [*lines, f"Ran as: {', '.join(f'{name} {way}' for name, way in ways.items())}."]
+        )
 
     def verdict(self) -> str:
         if self:
             return self.spec
-        lines = [f"Points that no method serves: {len(self.unserved):,}, among them", *self.unserved[:SHOWN]]
+        lines = [
+            f"Points that no method serves: {len(self.unserved):,}, among them",
+            *self.unserved[:SHOWN],
+        ]
         return "\n".join([*lines, "The best map for the others is", self.spec])
 
     def code(self, language: str) -> str:
         """Return the bare rule in "c", "fortran" or "python"."""
         ranges = {key: x for key, x in vars(self.box).items() if x is not None} if self.box else {}
-        ranges = {key: x for key, x in ranges.items() if "x" not in ranges or key not in ("radius", "angle")}
-        box = ", ".join(f"{key} {x}" if isinstance(x, str) else f"{key} {x[0]:g}:{x[1]:g}" for key, x in ranges.items())
+        ranges = {
+            key: x
+            for key, x in ranges.items()
+            if "x" not in ranges or key not in ("radius", "angle")
+        }
+        box = ", ".join(
+            f"{key} {x}" if isinstance(x, str) else f"{key} {x[0]:g}:{x[1]:g}"
+            for key, x in ranges.items()
+        )
         remarks = [
             f"Which method to take for U(a, z), with z in the first quadrant. Fitted by pcfu {pcfu.__version__}.",
             "It returns",
@@ -149,9 +166,13 @@ class Fit:
 
     def figure(self, plane: str | None = None, **style: Any) -> Figure:
         """Draw the regions. `style` is `ax`, `labels` and `colours`, as for `draw_map`."""
-        bare = PluginSubject.of(strategy_of(self.rule, self.methods, strict=True), rtol=self.fresh.rtol)
+        bare = PluginSubject.of(
+            strategy_of(self.rule, self.methods, strict=True), rtol=self.fresh.rtol
+        )
         sample = Sample(self.fresh.a, self.fresh.z, {})
-        return regions_on(sample, [replace(bare, label=f"fitted map for {self.fresh.rtol:g}")], plane, **style)
+        return regions_on(
+            sample, [replace(bare, label=f"fitted map for {self.fresh.rtol:g}")], plane, **style
+        )
 
 
 def fit(
@@ -176,19 +197,25 @@ def fit(
     """
     methods, form = [methods] if isinstance(methods, str) else list(methods), full_form(form)
     if not (methods and isinstance(regions, int | np.integer) and 1 <= regions <= MOST_REGIONS):
-        raise ValueError(f"fit needs at least one method, and from 1 to {MOST_REGIONS} regions, not {regions!r}")
+        raise ValueError(
+            f"fit needs at least one method, and from 1 to {MOST_REGIONS} regions, not {regions!r}"
+        )
     refresh_kernels()
     pcfu.evaluate([], [], rtol=rtol, **form)  # reports a bad option
     subjects = [PluginSubject.of(method, rtol=rtol) for method in methods]
     subjects = [replace(each, beyond_predicate=each.is_method) for each in subjects]
     pool, rng = Workers(workers, scheduler, timeout), np.random.default_rng(seed)
     box = box or (default_box(form["function"]) if at is None else None)
-    samples = (Sample(*terms_at(a, z, form), origin) for a, z, origin in samples_of(box, points, seed, at))
+    samples = (
+        Sample(*terms_at(a, z, form), origin) for a, z, origin in samples_of(box, points, seed, at)
+    )
 
     def tabulated(sample: Sample, is_timed: bool = False) -> Table:
         runs = [measure_sample(subject, sample, pool, checkpoints) for subject in subjects]
         errors = np.array([run.failure for run in runs])
-        costs = _costs(subjects, runs, errors <= rtol, timeout) if is_timed else np.zeros(errors.shape)
+        costs = (
+            _costs(subjects, runs, errors <= rtol, timeout) if is_timed else np.zeros(errors.shape)
+        )
         return Table(sample.a, sample.z, errors, costs)
 
     known, rule = tabulated(next(samples), is_timed=True), None
@@ -196,27 +223,42 @@ def fit(
     for fresh in islice(samples, ROUNDS):
         rule = _rule_for(known, rule, rtol, regions, seed)
         bare = PluginSubject.of(strategy_of(rule, methods, strict=True), rtol=rtol)
-        run, hunted = measure_sample(bare, fresh, pool, checkpoints), along_borders(rule, fresh, rng)
-        border = measure_sample(bare, hunted, pool, checkpoints).failure if len(hunted.z) else np.empty(0)
+        run, hunted = (
+            measure_sample(bare, fresh, pool, checkpoints),
+            along_borders(rule, fresh, rng),
+        )
+        border = (
+            measure_sample(bare, hunted, pool, checkpoints).failure
+            if len(hunted.z)
+            else np.empty(0)
+        )
         for sample, errors in ((fresh, run.failure), (hunted, border)):
             if (is_near := errors > rtol / MARGIN).any():
                 known = known.joined(tabulated(sample.part(is_near)))
         if not (missed := known.avoidable_misses(rule, rtol)).any():
             break
         cloud = tabulated(around(known.a[missed], known.z[missed], fresh, rng))
-        only_misses = np.where(cloud.errors > rtol, cloud.errors, 0)  # so many near ones would outweigh the costs
+        only_misses = np.where(
+            cloud.errors > rtol, cloud.errors, 0
+        )  # so many near ones would outweigh the costs
         known = known.joined(cloud._replace(errors=only_misses))
     assert rule is not None
     labelled = distinctly_labelled(subjects)
     times = run_isolated(
-        _timed, PluginSubject.of(strategy_of(rule, methods), rtol=rtol), labelled, timed, timeout=timeout
+        _timed,
+        PluginSubject.of(strategy_of(rule, methods), rtol=rtol),
+        labelled,
+        timed,
+        timeout=timeout,
     )
     if caution := unlike_ways(times.ways):
         warnings.warn(caution, stacklevel=2)
     everyone = PluginSubject.of("min-error", methods=methods, beyond_predicate=True, rtol=rtol)
     unserved = known.errors.min(axis=0) > rtol
     commands = dict.fromkeys(map(everyone.command, known.a[unserved], known.z[unserved]))
-    return Fit(rule, methods, box, run, (int(np.sum(border > rtol)), len(border)), times, list(commands))
+    return Fit(
+        rule, methods, box, run, (int(np.sum(border > rtol)), len(border)), times, list(commands)
+    )
 
 
 def _rule_for(known: Table, last: Rule | None, rtol: float, regions: int, seed: int) -> Rule:
@@ -225,11 +267,16 @@ def _rule_for(known: Table, last: Rule | None, rtol: float, regions: int, seed: 
     if last is None:
         return search.best(None, ATTEMPTS)
     moved = search.polished(last)
-    is_enough = known.cost(moved) <= MOVING_COST * known.cost(last) and not known.avoidable_misses(moved, rtol).any()
+    is_enough = (
+        known.cost(moved) <= MOVING_COST * known.cost(last)
+        and not known.avoidable_misses(moved, rtol).any()
+    )
     return moved if is_enough else search.best(moved, LATER_ATTEMPTS)
 
 
-def _costs(subjects: Sequence[PluginSubject], runs: Sequence[Run], meets: Array, timeout: float | None) -> Array:
+def _costs(
+    subjects: Sequence[PluginSubject], runs: Sequence[Run], meets: Array, timeout: float | None
+) -> Array:
     """Where an estimate misses rtol, a point goes on to another method, and pays for that too."""
     costs = run_isolated(point_costs, subjects, meets, runs[0].a, runs[0].z, timeout=timeout)
     dearest = np.nan_to_num(np.fmax.reduce(costs, axis=0), nan=np.nanmax(costs, initial=1e-3))
@@ -239,7 +286,9 @@ def _costs(subjects: Sequence[PluginSubject], runs: Sequence[Run], meets: Array,
 
 def _penalties(known: Table, rtol: float) -> Array:
     """Only what another method would have done better counts."""
-    penalties = np.select([known.errors > rtol, known.errors > rtol / MARGIN], [TRUE_MISS, NEAR_MISS], 0.0)
+    penalties = np.select(
+        [known.errors > rtol, known.errors > rtol / MARGIN], [TRUE_MISS, NEAR_MISS], 0.0
+    )
     return (penalties - penalties.min(axis=0)) * known.costs.mean()  # type: ignore[no-any-return]
 
 
@@ -248,6 +297,8 @@ def _timed(fitted: PluginSubject, subjects: Sequence[PluginSubject], known: Tabl
     paper, serves = PluginSubject.of("region-map", rtol=fitted.rtol), known.errors <= fitted.rtol
     winners = np.where(serves.any(axis=0), np.where(serves, known.costs, np.inf).argmin(axis=0), -1)
     with silence_warnings():
-        ways = {each.label: each.way(known.a[:CHUNK], known.z[:CHUNK]) for each in (*subjects, paper)}
+        ways = {
+            each.label: each.way(known.a[:CHUNK], known.z[:CHUNK]) for each in (*subjects, paper)
+        }
     times = timing.time_beside_oracle(fitted, subjects, winners, known.a, known.z, rivals=[paper])
     return Timing(times.microseconds, times.over_oracle, times.over_rivals[0], ways)

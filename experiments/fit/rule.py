@@ -37,13 +37,19 @@ def leaves(rule: Rule) -> list[int]:
 
 
 def features_of(rule: Rule) -> list[Feature]:
-    return [] if isinstance(rule, int) else [rule.feature, *features_of(rule.below), *features_of(rule.above)]
+    return (
+        []
+        if isinstance(rule, int)
+        else [rule.feature, *features_of(rule.below), *features_of(rule.above)]
+    )
 
 
 def choices(rule: Rule, a: Array, z: Array) -> Array:
     if isinstance(rule, int):
         return np.full(len(z), rule)
-    return np.where(rule.feature.values(a, z) <= rule.at, choices(rule.below, a, z), choices(rule.above, a, z))
+    return np.where(
+        rule.feature.values(a, z) <= rule.at, choices(rule.below, a, z), choices(rule.above, a, z)
+    )
 
 
 def strategy_of(rule: Rule, methods: Sequence[Any], strict: bool = False) -> Any:
@@ -52,9 +58,17 @@ def strategy_of(rule: Rule, methods: Sequence[Any], strict: bool = False) -> Any
     def side(part: Rule, **more: Any) -> Any:
         if isinstance(part, int):
             return Split(below=methods[part], **more) if more else methods[part]
-        return Split(**part.feature._asdict(), at=part.at, below=side(part.below), above=side(part.above), **more)
+        return Split(
+            **part.feature._asdict(),
+            at=part.at,
+            below=side(part.below),
+            above=side(part.above),
+            **more,
+        )
 
-    return side(rule, others=tuple(x for i, x in enumerate(methods) if i not in leaves(rule)), strict=strict)
+    return side(
+        rule, others=tuple(x for i, x in enumerate(methods) if i not in leaves(rule)), strict=strict
+    )
 
 
 def in_words(rule: Rule, names: Sequence[str]) -> Iterator[str]:
@@ -63,14 +77,14 @@ def in_words(rule: Rule, names: Sequence[str]) -> Iterator[str]:
         return
     by, slope, tilt = rule.feature
     terms = "".join(
-        f" {'+' if x > 0 else '−'} {format_value(abs(x))} {of}" for x, of in ((slope, "|a|"), (tilt, "a")) if x
+        f" {'+' if x > 0 else '−'} {format_value(abs(x))} {of}"
+        for x, of in ((slope, "|a|"), (tilt, "a"))
+        if x
     )
     # The shorter side comes first, so that the longer can go on as a chain.
     is_flipped = len(leaves(rule.below)) > len(leaves(rule.above))
     first, rest = (rule.above, rule.below) if is_flipped else (rule.below, rule.above)
-    condition = (
-        f"if {QUANTITIES[by].words} {'>' if is_flipped else '≤'} {format_value(rule.at).replace('-', '−')}{terms}:"
-    )
+    condition = f"if {QUANTITIES[by].words} {'>' if is_flipped else '≤'} {format_value(rule.at).replace('-', '−')}{terms}:"
     if isinstance(first, int):
         yield f"{condition} {names[first]}"
     else:

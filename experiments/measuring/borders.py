@@ -27,14 +27,26 @@ class Borders(NamedTuple):
         if getattr(type(strategy), "region_of", None) is not RegionMap.region_of:
             return None
         chosen = (strategy.own_methods(i, guarded.methods) for i in range(len(REGIONS)))
-        own = [[method.label for each in region for method in each.all_methods()] for region in chosen]
-        return cls(float(strategy.radius), float(strategy.slope), float(strategy.order), own, bool(strategy.strict))
+        own = [
+            [method.label for each in region for method in each.all_methods()] for region in chosen
+        ]
+        return cls(
+            float(strategy.radius),
+            float(strategy.slope),
+            float(strategy.order),
+            own,
+            bool(strategy.strict),
+        )
 
     @classmethod
     def from_format_1(cls, strategy: str) -> "Borders | None":
         """Read them from the repr of the strategy, which is all that such a run has."""
         found = re.match(r"RegionMap\(radius=(.+?), slope=(.+?), order=(.+?), outer=", strategy)
-        numbers = [re.search(r"(-?(?:[\d.]+(?:e[+-]?\d+)?|inf))\)?$", text) for text in found.groups()] if found else []
+        numbers = (
+            [re.search(r"(-?(?:[\d.]+(?:e[+-]?\d+)?|inf))\)?$", text) for text in found.groups()]
+            if found
+            else []
+        )
         if not (numbers and all(numbers)):
             return None
         radius, slope, order = (float(number[1]) for number in numbers if number)
@@ -48,7 +60,9 @@ class Borders(NamedTuple):
         """Count, for each region, the points that went to a method which is not its own."""
         regions = self.region_of(a, z, function)
         return {
-            name: Counter(label for label in method[regions == i].tolist() if label and label not in own)
+            name: Counter(
+                label for label in method[regions == i].tolist() if label and label not in own
+            )
             for i, (name, own) in enumerate(zip(REGIONS, self.methods, strict=False))
         }
 

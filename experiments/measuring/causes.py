@@ -9,7 +9,9 @@ from pcfu.contracts import Array
 
 CAUSES = "truncation", "rounding", "reflection", "conditioning", "unknown"
 FEW_ROUNDOFFS = 4.0  # times the condition number: a rounding of a and of z, and of a product or two made of them
-CANCELS = 4.0  # the terms' sizes over their sum's, from which most of the error is the reflection's doing
+CANCELS = (
+    4.0  # the terms' sizes over their sum's, from which most of the error is the reflection's doing
+)
 SLACK = 2.0  # by which a share of an estimate may fall short of the error that it explains
 DOMINATES = 10.0  # one share over the other, from which it counts as the cause even if both are large enough
 
@@ -38,7 +40,9 @@ def causes_of(known: Evidence, rtol: float, has_other_steps: bool) -> Array:
         return np.minimum(error, 1) <= SLACK * factor * share
 
     def is_cause(share: Array, other: Array) -> Array:
-        return explains(share) & ((share >= DOMINATES * other) | ((share > other) & ~explains(other)))
+        return explains(share) & (
+            (share >= DOMINATES * other) | ((share > other) & ~explains(other))
+        )
 
     was_summed = np.where(np.isnan(magnified), known.is_reflected, magnified >= SLACK)
     terms_suffice = (known.cancellation >= CANCELS) & (error <= known.cancellation * rtol)
@@ -46,7 +50,8 @@ def causes_of(known: Evidence, rtol: float, has_other_steps: bool) -> Array:
         "unknown": ~np.isfinite(error),
         "reflection": was_summed & terms_suffice & (error <= known.estimate + EPSILON),
         "truncation": is_cause(truncation, rounding),
-        "conditioning": np.isfinite(known.condition) & (error <= FEW_ROUNDOFFS * EPSILON * known.condition),
+        "conditioning": np.isfinite(known.condition)
+        & (error <= FEW_ROUNDOFFS * EPSILON * known.condition),
         "rounding": is_cause(rounding, truncation),
     }
     return np.select(list(rules.values()), list(rules), "unknown").astype(object)

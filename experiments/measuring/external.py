@@ -17,7 +17,9 @@ from .programs import Program
 from .subjects import PluginSubject, Subject, full_form
 
 
-def resolve_subject(what: Any, timeout: float | None = None, label: str | None = None, **options: Any) -> Subject:
+def resolve_subject(
+    what: Any, timeout: float | None = None, label: str | None = None, **options: Any
+) -> Subject:
     """Resolve a name, a spec, a plugin, a callable or a program."""
     subject: Subject
     if isinstance(what, Subject):
@@ -32,7 +34,10 @@ def resolve_subject(what: Any, timeout: float | None = None, label: str | None =
 def split_off_exponent(values: Array) -> tuple[Array, Array]:
     exponent = np.frexp(np.fmax(abs(values.real), abs(values.imag)))[1]
     mantissa = np.empty(values.shape, complex)
-    mantissa.real, mantissa.imag = np.ldexp(values.real, -exponent), np.ldexp(values.imag, -exponent)
+    mantissa.real, mantissa.imag = (
+        np.ldexp(values.real, -exponent),
+        np.ldexp(values.imag, -exponent),
+    )
     return mantissa, exponent.astype(np.int64)
 
 
@@ -53,8 +58,16 @@ class ExternalSubject(Subject):
     ) -> "ExternalSubject":
         pcfu.evaluate([], [], rtol=rtol, **full_form(form))  # reports a bad option now
         if isinstance(code, Program):
-            return cls(str(code), "program", rtol, full_form(form), replace(code, timeout=code.timeout or timeout))
-        name = getattr(getattr(code, "func", code), "__name__", type(code).__name__)  # `func` is a partial's
+            return cls(
+                str(code),
+                "program",
+                rtol,
+                full_form(form),
+                replace(code, timeout=code.timeout or timeout),
+            )
+        name = getattr(
+            getattr(code, "func", code), "__name__", type(code).__name__
+        )  # `func` is a partial's
         return cls(name.strip("<>"), "function", rtol, full_form(form), code)
 
     def evaluate(self, a: Any, z: Any) -> pcfu.Result:
@@ -62,7 +75,12 @@ class ExternalSubject(Subject):
         values = self._values(a, z)
         nothing = np.zeros(len(z), np.uint8)
         return pcfu.Result(
-            values, *split_off_exponent(values), np.full(len(z), np.nan), nothing, nothing, (self.label,)
+            values,
+            *split_off_exponent(values),
+            np.full(len(z), np.nan),
+            nothing,
+            nothing,
+            (self.label,),
         )
 
     def _values(self, a: Array, z: Array) -> Array:
@@ -72,9 +90,13 @@ class ExternalSubject(Subject):
             with mark_running(self.kind, self.label), np.errstate(all="ignore"):
                 values = np.array(self.code(a, z), complex)
         except (Exception, SystemExit) as error:
-            raise pcfu.PluginError(f"function {self.label!r} failed: {describe_error(error, None)}") from error
+            raise pcfu.PluginError(
+                f"function {self.label!r} failed: {describe_error(error, None)}"
+            ) from error
         if values.shape != z.shape:
-            raise pcfu.PluginError(f"function {self.label!r} returned the shape {values.shape} for {len(z)} points")
+            raise pcfu.PluginError(
+                f"function {self.label!r} returned the shape {values.shape} for {len(z)} points"
+            )
         return values
 
     def way(self, a: Array, z: Array) -> str:
@@ -83,8 +105,16 @@ class ExternalSubject(Subject):
     def essence(self) -> Any:
         words = self.code.words if isinstance(self.code, Program) else []
         files = (Path(shutil.which(word) or word) for word in words if len(word) < 256)
-        return super().essence(), [hashlib.sha256(file.read_bytes()).digest() for file in files if file.is_file()]
+        return super().essence(), [
+            hashlib.sha256(file.read_bytes()).digest() for file in files if file.is_file()
+        ]
 
     def description(self) -> dict[str, Any]:
-        about = {"label": self.label, "strategy": "", "methods": [], "is_method": True, "beyond_predicate": False}
+        about = {
+            "label": self.label,
+            "strategy": "",
+            "methods": [],
+            "is_method": True,
+            "beyond_predicate": False,
+        }
         return about | {"borders": None, "rtol": self.rtol, **self.form, "kind": self.kind}

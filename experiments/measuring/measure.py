@@ -50,29 +50,47 @@ def measure_sample(
     folder = None
     if checkpoints:
         points = hashlib.sha256(a.tobytes() + z.tobytes()).digest()
-        folder = Path(checkpoints, identity(subject, info["subject"], info["versions"], points, recurrence))
+        folder = Path(
+            checkpoints, identity(subject, info["subject"], info["versions"], points, recurrence)
+        )
     starts = range(0, len(z), CHUNK)
-    records = {start: record for start in starts if folder and (record := _resumed(folder / f"{start}.npz"))}
+    records = {
+        start: record
+        for start in starts
+        if folder and (record := _resumed(folder / f"{start}.npz"))
+    }
     todo = [start for start in starts if start not in records]
 
     chunks = [(a[start : start + CHUNK], z[start : start + CHUNK]) for start in todo]
     done = sum(len(arrays["error"]) for _, arrays in records.values())
     with progress(subject.label, len(z), done, scratch=checkpoints) as bar:
-        for start, record in zip(todo, _records(subject, chunks, pool, recurrence, bar.tally), strict=True):
+        for start, record in zip(
+            todo, _records(subject, chunks, pool, recurrence, bar.tally), strict=True
+        ):
             records[start] = record
             if folder:
                 store.save(folder / f"{start}.npz", "chunk", *record)
             bar.update(len(record[1]["error"]))
     python = subject.python_call()
-    info |= {"eval_options": subject.eval_options(), "python_call": python._asdict() if python else None}
+    info |= {
+        "eval_options": subject.eval_options(),
+        "python_call": python._asdict() if python else None,
+    }
     return _joined([records[start] for start in starts], a, z, info)
 
 
 def _records(
-    subject: Subject, chunks: list[tuple[Array, Array]], pool: Workers, recurrence: bool, tally: Path
+    subject: Subject,
+    chunks: list[tuple[Array, Array]],
+    pool: Workers,
+    recurrence: bool,
+    tally: Path,
 ) -> Iterator[store.Record]:
     """Yield what the workers find, unless they turn out to compute something else than this process does."""
-    task, culprit = partial(measure_chunk, subject, recurrence, tally), f"{subject.kind} {subject.label!r}"
+    task, culprit = (
+        partial(measure_chunk, subject, recurrence, tally),
+        f"{subject.kind} {subject.label!r}",
+    )
     pool = replace(pool, timeout=None) if subject.kind == "program" else pool
     is_checked = pool.is_elsewhere(len(chunks)) and not pool.timeout and subject.kind != "program"
     records = pool.map(task, chunks, len(chunks), culprit)
@@ -93,15 +111,23 @@ def _records(
 def _differs_here(subject: Subject, a: Array, z: Array, found: dict[str, Array]) -> bool:
     """Last bits may differ, as they do between NumPy's vector and scalar loops."""
     has_value = np.isfinite(found["mantissa"])
-    chosen = np.concatenate([np.flatnonzero(has_value)[:SPOT_CHECKS], np.flatnonzero(~has_value)[: SPOT_CHECKS // 4]])
+    chosen = np.concatenate(
+        [np.flatnonzero(has_value)[:SPOT_CHECKS], np.flatnonzero(~has_value)[: SPOT_CHECKS // 4]]
+    )
     with silence_warnings() as faults:
         here = subject.evaluate(a[chosen], z[chosen])
-    there = Approximation(found["mantissa"][chosen], found["estimate"][chosen], found["exponent"][chosen])
+    there = Approximation(
+        found["mantissa"][chosen], found["estimate"][chosen], found["exponent"][chosen]
+    )
     gap = there.distance(Approximation(here.mantissa, here.error, here.exponent))
-    allowed = np.nan_to_num(2 * (here.error + there.error + 2 * EPSILON), nan=UNKNOWN_ERROR, posinf=np.inf)
+    allowed = np.nan_to_num(
+        2 * (here.error + there.error + 2 * EPSILON), nan=UNKNOWN_ERROR, posinf=np.inf
+    )
     has_one = has_value[chosen] | np.isfinite(here.mantissa)
     is_lone = has_value[chosen] != np.isfinite(here.mantissa)
-    return not faults and bool((has_one & (gap > allowed)).any() or is_lone.sum() > len(chosen) // 8)
+    return not faults and bool(
+        (has_one & (gap > allowed)).any() or is_lone.sum() > len(chosen) // 8
+    )
 
 
 @contextmanager
@@ -113,7 +139,9 @@ def checkpoints_in(out: str | os.PathLike[str], job: str) -> Iterator[Path]:
     shutil.rmtree(folder, ignore_errors=True)
 
 
-def measure_chunk(subject: Subject, recurrence: bool, tally: Path, a: Array, z: Array) -> store.Record:
+def measure_chunk(
+    subject: Subject, recurrence: bool, tally: Path, a: Array, z: Array
+) -> store.Record:
     with counting_in(tally):
         result, faults = subject.attempt(a, z)
     truth = cached_reference(a, z, **subject.form)
@@ -131,7 +159,11 @@ def measure_chunk(subject: Subject, recurrence: bool, tally: Path, a: Array, z: 
         **{f"{DETAIL}{i}": column for i, column in enumerate(result._details.values())},
     }
     told = {site_of(fault): subject.narrowed(fault, a, z) for fault in faults[:MOST_FAULTS]}
-    return {"method_names": names.tolist(), "detail_names": list(result._details), "faults": told}, arrays
+    return {
+        "method_names": names.tolist(),
+        "detail_names": list(result._details),
+        "faults": told,
+    }, arrays
 
 
 @np.errstate(all="ignore")
@@ -159,7 +191,9 @@ def _resumed(path: Path) -> store.Record | None:
 
 def _joined(records: list[store.Record], a: Array, z: Array, info: dict[str, Any]) -> Run:
     names = sorted({name for header, _ in records for name in header["method_names"]})
-    faults = sorted(ChainMap(*(header["faults"] for header, _ in records)).values())  # the first at each site
+    faults = sorted(
+        ChainMap(*(header["faults"] for header, _ in records)).values()
+    )  # the first at each site
     for fault in faults[:MOST_FAULTS]:
         warnings.warn(fault, pcfu.PluginWarning, stacklevel=4)
     details: dict[str, Array] = {}
@@ -170,5 +204,7 @@ def _joined(records: list[store.Record], a: Array, z: Array, info: dict[str, Any
             if name not in details:
                 details[name] = np.full(len(z), np.nan)
             details[name][start : start + CHUNK] = arrays.pop(f"{DETAIL}{i}")
-    columns = {name: np.concatenate([arrays[name] for _, arrays in records]) for name in records[0][1]}
+    columns = {
+        name: np.concatenate([arrays[name] for _, arrays in records]) for name in records[0][1]
+    }
     return Run(info | {"method_names": names, "faults": faults}, a, z, **columns, details=details)

@@ -25,10 +25,16 @@ UNMEASURED = -1.0  # in place of an error
 def methods_of(subject: PluginSubject) -> dict[str, PluginSubject]:
     """Return the oracle's methods as subjects. Where a map's borders decide, they go beyond their predicates."""
     borders, form = Borders.of(subject.adapter()), subject.form
-    beyond = subject.beyond_predicate or bool(borders and borders.strict) or isinstance(subject.strategy, Split)
+    beyond = (
+        subject.beyond_predicate
+        or bool(borders and borders.strict)
+        or isinstance(subject.strategy, Split)
+    )
     methods = sorted(subject.adapter().all_methods(), key=lambda method: method.cost)
     return {
-        each.label: PluginSubject.of(each.plugin, beyond_predicate=beyond, rtol=subject.rtol, **form)
+        each.label: PluginSubject.of(
+            each.plugin, beyond_predicate=beyond, rtol=subject.rtol, **form
+        )
         for each in methods
     }
 
@@ -48,13 +54,18 @@ def with_oracle(
     for team in teams:
         served = np.zeros(len(sample.z), bool)
         for method in team.values():
-            error, is_slow = errors[keys[id(method)]], Declarations.of(method.methods[0]).cost > SLOW
+            error, is_slow = (
+                errors[keys[id(method)]],
+                Declarations.of(method.methods[0]).cost > SLOW,
+            )
             if (todo := (error == UNMEASURED) & ~(served & is_slow)).any():
                 found = measure_sample(method, sample.part(todo), pool, checkpoints)
                 error[todo] = np.where(found.answered, found.error, np.inf)
             served |= _meets(error, method.rtol)
     meets = np.array([_meets(error, subjects[0].rtol) for error in errors.values()])
-    rows = run_isolated(point_costs, list(everyone.values()), meets, sample.a, sample.z, timeout=pool.timeout)
+    rows = run_isolated(
+        point_costs, list(everyone.values()), meets, sample.a, sample.z, timeout=pool.timeout
+    )
     costs = dict(zip(everyone, rows, strict=True))
     return [
         _decided(run, {label: costs[keys[id(method)]] for label, method in team.items()})
@@ -73,7 +84,9 @@ def with_recorded_oracle(run: Run) -> Run:
             "adaptive", methods=about["methods"], beyond_predicate=beyond, rtol=run.rtol, **run.form
         )
     except ValueError as error:
-        raise ValueError(f"this run has no oracle, so measure it with oracle=True: {error}") from None
+        raise ValueError(
+            f"this run has no oracle, so measure it with oracle=True: {error}"
+        ) from None
     return with_oracle([run], [subject], Workers())[0]
 
 

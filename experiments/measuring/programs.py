@@ -47,7 +47,9 @@ class Program:
         if isinstance(self.command, os.PathLike):
             return [str(Path(self.command).absolute())]
         if isinstance(self.command, str):
-            return shlex.split(self.command if os.sep == "/" else self.command.replace(os.sep, os.sep * 2))
+            return shlex.split(
+                self.command if os.sep == "/" else self.command.replace(os.sep, os.sep * 2)
+            )
         return list(map(os.fspath, self.command))
 
     def __str__(self) -> str:
@@ -61,7 +63,11 @@ class Program:
             given.seek(0)
             try:
                 process = subprocess.Popen(
-                    self.words, stdin=given, stdout=subprocess.PIPE, stderr=complaints, start_new_session=True
+                    self.words,
+                    stdin=given,
+                    stdout=subprocess.PIPE,
+                    stderr=complaints,
+                    start_new_session=True,
                 )
             except OSError as error:
                 cause = "is missing" if isinstance(error, FileNotFoundError) else "cannot be run"
@@ -74,7 +80,9 @@ class Program:
             said = " ".join(complaints.read().decode(errors="replace").split())
         text = f"program {str(self)!r} {fault}"
         text += (
-            f"; line {len(values) + 1} of its input was '{lines[len(values)].strip()}'" if lines[len(values) :] else ""
+            f"; line {len(values) + 1} of its input was '{lines[len(values)].strip()}'"
+            if lines[len(values) :]
+            else ""
         )
         raise PluginError(text + (f"; its standard error ends: {said}" if said else ""))
 
@@ -99,7 +107,10 @@ class Program:
                 if (value := _value_in(line)) is None:
                     if hung.is_set():
                         break
-                    return values, f"printed {line[:SHOWN]!r} on line {number}, which is not two numbers, re and im"
+                    return (
+                        values,
+                        f"printed {line[:SHOWN]!r} on line {number}, which is not two numbers, re and im",
+                    )
                 values.append(value)
                 count_point()
             status, progress = process.wait(), f"after {len(values)} of {count} lines"
@@ -145,7 +156,13 @@ def _ending_with_us(process: "subprocess.Popen[bytes]") -> Iterator[None]:
     if os.name != "posix":
         yield
         return
-    command = ["/bin/sh", "-c", 'read -r nothing; kill -s KILL -- "-$1"', "pcfu-watchdog", str(process.pid)]
+    command = [
+        "/bin/sh",
+        "-c",
+        'read -r nothing; kill -s KILL -- "-$1"',
+        "pcfu-watchdog",
+        str(process.pid),
+    ]
     with subprocess.Popen(
         command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL, start_new_session=True
     ) as watchdog:

@@ -45,7 +45,9 @@ class Progress:
             delay=2,
             leave=False,
             miniters=0,
-            file=sys.stdout if in_notebook else sys.stderr,  # a notebook shows standard error as an alarm
+            file=sys.stdout
+            if in_notebook
+            else sys.stderr,  # a notebook shows standard error as an alarm
             disable=False if in_notebook else None,
         )
 
@@ -66,14 +68,21 @@ class Progress:
             self._bar.update(done - self._bar.n)
         elif now - self._last_sign > self._silence:
             state = f"{done:,} of {self._total:,} points" if self._total else "still working"
-            print(f"{self.title}: {state} after {now - self._start:.0f} s", file=sys.stderr, flush=True)
+            print(
+                f"{self.title}: {state} after {now - self._start:.0f} s",
+                file=sys.stderr,
+                flush=True,
+            )
             self._last_sign = now
             self._silence *= 2
 
 
 @contextmanager
 def progress(
-    title: str, total: int | None = None, done: int = 0, scratch: str | os.PathLike[str] | None = None
+    title: str,
+    total: int | None = None,
+    done: int = 0,
+    scratch: str | os.PathLike[str] | None = None,
 ) -> Iterator[Progress]:
     """Show the block's progress from a thread of its own, so that the clock runs while the block waits.
 

@@ -24,7 +24,9 @@ def is_known_to_commands(plugin: Any) -> bool:
     """Tell whether the plugin's spec gives the same plugin in another process, with `--plugin` for each file."""
     known = get_registry()
     listing = known.entries[known.kind_of(plugin)].get(plugin.name)
-    is_found_elsewhere = listing and (listing.is_installed or listing.source in known.files.values())
+    is_found_elsewhere = listing and (
+        listing.is_installed or listing.source in known.files.values()
+    )
     return bool(is_found_elsewhere) and has_spec(plugin)
 
 
@@ -58,11 +60,17 @@ def are_alike(first: Any, second: Any) -> bool:
 
 def _other_attributes(plugin: Any) -> dict[str, Any]:
     parameters = parameters_of(plugin)
-    return {name: value for name, value in getattr(plugin, "__dict__", {}).items() if name not in parameters}
+    return {
+        name: value
+        for name, value in getattr(plugin, "__dict__", {}).items()
+        if name not in parameters
+    }
 
 
 def _plugins_among(values: Iterable[Any]) -> list[Any]:
-    items = [item for value in values for item in (value if isinstance(value, list | tuple) else [value])]
+    items = [
+        item for value in values for item in (value if isinstance(value, list | tuple) else [value])
+    ]
     return [item for item in items if hasattr(item, "evaluate")]
 
 
@@ -80,7 +88,11 @@ class Writer:
         try:
             return self._constructed(plugin)
         except Unwritable:
-            names = [name for name, value in self.session.items() if value is plugin and not name.startswith("_")]
+            names = [
+                name
+                for name, value in self.session.items()
+                if value is plugin and not name.startswith("_")
+            ]
             return names[0] if names else f"your_{plugin.name.replace('-', '_')}"
 
     def _constructed(self, plugin: Any) -> str:
@@ -96,7 +108,9 @@ class Writer:
         if "<locals>" in kind.__qualname__:
             raise Unwritable
         outermost = kind.__qualname__.partition(".")[0]
-        if kind.__module__ == "__main__" or not hasattr(sys.modules.get(kind.__module__), outermost):
+        if kind.__module__ == "__main__" or not hasattr(
+            sys.modules.get(kind.__module__), outermost
+        ):
             return kind.__qualname__
         self.modules.add(kind.__module__)
         return f"{kind.__module__}.{kind.__qualname__}"

@@ -123,12 +123,20 @@ class Run:
         causes, missed, form = np.full(len(self), "", object), self.missed, self.form
         a, z = self.a[missed], self.z[missed]
         unknown = np.full(len(self), np.nan)
-        truncation, rounding = (self.details.get(name, unknown)[missed] for name in ("truncation", "rounding"))
-        condition = self.condition[missed] if "condition" in vars(self) else condition_numbers(a, z, form)
+        truncation, rounding = (
+            self.details.get(name, unknown)[missed] for name in ("truncation", "rounding")
+        )
+        condition = (
+            self.condition[missed] if "condition" in vars(self) else condition_numbers(a, z, form)
+        )
         reflected = np.isin(self.method[missed], self.info["subject"].get("reflected", []))
         error, estimate = self.error[missed], self.estimate[missed]
-        known = Evidence(error, estimate, truncation, rounding, condition, cancellation(a, z, form), reflected)
-        has_other_steps = bool(form["derivative"] or form["log"] or form["function"] in ("W", "log_U"))
+        known = Evidence(
+            error, estimate, truncation, rounding, condition, cancellation(a, z, form), reflected
+        )
+        has_other_steps = bool(
+            form["derivative"] or form["log"] or form["function"] in ("W", "log_U")
+        )
         causes[missed] = causes_of(known, self.rtol, has_other_steps)
         return causes
 
@@ -137,13 +145,22 @@ class Run:
         """Each point's region in the paper's kind of map. Empty for any other subject."""
         if not self.borders:
             return np.empty(0, object)
-        return np.array(REGIONS, object)[self.borders.region_of(self.a, self.z, self.form["function"])]
+        return np.array(REGIONS, object)[
+            self.borders.region_of(self.a, self.z, self.form["function"])
+        ]
 
     def mean_work(self) -> dict[str, float]:
         """Return the mean of the detail `work` for each unit, over the points whose method counts in it."""
-        work, units = self.details.get("work", np.full(len(self), np.nan)), self.info["subject"].get("work_units", {})
-        unit = np.array([units.get(name) or "units" for name in self.info["method_names"]], object)[self.method_codes]
-        counted = {name: (unit == name) & ~np.isnan(work) for name in sorted(set(unit[~np.isnan(work)]))}
+        work, units = (
+            self.details.get("work", np.full(len(self), np.nan)),
+            self.info["subject"].get("work_units", {}),
+        )
+        unit = np.array([units.get(name) or "units" for name in self.info["method_names"]], object)[
+            self.method_codes
+        ]
+        counted = {
+            name: (unit == name) & ~np.isnan(work) for name in sorted(set(unit[~np.isnan(work)]))
+        }
         return {name: float(work[chosen].mean()) for name, chosen in counted.items()}
 
     @property
@@ -178,7 +195,9 @@ class Run:
     @property
     def outcome(self) -> Array:
         """Each point's `Outcome`, judged at the run's rtol."""
-        is_nan = np.isnan(self.mantissa) if len(self.mantissa) else False  # all that code without an estimate can say
+        is_nan = (
+            np.isnan(self.mantissa) if len(self.mantissa) else False
+        )  # all that code without an estimate can say
         cases = {
             Outcome.DECLINED: ~self.answered,
             Outcome.REPORTED_INACCURATE: (self.estimate > self.rtol) | is_nan,
@@ -190,9 +209,15 @@ class Run:
     def summary(self) -> dict[str, Any]:
         """Return the counts of outcomes, the quantiles of the error where there was an answer, and the shares."""
         errors = self.error[self.judged]
-        quantiles = np.quantile(errors, [0.5, 0.99, 1], method="higher").tolist() if len(errors) else [np.nan] * 3
+        quantiles = (
+            np.quantile(errors, [0.5, 0.99, 1], method="higher").tolist()
+            if len(errors)
+            else [np.nan] * 3
+        )
         counts = np.bincount(self.outcome, minlength=len(Outcome)).tolist()
-        shares = np.bincount(self.method_codes, minlength=len(self.info["method_names"])) / len(self)
+        shares = np.bincount(self.method_codes, minlength=len(self.info["method_names"])) / len(
+            self
+        )
         return {
             "points": len(self),
             **{outcome.label: counts[outcome] for outcome in Outcome},
@@ -200,12 +225,20 @@ class Run:
             "cautious": int(self.cautious.sum()),
             "not finite": int(np.isinf(errors).sum()),
             **dict(zip(("median", "p99", "max"), quantiles, strict=True)),
-            "shares": {name: float(x) for name, x in zip(self.info["method_names"], shares, strict=True) if name and x},
+            "shares": {
+                name: float(x)
+                for name, x in zip(self.info["method_names"], shares, strict=True)
+                if name and x
+            },
         }
 
     def strays(self) -> dict[str, dict[str, int]]:
         """Count, by region and method, the points of a region map that went to a method which is not their region's."""
-        found = self.borders.strays(self.a, self.z, self.form["function"], self.method) if self.borders else {}
+        found = (
+            self.borders.strays(self.a, self.z, self.form["function"], self.method)
+            if self.borders
+            else {}
+        )
         return {region: dict(counts.most_common()) for region, counts in found.items() if counts}
 
     def columns(self) -> dict[str, Array]:
@@ -213,9 +246,15 @@ class Run:
         return {name: self.column(name) for name in self.column_names()}
 
     def column_names(self) -> list[str]:
-        optional = {"residual": self.residual, "oracle": self.oracle_codes, "oracle_cost": self.oracle_cost}
+        optional = {
+            "residual": self.residual,
+            "oracle": self.oracle_codes,
+            "oracle_cost": self.oracle_cost,
+        }
         optional |= {"value": self.mantissa, "reference": self.reference_mantissa}
-        lacking = [name for name, source in optional.items() if not len(source)] + ["region"] * (not self.borders)
+        lacking = [name for name, source in optional.items() if not len(source)] + ["region"] * (
+            not self.borders
+        )
         return [*(name for name in COLUMNS if name not in lacking), *self._detail_columns()]
 
     def column(self, name: str) -> Array:
@@ -224,7 +263,10 @@ class Run:
         return self._detail_columns()[name].copy()
 
     def _detail_columns(self) -> dict[str, Array]:
-        return {f"detail_{name}" if name in COLUMNS else name: column for name, column in self.details.items()}
+        return {
+            f"detail_{name}" if name in COLUMNS else name: column
+            for name, column in self.details.items()
+        }
 
     def worst(self, count: int = 5, command: str = "eval") -> list[str]:
         """Return `pcfu eval` or `explain` commands for the largest errors, the silently wrong ones first."""
@@ -241,7 +283,9 @@ class Run:
     def command(self, index: int, command: str = "eval") -> str:
         recorded = self.info.get("python_call")
         python = PythonCall(**recorded) if recorded else None
-        return point_command(command, self.a[index], self.z[index], self.info["eval_options"], python)
+        return point_command(
+            command, self.a[index], self.z[index], self.info["eval_options"], python
+        )
 
     def save(self, path: str | os.PathLike[str]) -> None:
         arrays = {each.name: getattr(self, each.name) for each in fields(self)[1:-1]}
@@ -251,8 +295,14 @@ class Run:
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Run":
         info, arrays = store.load(Path(path), "run")
-        details = {name: arrays.pop(f"{DETAIL}{i}") for i, name in enumerate(info.pop("detail_names", []))}
-        return cls(info if "borders" in info["subject"] else _from_format_1(info), **arrays, details=details)
+        details = {
+            name: arrays.pop(f"{DETAIL}{i}") for i, name in enumerate(info.pop("detail_names", []))
+        }
+        return cls(
+            info if "borders" in info["subject"] else _from_format_1(info),
+            **arrays,
+            details=details,
+        )
 
 
 COLUMNS: dict[str, Callable[[Run], Array]] = {
@@ -260,7 +310,10 @@ COLUMNS: dict[str, Callable[[Run], Array]] = {
     **{name: attrgetter(name) for name in ("error", "estimate", "method")},
     "status": lambda run: np.array([status.name for status in pcfu.Status], object)[run.status],
     "outcome": lambda run: np.array([outcome.label for outcome in Outcome], object)[run.outcome],
-    **{name: attrgetter(name) for name in ("missed", "cautious", "residual", "oracle", "oracle_cost")},
+    **{
+        name: attrgetter(name)
+        for name in ("missed", "cautious", "residual", "oracle", "oracle_cost")
+    },
     "region": attrgetter("regions"),
     **{name: attrgetter(name) for name in ("value", "reference", "condition", "cause")},
 }
@@ -286,12 +339,19 @@ def circumstances() -> dict[str, Any]:
     packages = "numpy", "scipy", "numba", "mpmath", "python-flint"
     return {
         "date": datetime.now(UTC).isoformat(timespec="seconds"),
-        "versions": {"pcfu": pcfu.__version__, "python": platform.python_version()} | {p: version(p) for p in packages},
+        "versions": {"pcfu": pcfu.__version__, "python": platform.python_version()}
+        | {p: version(p) for p in packages},
         "plugins": {
-            name: entry.origin for kind in get_registry().entries.values() for name, entry in sorted(kind.items())
+            name: entry.origin
+            for kind in get_registry().entries.values()
+            for name, entry in sorted(kind.items())
         },
         "plugin_problems": [f"{origin}: {cause}" for origin, cause in get_registry().problems],
-        "machine": {"system": platform.platform(), "processor": _processor(), "cores": os.cpu_count()},
+        "machine": {
+            "system": platform.platform(),
+            "processor": _processor(),
+            "cores": os.cpu_count(),
+        },
     }
 
 
@@ -299,5 +359,6 @@ def _processor() -> str:
     listing = Path("/proc/cpuinfo")
     lines = listing.read_text().splitlines() if listing.exists() else []
     return next(
-        (line.partition(":")[2].strip() for line in lines if line.startswith("model name")), platform.processor()
+        (line.partition(":")[2].strip() for line in lines if line.startswith("model name")),
+        platform.processor(),
     )

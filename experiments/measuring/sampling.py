@@ -59,9 +59,13 @@ class Box:
             given = getattr(self, field.name)
             if given is None and not rectangular:
                 continue
-            low, high = np.broadcast_to(np.array(0.0 if given is None else given, float), 2).tolist()
+            low, high = np.broadcast_to(
+                np.array(0.0 if given is None else given, float), 2
+            ).tolist()
             if not 0 <= high - low < np.inf or (field.name == "radius" and low < 0):
-                raise ValueError(f"{field.name} must be a finite range from low to high, not {given}")
+                raise ValueError(
+                    f"{field.name} must be a finite range from low to high, not {given}"
+                )
             object.__setattr__(self, field.name, (low, high))
 
     def at(self, unit: Array) -> tuple[Array, Array]:
@@ -69,7 +73,9 @@ class Box:
         ranges = (self.a, self.a_im) + ((self.x, self.y) if self.x else (self.radius, self.angle))
         spread = SPACINGS[self.spacing]
         spreads = spread, spread, spread, spread if self.x else _evenly
-        a, a_im, p, q = (each(low, high, u) for each, (low, high), u in zip(spreads, ranges, unit.T, strict=True))
+        a, a_im, p, q = (
+            each(low, high, u) for each, (low, high), u in zip(spreads, ranges, unit.T, strict=True)
+        )
         z = p + 1j * q if self.x else p * cosdg(q) + 1j * (p * sindg(q))
         return a + 1j * a_im if any(self.a_im) else a, z
 
@@ -84,7 +90,9 @@ class Sample(NamedTuple):
     origin: dict[str, Any]  # the box and the seed, which are None for a user's own points
 
     @classmethod
-    def of(cls, box: Box | None, points: int, seed: int, at: At | None = None, function: str = "U") -> "Sample":
+    def of(
+        cls, box: Box | None, points: int, seed: int, at: At | None = None, function: str = "U"
+    ) -> "Sample":
         if at is None:
             box = box or default_box(function)
             return cls(*box.sample(points, seed), {"box": asdict(box), "seed": seed})
@@ -96,10 +104,14 @@ class Sample(NamedTuple):
         return Sample(self.a[index], self.z[index], self.origin)
 
 
-def samples_of(box: Box | None, points: int, seed: int, at: At | None, function: str = "U") -> Iterator[Sample]:
+def samples_of(
+    box: Box | None, points: int, seed: int, at: At | None, function: str = "U"
+) -> Iterator[Sample]:
     """Yield the points to measure, and then fresh ones for as long as asked."""
     if at is None:
-        yield from (Sample.of(box, points, next_seed, function=function) for next_seed in count(seed))
+        yield from (
+            Sample.of(box, points, next_seed, function=function) for next_seed in count(seed)
+        )
     own = Sample.of(box, points, seed, at)
     shuffled, half = np.random.default_rng(seed).permutation(len(own.z)), -(-len(own.z) // 2)
     yield own.part(shuffled[:half])
@@ -122,7 +134,9 @@ def own_points(at: At) -> tuple[Array, Array]:
     a, z = (x.ravel() for x in np.broadcast_arrays(*(np.asarray(x, np.complex128) for x in at)))
     refuse_absurd(len(z))
     for i in np.flatnonzero(~(np.isfinite(a) & np.isfinite(z)))[:1]:
-        raise ValueError(f"point {i + 1} is not finite, so it has no true error: a = {a[i]}, z = {z[i]}")
+        raise ValueError(
+            f"point {i + 1} is not finite, so it has no true error: a = {a[i]}, z = {z[i]}"
+        )
     return a.copy() if a.imag.any() else a.real.copy(), z.copy()
 
 

@@ -12,7 +12,10 @@ from pcfu.contracts import Approximation, Array
 from .sampling import Box
 from .subjects import PluginSubject
 
-FIRST_BATCH, LARGEST_BATCH = 64, 8192  # points; batches double, so that a slow method keeps to its time
+FIRST_BATCH, LARGEST_BATCH = (
+    64,
+    8192,
+)  # points; batches double, so that a slow method keeps to its time
 MOST_SUSPECTS = 20  # of a batch
 
 
@@ -29,7 +32,9 @@ def suspects(
     while done < most and time.monotonic() < deadline:
         unit = sequence.random(size)[:, [0, 3, 1, 2]]  # its first coordinates are the most even
         if box.x is None:
-            unit[:, 2] = np.where((done + np.arange(size)) // LARGEST_BATCH % 2, np.sqrt(unit[:, 2]), unit[:, 2])
+            unit[:, 2] = np.where(
+                (done + np.arange(size)) // LARGEST_BATCH % 2, np.sqrt(unit[:, 2]), unit[:, 2]
+            )
         a, z = box.at(unit)
         result, faults = subject.attempt(a, z)
         if faults:
@@ -45,5 +50,7 @@ def suspects(
         worst = np.flatnonzero(excess > 1)
         worst = worst[np.argsort(-excess[worst])[:MOST_SUSPECTS]]
         yield len(z), a[worst], z[worst]
-        deadline = min(deadline, time.monotonic() + seconds)  # the first batch may have had to compile
+        deadline = min(
+            deadline, time.monotonic() + seconds
+        )  # the first batch may have had to compile
         done, size = done + size, min(2 * size, LARGEST_BATCH)

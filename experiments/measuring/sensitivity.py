@@ -30,8 +30,12 @@ def condition_numbers(a: Array, z: Array, form: dict[str, Any]) -> Array:
     centre, total = at(a, z), np.zeros(len(z))
     for x, along in ((a, lambda moved: at(moved, z)), (z, lambda moved: at(a, moved))):
         ends = x * (1 + step), x * (1 - step)
-        above, below = (end.mantissa * np.exp2(end.exponent - centre.exponent) for end in map(along, ends))
-        total += np.where(ends[0] == ends[1], 0.0, abs(above - below) * (abs(x) / abs(ends[0] - ends[1])))
+        above, below = (
+            end.mantissa * np.exp2(end.exponent - centre.exponent) for end in map(along, ends)
+        )
+        total += np.where(
+            ends[0] == ends[1], 0.0, abs(above - below) * (abs(x) / abs(ends[0] - ends[1]))
+        )
     size = abs(centre.mantissa) * (abs(at(a, z, log=True).value) if is_log else 1.0)
     return np.where(np.isfinite(centre.error), np.where(total == 0, 0.0, total / size), np.nan)
 
@@ -65,31 +69,46 @@ def is_reflected(z: Array, form: dict[str, Any]) -> Array:
 
 
 def _through(terms: Terms, a: Any, z: Any, form: dict[str, Any]) -> pcfu.Result:
-    linear: dict[str, Any] = form | {"function": form["function"].removeprefix("log_"), "log": False}
+    linear: dict[str, Any] = form | {
+        "function": form["function"].removeprefix("log_"),
+        "log": False,
+    }
     return pcfu.evaluate(a, z, methods=[terms], rtol=0.5, **linear)
 
 
 def cancellation(a: Array, z: Array, form: dict[str, Any]) -> Array:
     """Return the sizes of a point's two terms over that of their sum, or 1 where there are not two."""
     factor, reflected = np.ones(len(z)), is_reflected(z, form)
-    factor[reflected] = np.maximum(_through(Terms(), a[reflected], z[reflected], form).error / DOUBT, 1)
+    factor[reflected] = np.maximum(
+        _through(Terms(), a[reflected], z[reflected], form).error / DOUBT, 1
+    )
     return factor
 
 
 def terms_at(a: Array, z: Array, form: dict[str, Any]) -> tuple[Array, Array]:
     """Return the orders and the arguments at which a method for the first quadrant is asked."""
     _through(terms := Terms(), a, z, form)
-    orders, arguments = (np.concatenate([getattr(points, name) for points in terms._asked]) for name in "az")
+    orders, arguments = (
+        np.concatenate([getattr(points, name) for points in terms._asked]) for name in "az"
+    )
     return orders if orders.imag.any() else orders.real, arguments
 
 
-def shares_of_terms(a: complex, z: complex, form: dict[str, Any]) -> list[tuple[complex, complex, float]]:
+def shares_of_terms(
+    a: complex, z: complex, form: dict[str, Any]
+) -> list[tuple[complex, complex, float]]:
     """Return the order and the argument of each of one point's terms, and its size over that of their sum."""
     point = np.array([a]), np.array([z])
     terms = list(zip(*(x.tolist() for x in terms_at(*point, form)), strict=True))
-    plain, *doubted = (_through(Terms(_doubted=k), *point, form).error[0] for k in range(-1, len(terms)))
+    plain, *doubted = (
+        _through(Terms(_doubted=k), *point, form).error[0] for k in range(-1, len(terms))
+    )
     shares: dict[tuple[Any, ...], float] = {}
-    for k, (term, error) in enumerate(zip(terms, doubted, strict=True)):  # H and W ask for each term's slope too
+    for k, (term, error) in enumerate(
+        zip(terms, doubted, strict=True)
+    ):  # H and W ask for each term's slope too
         key = term if len(terms) > 2 else (*term, k)
-        shares[key] = shares.get(key, 0.0) + ((error - plain) / DOUBT if np.isfinite(error) else np.inf)
+        shares[key] = shares.get(key, 0.0) + (
+            (error - plain) / DOUBT if np.isfinite(error) else np.inf
+        )
     return [(term[0], term[1], share) for term, share in shares.items()]

@@ -17,7 +17,11 @@ MOST_VARIANTS = 64  # of a sweep; more could not be read in one figure
 def members_of(plugin: Any, name: str) -> list[Any]:
     """Return the plugins that a parameter holds or names."""
     given, known = getattr(plugin, name), get_registry()
-    return [known.find_member(x) for x in (given if isinstance(given, list | tuple) else [given]) if known.is_plugin(x)]
+    return [
+        known.find_member(x)
+        for x in (given if isinstance(given, list | tuple) else [given])
+        if known.is_plugin(x)
+    ]
 
 
 def settings_of(plugin: Any) -> dict[str, str]:
@@ -39,11 +43,18 @@ def with_setting(plugin: Any, path: str, value: Any) -> Any:
         return replace(plugin, **{name: value})
     if not rest or name not in parameters_of(plugin):
         is_text = isinstance(value, str)
-        return get_registry().varied(plugin, {name: parse_values(value)[0] if is_text else _as_spec_value(value)})
+        return get_registry().varied(
+            plugin, {name: parse_values(value)[0] if is_text else _as_spec_value(value)}
+        )
     if not (members := members_of(plugin, name)):
-        raise ValueError(f"{plugin.name}'s parameter {name} is no method or strategy, so it has no {rest!r}")
+        raise ValueError(
+            f"{plugin.name}'s parameter {name} is no method or strategy, so it has no {rest!r}"
+        )
     takers = [member for member in members if rest in settings_of(member)] or members
-    changed = [with_setting(member, rest, value) if any(member is x for x in takers) else member for member in members]
+    changed = [
+        with_setting(member, rest, value) if any(member is x for x in takers) else member
+        for member in members
+    ]
     given = getattr(plugin, name)
     is_list = isinstance(given, list | tuple)
     held = [
@@ -59,11 +70,15 @@ def _as_spec_value(value: Any) -> Any:
 
 def combinations(sweeps: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:
     if not 1 <= prod(map(len, sweeps.values())) <= MOST_VARIANTS:
-        raise ValueError(f"a sweep must have at least one variant, and may have at most {MOST_VARIANTS} variants")
+        raise ValueError(
+            f"a sweep must have at least one variant, and may have at most {MOST_VARIANTS} variants"
+        )
     return [dict(zip(sweeps, values, strict=True)) for values in product(*sweeps.values())]
 
 
 def variant_of(plugin: Any, settings: Mapping[str, Any]) -> Any:
-    for path in sorted(settings, key=lambda path: path.count(".")):  # a choice of method before its parameters
+    for path in sorted(
+        settings, key=lambda path: path.count(".")
+    ):  # a choice of method before its parameters
         plugin = with_setting(plugin, path, settings[path])
     return plugin

@@ -30,7 +30,11 @@ def load(path: Path, kind: str) -> Record:
             with np.load(file, allow_pickle=False) as archive:
                 header = json.loads(archive["header"].tobytes())
                 version, found = header.pop("format"), header.pop("kind")
-                arrays = {name: archive[name] for name in header.pop("arrays")} if version <= FORMAT else {}
+                arrays = (
+                    {name: archive[name] for name in header.pop("arrays")}
+                    if version <= FORMAT
+                    else {}
+                )
             is_whole = True
     if not is_whole:
         raise ValueError(f"{path} is damaged, or is not a pcfu {kind}")
@@ -41,10 +45,14 @@ def load(path: Path, kind: str) -> Record:
     return header, arrays
 
 
-def remembered(folder: Path, kind: str, key: tuple[Any, ...], compute: Callable[[], Record]) -> Record:
+def remembered(
+    folder: Path, kind: str, key: tuple[Any, ...], compute: Callable[[], Record]
+) -> Record:
     """Return what is stored under `key`. If it is missing or damaged, compute it and try to store it."""
     parts = (
-        part.dtype.str.encode() + part.tobytes() if isinstance(part, np.ndarray) else repr(part).encode()
+        part.dtype.str.encode() + part.tobytes()
+        if isinstance(part, np.ndarray)
+        else repr(part).encode()
         for part in key
     )
     digest = hashlib.sha256(b"|".join(parts)).hexdigest()[:32]

@@ -11,7 +11,14 @@ from typing import Any, TypedDict
 
 import pcfu
 from pcfu.contracts import DEFAULT_RTOL, Array
-from pcfu.internal import DEFAULT_STRATEGY, Call, MethodAdapter, StrategyAdapter, bind_strategy, build_call
+from pcfu.internal import (
+    DEFAULT_STRATEGY,
+    Call,
+    MethodAdapter,
+    StrategyAdapter,
+    bind_strategy,
+    build_call,
+)
 from pcfu.plugins.faults import collect_faults, mark_running
 from pcfu.plugins.registry import get_registry
 
@@ -107,7 +114,11 @@ class Subject(ABC):
         options = []
         for name, value in (self.form | {"rtol": self.rtol}).items():
             if value != (usual := PLAIN_FORM.get(name, DEFAULT_RTOL)):
-                options += [f"--{name}"] if usual is False and value != "order" else [f"--{name}", str(value)]
+                options += (
+                    [f"--{name}"]
+                    if usual is False and value != "order"
+                    else [f"--{name}", str(value)]
+                )
         return options
 
 
@@ -124,7 +135,13 @@ class PluginSubject(Subject):
 
     @classmethod
     def of(
-        cls, what: Any, *, methods: Any = None, beyond_predicate: bool = False, rtol: float = DEFAULT_RTOL, **form: Any
+        cls,
+        what: Any,
+        *,
+        methods: Any = None,
+        beyond_predicate: bool = False,
+        rtol: float = DEFAULT_RTOL,
+        **form: Any,
     ) -> "PluginSubject":
         """Resolve a name, a spec or an object."""
         known = get_registry()
@@ -133,8 +150,13 @@ class PluginSubject(Subject):
             raise ValueError("methods can be given to a strategy only")
         strategy = known.find("strategy", DEFAULT_STRATEGY if kind == "method" else what)
         chosen = tuple(known.methods_for(strategy, [what] if kind == "method" else methods))
-        label, files = pcfu.label(chosen[0] if kind == "method" else strategy), tuple(map(str, known.files))
-        subject = cls(label, kind, rtol, full_form(form), strategy, chosen, bool(beyond_predicate), files)
+        label, files = (
+            pcfu.label(chosen[0] if kind == "method" else strategy),
+            tuple(map(str, known.files)),
+        )
+        subject = cls(
+            label, kind, rtol, full_form(form), strategy, chosen, bool(beyond_predicate), files
+        )
         subject.evaluate([], [])  # reports a bad option now
         if all(map(is_known_to_commands, _plugins_within(subject.adapter()))):
             return subject
@@ -162,7 +184,9 @@ class PluginSubject(Subject):
         usual = PLAIN_FORM | {"rtol": DEFAULT_RTOL}
         own = self.form | {"rtol": self.rtol}
         changed = [f"{name}={value!r}" for name, value in own.items() if value != usual[name]]
-        return PythonCall(self.in_python.modules, self.in_python.keywords + changed, self.beyond_predicate)
+        return PythonCall(
+            self.in_python.modules, self.in_python.keywords + changed, self.beyond_predicate
+        )
 
     @property
     def plugin(self) -> Any:
@@ -183,7 +207,9 @@ class PluginSubject(Subject):
         return self._call(keeps_details=True)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}  # a call holds addresses
+        return {
+            field.name: getattr(self, field.name) for field in fields(self)
+        }  # a call holds addresses
 
     def essence(self) -> Any:
         return super().essence(), [method.plugin for method in self.adapter().all_methods()]
@@ -222,7 +248,11 @@ class PluginSubject(Subject):
             "kind": self.kind,
             "settings": settings_of(self.plugin),
             "work_units": {method.label: method.declared.work_unit for method in every},
-            "reflected": [m.label for m in every if not (m.declared.whole_plane and guarded.declared.whole_plane)],
+            "reflected": [
+                m.label
+                for m in every
+                if not (m.declared.whole_plane and guarded.declared.whole_plane)
+            ],
         }
 
     def eval_options(self) -> list[str]:

@@ -36,7 +36,10 @@ def in_turns(calls: Sequence[Callable[[], Any]], budget: float) -> Array:
 
 def points_within(budget: float, subject: Subject, a: Array, z: Array, most: int) -> int:
     """Warm the subject up, and return how many points it takes in `budget` seconds."""
-    calls = [partial(subject.evaluate, np.resize(a, size), np.resize(z, size)) for size in (1, PILOT_POINTS)]
+    calls = [
+        partial(subject.evaluate, np.resize(a, size), np.resize(z, size))
+        for size in (1, PILOT_POINTS)
+    ]
     one, many = in_turns(calls, 0).min(axis=0)
     each = max(many - one, many / 10) / PILOT_POINTS
     return int(np.clip(max(budget, 10 * one) / each, FEWEST_POINTS, most))
@@ -49,7 +52,9 @@ def cells(a: Array, z: Array) -> list[Array]:
     for x in varying * MOST_CELLS:
         if len(groups) >= MOST_CELLS or len(groups[0]) < 2 * CELL_POINTS:
             break
-        groups = [half for group in groups for half in np.array_split(group[np.argsort(x[group])], 2)]
+        groups = [
+            half for group in groups for half in np.array_split(group[np.argsort(x[group])], 2)
+        ]
     return groups
 
 
@@ -73,7 +78,9 @@ def point_costs(subjects: Sequence[Subject], answered: Array, a: Array, z: Array
         }
         for cell in cells(a, z):
             own = {i: among for i in sizes if len(among := cell[answered[i, cell]])}
-            times = np.median(in_turns([call(i, among, sizes[i]) for i, among in own.items()], 0), axis=0)
+            times = np.median(
+                in_turns([call(i, among, sizes[i]) for i, among in own.items()], 0), axis=0
+            )
             for (i, among), time_taken in zip(own.items(), times, strict=True):
                 costs[i, among] = 1e6 * time_taken / sizes[i]
     return costs
@@ -101,7 +108,9 @@ def time_beside_oracle(
     """
     with silence_warnings():
         size = points_within(3 * CALL_SECONDS, subject, a, z, LONGEST_CALL)
-        chosen = np.resize(np.random.default_rng(0).permutation(len(z)), size)  # a user's own points may be sorted
+        chosen = np.resize(
+            np.random.default_rng(0).permutation(len(z)), size
+        )  # a user's own points may be sorted
         a, z, winners = a[chosen], z[chosen], winners[chosen]
         whole = [partial(each.evaluate, a, z) for each in (subject, *rivals)]
         shares = [
@@ -117,5 +126,7 @@ def time_beside_oracle(
     return BesideOracle(
         microseconds=1e6 * float(np.median(own)) / size,
         over_oracle=float(np.median(own / oracles)) if shares else np.nan,
-        over_rivals=[float(np.median(own / rivals_times)) for rivals_times in turns[:, 1 : len(whole)].T],
+        over_rivals=[
+            float(np.median(own / rivals_times)) for rivals_times in turns[:, 1 : len(whole)].T
+        ],
     )

@@ -29,7 +29,9 @@ class Reference(NamedTuple):
         with np.errstate(all="ignore"):
             value = np.where(mantissa == 0, 0, mantissa * np.exp2(exponent - self.exponent))
             error = abs(value - self.mantissa - self.correction) / abs(self.mantissa)
-        error = np.where((mantissa == 0) & (self.mantissa == 0), 0.0, np.where(np.isnan(error), np.inf, error))
+        error = np.where(
+            (mantissa == 0) & (self.mantissa == 0), 0.0, np.where(np.isnan(error), np.inf, error)
+        )
         return np.where(np.isnan(self.mantissa), np.nan, error)
 
 
@@ -55,7 +57,9 @@ def w_ball(a: Any, x: Any, derivative: bool) -> Any:
 
     series = at_0 * kummer(even, 0.5) + slope_at_0 * x * kummer(odd, 1.5)
     if derivative:
-        by_square = at_0 * 2 * even * kummer(even + 1, 1.5) + slope_at_0 * x * odd / 1.5 * kummer(odd + 1, 2.5)
+        by_square = at_0 * 2 * even * kummer(even + 1, 1.5) + slope_at_0 * x * odd / 1.5 * kummer(
+            odd + 1, 2.5
+        )
         series = 1j * x * (by_square - series / 2) + slope_at_0 * kummer(odd, 1.5)
     return (-square / 2).exp() * series
 
@@ -66,32 +70,59 @@ def u_or_slope(a: Any, z: Any, derivative: bool) -> Any:
 
 def v_ball(a: Any, z: Any, derivative: bool) -> Any:
     """DLMF 12.2.20."""
-    turned = u_or_slope(-a, -1j * z, derivative) * (-1j if derivative else 1) * (a / 2 - 0.25).exp_pi_i()
+    turned = (
+        u_or_slope(-a, -1j * z, derivative) * (-1j if derivative else 1) * (a / 2 - 0.25).exp_pi_i()
+    )
     return 1j * (0.5 - a).rgamma() * u_or_slope(a, z, derivative) + turned * (2 / arb.pi()).sqrt()
 
 
 def h_ball(v: Any, z: Any, derivative: bool) -> Any:
     factor, degree = (2 * v, v - 1) if derivative else (1, v)
-    return factor * acb(2) ** (degree / 2) * (z * z / 2).exp() * u_ball(-degree - 0.5, arb(2).sqrt() * z)
+    return (
+        factor
+        * acb(2) ** (degree / 2)
+        * (z * z / 2).exp()
+        * u_ball(-degree - 0.5, arb(2).sqrt() * z)
+    )
 
 
 def d_ball(v: Any, z: Any, derivative: bool) -> Any:
     return u_or_slope(-v - 0.5, z, derivative)
 
 
-FORMULAS = {"U": u_or_slope, "log_U": u_or_slope, "D": d_ball, "V": v_ball, "W": w_ball, "H": h_ball}
+FORMULAS = {
+    "U": u_or_slope,
+    "log_U": u_or_slope,
+    "D": d_ball,
+    "V": v_ball,
+    "W": w_ball,
+    "H": h_ball,
+}
 
 
 def by_cauchy(f: Callable[[Any], Any], a: Any) -> Any:
     """Enclose f'(a) by four nodes at the distance h. They err by under 2 M h⁴/R⁵, if |f| ≤ M within R of a."""
     radius, h = arb(2) ** -(ctx.prec // 4), arb(2) ** -(3 * ctx.prec // 8)
-    remainder = arb(0, 2 * abs(f(a + acb(arb(0, radius), arb(0, radius)))).upper() * h**4 / radius**5)
-    return sum(f(a + h * acb(turn)) / turn for turn in (1, 1j, -1, -1j)) / (4 * h) + acb(remainder, remainder)
+    remainder = arb(
+        0, 2 * abs(f(a + acb(arb(0, radius), arb(0, radius)))).upper() * h**4 / radius**5
+    )
+    return sum(f(a + h * acb(turn)) / turn for turn in (1, 1j, -1, -1j)) / (4 * h) + acb(
+        remainder, remainder
+    )
 
 
-def ball(a: Any, z: Any, function: str = "U", derivative: bool | str = False, scale: int = 0, log: bool = False) -> Any:
+def ball(
+    a: Any,
+    z: Any,
+    function: str = "U",
+    derivative: bool | str = False,
+    scale: int = 0,
+    log: bool = False,
+) -> Any:
     if function not in FORMULAS:
-        raise ValueError(f"unknown function {function!r}: there is a reference for {', '.join(FORMULAS)}")
+        raise ValueError(
+            f"unknown function {function!r}: there is a reference for {', '.join(FORMULAS)}"
+        )
     if derivative == "order":
         value = by_cauchy(lambda order: FORMULAS[function](order, z, False), a)
     else:
@@ -103,7 +134,9 @@ def ball(a: Any, z: Any, function: str = "U", derivative: bool | str = False, sc
     return value
 
 
-def certified(a: complex, z: complex, bits: int = CERTIFIED_BITS, **form: Any) -> tuple[complex, complex, float]:
+def certified(
+    a: complex, z: complex, bits: int = CERTIFIED_BITS, **form: Any
+) -> tuple[complex, complex, float]:
     """Return a mantissa, its correction and an exponent, doubling the precision until `bits` are certain."""
     precision = FIRST_PRECISION
     while precision <= LAST_PRECISION:
@@ -124,16 +157,32 @@ def certified(a: complex, z: complex, bits: int = CERTIFIED_BITS, **form: Any) -
 
 def reference(a: Array, z: Array, **form: Any) -> Reference:
     """Certify `function`, `derivative`, `scale` and `log`, as `pcfu.evaluate` takes them, at 1-D arrays of points."""
-    rows = np.array([certified(*point, **form) for point in zip(a.tolist(), z.tolist(), strict=True)]).reshape(-1, 3)
+    rows = np.array(
+        [certified(*point, **form) for point in zip(a.tolist(), z.tolist(), strict=True)]
+    ).reshape(-1, 3)
     return Reference(rows[:, 0], rows[:, 1], rows[:, 2].real)
 
 
 def cached_reference(
-    a: Array, z: Array, function: str = "U", derivative: bool | str = False, scale: int = 0, log: bool = False
+    a: Array,
+    z: Array,
+    function: str = "U",
+    derivative: bool | str = False,
+    scale: int = 0,
+    log: bool = False,
 ) -> Reference:
     def compute() -> Record:
-        return {}, reference(a, z, function=function, derivative=derivative, scale=scale, log=log)._asdict()
+        return {}, reference(
+            a, z, function=function, derivative=derivative, scale=scale, log=log
+        )._asdict()
 
     # A key must stay as it is, or users' caches would be lost.
-    key = a, z, function, "order" if derivative == "order" else bool(derivative), int(scale), *["log"] * bool(log)
+    key = (
+        a,
+        z,
+        function,
+        "order" if derivative == "order" else bool(derivative),
+        int(scale),
+        *["log"] * bool(log),
+    )
     return Reference(**remembered(cache_folder() / "references", "reference", key, compute)[1])

@@ -42,7 +42,9 @@ class Workers:
         """Tell whether so many chunks would leave this process."""
         return bool(self.scheduler or self.timeout or self._processes(how_many) > 1)
 
-    def map(self, task: Callable[..., Any], chunks: Iterable[Any], how_many: int, culprit: str) -> Results:
+    def map(
+        self, task: Callable[..., Any], chunks: Iterable[Any], how_many: int, culprit: str
+    ) -> Results:
         """Yield `task(*chunk)` for each chunk, in order. A cluster cannot tell who is at fault, so `culprit` does."""
         if how_many and self.scheduler and (parcel := pack_task(task := partial(task))):
             return self._on_cluster(parcel.run, task, chunks, culprit)
@@ -50,7 +52,9 @@ class Workers:
             return map_in_processes(task, chunks, self._processes(how_many), self.timeout)
         return (run_isolated(task, *chunk, timeout=None) for chunk in chunks)
 
-    def _on_cluster(self, sent: Any, task: Callable[..., Any], chunks: Iterable[Any], culprit: str) -> Results:
+    def _on_cluster(
+        self, sent: Any, task: Callable[..., Any], chunks: Iterable[Any], culprit: str
+    ) -> Results:
         try:
             from distributed import Client, KilledWorker
         except ImportError:
@@ -63,14 +67,18 @@ class Workers:
             try:
                 return future.result(self.timeout)
             except PluginMissing as error:
-                warnings.warn(f"running on one core: the workers lack a plugin ({error})", stacklevel=1)
+                warnings.warn(
+                    f"running on one core: the workers lack a plugin ({error})", stacklevel=1
+                )
                 return run_isolated(task, *chunk, timeout=self.timeout)
             except KilledWorker:
                 raise PluginError(f"{culprit} ended the cluster's worker processes") from None
             except TimeoutError:
                 if time.monotonic() < deadline:  # it is not Dask's, but a signal handler's
                     raise
-                raise PluginError(f"{culprit} hung: a chunk outlasted the timeout of {self.timeout:g} s") from None
+                raise PluginError(
+                    f"{culprit} hung: a chunk outlasted the timeout of {self.timeout:g} s"
+                ) from None
 
         with Client(self.scheduler, set_as_default=False) as client:
             threads = max(1, sum(client.nthreads().values()))

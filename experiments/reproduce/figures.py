@@ -38,7 +38,14 @@ def figure_1(y: Array, delta: Array) -> Figure:
     figure = new_figure(4.2, 3.1)
     axes = figure.subplots()
     axes.plot(y, np.log10(delta), color=BLUE, label="computed here, $s = 0, …, 16$")
-    axes.plot([0], [np.log10(8.2195e-16)], "o", color=VERMILION, clip_on=False, label="the paper's value at $y = 0$")
+    axes.plot(
+        [0],
+        [np.log10(8.2195e-16)],
+        "o",
+        color=VERMILION,
+        clip_on=False,
+        label="the paper's value at $y = 0$",
+    )
     axes.set(xlabel="$y$", ylabel=r"$\log_{10} |\Delta_{16}(20, iy)|$", xlim=(0, y.max()))
     axes.set_title(r"Error of the expansion of $\mathcal{A}$ on the imaginary axis", fontsize=FONT)
     axes.grid(alpha=0.3)
@@ -52,14 +59,21 @@ def panel(axes: Axes, column: Column, test: str, goal: float) -> None:
     counts: list[str] = []
     for run, label, colour in reversed(column.layers):
         errors, (x, y) = run.residual if test == TESTS[0] else run.error, plane.points(run)
-        for chosen, text, shade in ((errors > goal, label, colour), (np.isnan(errors), "no reference", PURPLE)):
+        for chosen, text, shade in (
+            (errors > goal, label, colour),
+            (np.isnan(errors), "no reference", PURPLE),
+        ):
             if chosen.any() or text == label:
                 size = np.clip(2e3 / max(chosen.sum(), 1) ** 0.75, 0.4, 8)
-                axes.scatter(x[chosen], y[chosen], size, shade, linewidths=0, label=text, rasterized=True)
+                axes.scatter(
+                    x[chosen], y[chosen], size, shade, linewidths=0, label=text, rasterized=True
+                )
         counts.insert(0, f"{np.sum(errors > goal):,}")
     plane.draw_borders(axes, run, PAPER, "the paper's borders", VERMILION)
     plane.frame(axes, run.form["function"])
-    axes.set_title(f"{column.title}, {test}\n{' and '.join(counts)} of {len(run):,} miss", fontsize=FONT)
+    axes.set_title(
+        f"{column.title}, {test}\n{' and '.join(counts)} of {len(run):,} miss", fontsize=FONT
+    )
 
 
 def _grid(columns: list[Column], goal: float, title: str) -> Figure:
@@ -75,18 +89,32 @@ def _grid(columns: list[Column], goal: float, title: str) -> Figure:
 def pairs(runs: Mapping[str, Run], dark: tuple[str, str], light: tuple[str, str]) -> list[Column]:
     """Take the name of a run and its label for each colour. A folder in format 1 has only the tuned methods."""
     return [
-        Column(title, [Layer(runs[prefix + dark[0]], dark[1], DARK), Layer(runs[prefix + light[0]], light[1], LIGHT)])
+        Column(
+            title,
+            [
+                Layer(runs[prefix + dark[0]], dark[1], DARK),
+                Layer(runs[prefix + light[0]], light[1], LIGHT),
+            ],
+        )
         for title, prefix in (("As printed", "printed-"), ("Tuned", ""))
         if prefix + dark[0] in runs
     ]
 
 
 def figure_2(runs: Mapping[str, Run]) -> Figure:
-    return _grid(pairs(runs, ("airy-type", "Airy-type"), ("poincare", "Poincaré")), GOAL, "Asymptotic methods")
+    return _grid(
+        pairs(runs, ("airy-type", "Airy-type"), ("poincare", "Poincaré")),
+        GOAL,
+        "Asymptotic methods",
+    )
 
 
 def figure_3(runs: Mapping[str, Run]) -> Figure:
-    return _grid(pairs(runs, ("saddle-trapezoid", "integral"), ("maclaurin", "Maclaurin")), GOAL, "Convergent methods")
+    return _grid(
+        pairs(runs, ("saddle-trapezoid", "integral"), ("maclaurin", "Maclaurin")),
+        GOAL,
+        "Convergent methods",
+    )
 
 
 def figure_4(runs: Mapping[str, Run]) -> Figure:
@@ -107,7 +135,8 @@ def causes(runs: Mapping[str, Run]) -> Figure:
         draw_map(pair, kind, ax=row, labels=labels)
     figure.legends.clear()  # one for each row
     figure.suptitle(
-        f"As printed, at {len(pair[0]):,} points of the Airy region: why they miss 5e-14", fontsize=FONT + 1
+        f"As printed, at {len(pair[0]):,} points of the Airy region: why they miss 5e-14",
+        fontsize=FONT + 1,
     )
     add_legend(figure, figure.axes, figure.get_figwidth())
     return figure

@@ -27,8 +27,19 @@ def exact_a(u: int, z: Any) -> Any:
     x = arb(u).root(3) ** 2 * variables(z)[2] ** 2
     gamma, argument, order = (acb(u + 1) / 2).gamma().sqrt(), arb(2 * u).sqrt() * z, acb(u) / 2
     rotated = (x * (acb(-2) / 3).exp_pi_i()).airy_ai(derivative=1)
-    first = (2 * arb.pi()).sqrt() * (acb(-5) / 6).exp_pi_i() / gamma * u_ball(-order, argument) * rotated
-    second = (-acb(u + 1) / 4).exp_pi_i() * gamma * u_ball(order, -1j * argument) * x.airy_ai(derivative=1)
+    first = (
+        (2 * arb.pi()).sqrt()
+        * (acb(-5) / 6).exp_pi_i()
+        / gamma
+        * u_ball(-order, argument)
+        * rotated
+    )
+    second = (
+        (-acb(u + 1) / 4).exp_pi_i()
+        * gamma
+        * u_ball(order, -1j * argument)
+        * x.airy_ai(derivative=1)
+    )
     return arb.pi().root(4) * arb(u).root(12) * (first - second)
 
 
@@ -36,7 +47,12 @@ def delta(n: int, u: int, y: float) -> float:
     """Return |Δ_n(u, iy)|, the error of the terms s = 0 .. n of 𝓐."""
     with working_precision(BITS):
         z = acb(0, y)
-        return float(abs(exact_a(u, z) - sum(term / acb(u) ** (2 * s) for s, term in enumerate(hatted(z, n)[0]))))
+        return float(
+            abs(
+                exact_a(u, z)
+                - sum(term / acb(u) ** (2 * s) for s, term in enumerate(hatted(z, n)[0]))
+            )
+        )
 
 
 def remainder(n: int, a: float, z: complex) -> float:
@@ -49,7 +65,9 @@ def remainder(n: int, a: float, z: complex) -> float:
 def theorem_parts(n: int = 35, a: int = 10, radius: int = 12) -> tuple[float, float]:
     """Return the bounds on the two parts of R_n, from the paper's appendix. The second has |z|² for its printed |z|."""
     alpha, split = mp.mpf(a) + 0.5, mp.mpf(SPLIT)
-    coefficients = [mp.rf(alpha, 2 * k) / (mp.factorial(k) * mp.rf(alpha, k) * 2**k) for k in range(n + 1)]
+    coefficients = [
+        mp.rf(alpha, 2 * k) / (mp.factorial(k) * mp.rf(alpha, k) * 2**k) for k in range(n + 1)
+    ]
 
     def f_reversed(t: Any) -> Any:  # |f(a, -t)|
         return (abs(mp.sqrt(1 - 2 * t) - 1) / t) ** (alpha - 1) / mp.sqrt(abs(1 - 2 * t))
@@ -64,7 +82,12 @@ def theorem_parts(n: int = 35, a: int = 10, radius: int = 12) -> tuple[float, fl
         return (radius**2 * t) ** (alpha - 1) * mp.exp(-(radius**2) * t) * (f_reversed(t) + head(t))
 
     with mp.workdps(30):
-        second = radius**2 / mp.gamma(alpha) * mp.quad(lambda t: 1e15 * weighted(t), [split, 0.5, 1, mp.inf]) / 1e15
+        second = (
+            radius**2
+            / mp.gamma(alpha)
+            * mp.quad(lambda t: 1e15 * weighted(t), [split, 0.5, 1, mp.inf])
+            / 1e15
+        )
     return float(first), float(second)
 
 

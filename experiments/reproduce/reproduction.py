@@ -27,7 +27,10 @@ from ..measuring.sampling import FIRST_QUADRANT, PAPER_BOX, refuse_absurd
 from . import figures, quantities
 from .claims import AIRY_RUNS, FINE_GOAL, Claim, analytic_claims, measured_claims
 
-FULL_POINTS, QUICK_POINTS = 1_000_000, 50_000  # of the combined method; each single method gets a tenth
+FULL_POINTS, QUICK_POINTS = (
+    1_000_000,
+    50_000,
+)  # of the combined method; each single method gets a tenth
 METHODS = "airy-uniform", "airy-cauchy", "poincare", "saddle-trapezoid", "maclaurin"
 
 
@@ -41,7 +44,9 @@ class Reproduction:
     def __repr__(self) -> str:
         rows = [["", "paper", "as printed", "exact or tuned", ""]]
         rows += [[c.verdict, *_numbers(c), c.statement] for c in self.claims]
-        return printable("\n".join("{:<8} {:<12} {:<12} {:<14} {}".format(*row).rstrip() for row in rows))
+        return printable(
+            "\n".join("{:<8} {:<12} {:<12} {:<14} {}".format(*row).rstrip() for row in rows)
+        )
 
     def figures(self) -> list[Figure]:
         maps = figures.figure_2, figures.figure_3, figures.figure_4
@@ -56,7 +61,12 @@ class Reproduction:
         for name, run in self.runs.items():
             run.save(Path(out, "runs", f"{name}.npz"))
         header = {"runs": list(self.runs), "claims": [claim._asdict() for claim in self.claims]}
-        store.save(Path(out, "runs", "paper.npz"), "reproduction", header, {"y": self.y, "delta": self.delta})
+        store.save(
+            Path(out, "runs", "paper.npz"),
+            "reproduction",
+            header,
+            {"y": self.y, "delta": self.delta},
+        )
 
     @classmethod
     def load(cls, out: str | os.PathLike[str]) -> "Reproduction":
@@ -76,11 +86,16 @@ class Reproduction:
             images.append(base64.b64encode(Path(out, f"{name}.png").read_bytes()).decode())
         # JSON has no infinity.
         claims = [
-            {key: None if isinstance(x, float) and not math.isfinite(x) else x for key, x in claim._asdict().items()}
+            {
+                key: None if isinstance(x, float) and not math.isfinite(x) else x
+                for key, x in claim._asdict().items()
+            }
             for claim in self.claims
         ]
         template = Path(__file__).with_name("report.html").read_text(encoding="utf-8")
-        page = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string(template)
+        page = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string(
+            template
+        )
         report = page.render(claims=self.claims, images=images, runs=self.runs, numbers=_numbers)
         for name, text in (("claims.json", json.dumps(claims, indent=1)), ("report.html", report)):
             with replacing(Path(out, name)) as file:
@@ -95,7 +110,11 @@ def _numbers(claim: Claim) -> list[str]:
 
 
 def reproduce(
-    out: str | os.PathLike[str] | None = None, *, points: int = FULL_POINTS, seed: int = 0, **how: Any
+    out: str | os.PathLike[str] | None = None,
+    *,
+    points: int = FULL_POINTS,
+    seed: int = 0,
+    **how: Any,
 ) -> Reproduction:
     """Measure everything, with `measure`'s options for its workers. With `out`, save it and write the report."""
     refuse_absurd(points)  # now, since the first runs take only a tenth
@@ -119,11 +138,15 @@ def _measured(points: int, **how: Any) -> Reproduction:
         return measure(what, PAPER_BOX, points=points, recurrence=True, **how)
 
     def alone(what: Any, **options: Any) -> Run:
-        return measure(what, FIRST_QUADRANT, points=max(points // 10, 1), recurrence=True, **options, **how)
+        return measure(
+            what, FIRST_QUADRANT, points=max(points // 10, 1), recurrence=True, **options, **how
+        )
 
     # All points are of large order, so each form of the Airy-type method serves its own side of the turning point.
     runs = {"printed-airy-type": alone(_airy_type(accurate=False), label="printed-airy-type")}
-    runs |= {f"printed-{name}": alone(f"printed-{name}", beyond_predicate=True) for name in METHODS[2:]}
+    runs |= {
+        f"printed-{name}": alone(f"printed-{name}", beyond_predicate=True) for name in METHODS[2:]
+    }
     runs["as-printed"], runs["as-printed-15"] = whole("as-printed"), whole(AsPrinted(order=15))
     runs["airy-type"] = alone("min-error", methods=METHODS[:2], beyond_predicate=True)
     runs |= {name: alone(name, beyond_predicate=True) for name in METHODS}
@@ -132,7 +155,9 @@ def _measured(points: int, **how: Any) -> Reproduction:
     chosen = np.flatnonzero(whole_plane.regions == "large_order")[: max(points // 10, 1)]
     for name, accurate in AIRY_RUNS.items() if len(chosen) else ():
         at = whole_plane.a[chosen], whole_plane.z[chosen]
-        runs[name] = measure(_airy_type(accurate), at=at, rtol=FINE_GOAL, recurrence=True, label=name, **how)
+        runs[name] = measure(
+            _airy_type(accurate), at=at, rtol=FINE_GOAL, recurrence=True, label=name, **how
+        )
     y = np.linspace(0, 4, 81)
     delta = np.array([quantities.delta(16, 20, height) for height in y.tolist()])
     return Reproduction(runs, [*analytic_claims(), *measured_claims(runs)], y, delta)

@@ -32,7 +32,11 @@ from .sweep import swept
 MARGINS = 10.0, 3.0, 1.0  # of the true errors under rtol; the first that any borders allow is kept
 STEPS = 100  # of the radius and of the order, each at a quantile of the points
 SLOPES = np.round([*np.arange(0, 0.6, 0.02), *np.arange(0.6, 2.1, 0.1)], 2)
-EVERYWHERE = (-1.0, 0.0), (np.inf, -1.0), (np.inf, np.inf)  # the radius and order that give all points to one region
+EVERYWHERE = (
+    (-1.0, 0.0),
+    (np.inf, -1.0),
+    (np.inf, np.inf),
+)  # the radius and order that give all points to one region
 CONFIRMATIONS = 4  # at most, each on new points
 SHOWN = 5  # points
 
@@ -79,9 +83,14 @@ class Tuning:
         lines = [f"No borders succeed. The nearest is {self.spec}."]
         for commands, text in (
             (self.unserved, "Points that no method serves"),
-            (self.failures, "Points that fail with those borders, although another region's method serves them"),
+            (
+                self.failures,
+                "Points that fail with those borders, although another region's method serves them",
+            ),
         ):
-            lines += [f"{text}: {len(commands):,}, among them", *commands[:SHOWN]] if commands else []
+            lines += (
+                [f"{text}: {len(commands):,}, among them", *commands[:SHOWN]] if commands else []
+            )
         return "\n".join(lines)
 
     def figure(self, kind: str = "method", plane: str | None = None) -> Figure:
@@ -129,7 +138,9 @@ def tune(
     regions = [with_borders(radius, 0.0, order) for radius, order in EVERYWHERE]
 
     def errors_by_region(sample: Sample) -> Array:
-        return np.array([measure_sample(region, sample, pool, checkpoints).failure for region in regions])
+        return np.array(
+            [measure_sample(region, sample, pool, checkpoints).failure for region in regions]
+        )
 
     sample = next(samples)
     a, z, errors = sample.a, sample.z, errors_by_region(sample)
@@ -151,12 +162,15 @@ def tune(
     regions_chosen = tuned.strategy.region_of(*as_the_map_sees(a, z, start.form["function"]))
     is_unserved, fails = errors.min(axis=0) > rtol, np.choose(regions_chosen, errors) > rtol
     unserved, failures = (
-        [tuned.command(a[i], z[i]) for i in np.flatnonzero(where)] for where in (is_unserved, fails & ~is_unserved)
+        [tuned.command(a[i], z[i]) for i in np.flatnonzero(where)]
+        for where in (is_unserved, fails & ~is_unserved)
     )
     return Tuning(tuned.strategy, margin, before, after, unserved, failures)
 
 
-def fitted(order: Array, size: Array, excess: Array, costs: Array, start: Borders) -> tuple[Fit, float]:
+def fitted(
+    order: Array, size: Array, excess: Array, costs: Array, start: Borders
+) -> tuple[Fit, float]:
     """Return the best borders at the widest margin that any allow. `excess` is the true error over rtol."""
     for margin in MARGINS:
         if not (fit := best_borders(order, size, excess * margin > 1, costs, start)).failures:
@@ -173,10 +187,20 @@ def best_borders(order: Array, size: Array, fails: Array, costs: Array, start: B
     candidates = []
     for slope in sorted({*SLOPES.tolist(), start.slope}):
         cells = np.searchsorted(radii, size - slope * order), np.searchsorted(orders, order)
-        failures, cost = (_totals(cells, weights, (len(radii), len(orders))) for weights in (fails, costs))
+        failures, cost = (
+            _totals(cells, weights, (len(radii), len(orders))) for weights in (fails, costs)
+        )
         is_exposed = maximum_filter(failures, size=3, mode="nearest") > failures
-        i, j = np.unravel_index(np.lexsort([x.ravel() for x in (cost, is_exposed, failures)])[0], cost.shape)
-        fit = Fit(float(radii[i]), slope, float(orders[j]), round(float(failures[i, j])), float(cost[i, j]))
+        i, j = np.unravel_index(
+            np.lexsort([x.ravel() for x in (cost, is_exposed, failures)])[0], cost.shape
+        )
+        fit = Fit(
+            float(radii[i]),
+            slope,
+            float(orders[j]),
+            round(float(failures[i, j])),
+            float(cost[i, j]),
+        )
         candidates.append(((fit.failures, is_exposed[i, j], fit.cost), fit))
     return min(candidates)[1]
 
@@ -193,6 +217,8 @@ def _totals(cells: tuple[Array, Array], weights: Array, shape: tuple[int, int]) 
     counts = np.zeros((3, shape[0] + 1, shape[1] + 1))
     for region, weight in zip(counts, weights, strict=True):
         np.add.at(region, cells, weight)
-    outer, large_order, inner = counts.cumsum(axis=1).cumsum(axis=2)  # of the points within both borders
+    outer, large_order, inner = counts.cumsum(axis=1).cumsum(
+        axis=2
+    )  # of the points within both borders
     total = (outer[-1, -1] - outer[:, -1:]) + (large_order[:, -1:] - large_order) + inner
     return total[:-1, :-1]  # type: ignore[no-any-return]

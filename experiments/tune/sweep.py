@@ -52,12 +52,25 @@ class Sweep:
             counts = (f"{np.sum(where & self.wanted):,}" for where in (run.missed, ~run.answered))
             work = ", ".join(f"{mean:.1f} {unit}" for unit, mean in run.mean_work().items()) or "-"
             cells.append(
-                [name, *counts, f"{run.summary()['max']:.1e}", work, f"{run.info['microseconds']:.2f}", run.info["way"]]
+                [
+                    name,
+                    *counts,
+                    f"{run.summary()['max']:.1e}",
+                    work,
+                    f"{run.info['microseconds']:.2f}",
+                    run.info["way"],
+                ]
             )
         first, *widths = (max(map(len, column)) for column in zip(*cells, strict=True))
-        lines = [f"{len(self.runs)} variants, on {len(self.wanted):,} points at rtol={self.tuned.rtol:g}:"]
-        lines += ["  ".join([line[0].ljust(first), *map(str.rjust, line[1:], widths)]) for line in cells]
-        left_out = f"Every variant declines {np.sum(~self.wanted):,} of the points, which are left out."
+        lines = [
+            f"{len(self.runs)} variants, on {len(self.wanted):,} points at rtol={self.tuned.rtol:g}:"
+        ]
+        lines += [
+            "  ".join([line[0].ljust(first), *map(str.rjust, line[1:], widths)]) for line in cells
+        ]
+        left_out = (
+            f"Every variant declines {np.sum(~self.wanted):,} of the points, which are left out."
+        )
         return "\n".join([*lines, *[left_out] * (not self.wanted.all()), ""])
 
     def verdict(self) -> str:
@@ -82,7 +95,9 @@ def swept(
     options: dict[str, Any],
 ) -> Sweep:
     variants = combinations(vary)
-    subjects = [PluginSubject.of(variant_of(start.plugin, settings), **options) for settings in variants]
+    subjects = [
+        PluginSubject.of(variant_of(start.plugin, settings), **options) for settings in variants
+    ]
     sample, fresh = next(samples), next(samples)
     runs = [measure_sample(subject, sample, pool, checkpoints) for subject in subjects]
     if not (wanted := np.any([run.answered for run in runs], axis=0)).any():
@@ -96,14 +111,18 @@ def swept(
         best = _cheapest(candidates, runs, variants)
         tuned = measure_sample(subjects[best], fresh, pool, checkpoints)
         failed = tuned.missed
-        if len(declined := np.flatnonzero(~tuned.answered)):  # that counts only where another variant answers
+        if len(
+            declined := np.flatnonzero(~tuned.answered)
+        ):  # that counts only where another variant answers
             others = (
                 measure_sample(each, fresh.part(declined), pool).answered
                 for each in subjects
                 if each is not subjects[best]
             )
             failed[declined] = np.any([np.zeros(len(declined), bool), *others], axis=0)
-        failures = [runs[best].command(i) for i in np.flatnonzero(_fails(runs[best]) & wanted).tolist()]
+        failures = [
+            runs[best].command(i) for i in np.flatnonzero(_fails(runs[best]) & wanted).tolist()
+        ]
         failures += [tuned.command(i) for i in np.flatnonzero(failed).tolist()]
         results.append(Sweep(subjects[best].plugin, variants, runs, tuned, wanted, failures))
         candidates = [i for i in candidates if i != best and failures and not counts[best]]
@@ -114,12 +133,17 @@ def _fails(run: Run) -> Array:
     return run.missed | ~run.answered
 
 
-def _cheapest(candidates: list[int], runs: Sequence[Run], variants: Sequence[Mapping[str, Any]]) -> int:
+def _cheapest(
+    candidates: list[int], runs: Sequence[Run], variants: Sequence[Mapping[str, Any]]
+) -> int:
     """Among times that cannot be told apart take the least work, and then the smallest numbers."""
 
     def merit(i: int) -> tuple[Any, ...]:
         work = runs[i].mean_work()
-        sizes = [value if isinstance(value, int | float | np.number) else 0 for value in variants[i].values()]
+        sizes = [
+            value if isinstance(value, int | float | np.number) else 0
+            for value in variants[i].values()
+        ]
         return next(iter(work.values())) if has_one_unit else 0, sizes, runs[i].info["microseconds"]
 
     units = {tuple(runs[i].mean_work()) for i in candidates}

@@ -69,7 +69,11 @@ def _parsed(file: str) -> Any:
 
 def _generated(generator: str, *sizes: int) -> Any:
     edition = hashlib.sha256((FOLDER / "airy.py").read_bytes()).hexdigest()[:8]
-    path = cache_folder() / "coefficients" / f"{generator}-{'-'.join(map(str, sizes))}-{edition}.json.z"
+    path = (
+        cache_folder()
+        / "coefficients"
+        / f"{generator}-{'-'.join(map(str, sizes))}-{edition}.json.z"
+    )
     with ignoring(OSError, zlib.error):  # zlib's checksum finds any damage
         return json.loads(zlib.decompress(path.read_bytes()))
     from . import airy

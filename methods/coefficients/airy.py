@@ -25,7 +25,9 @@ def e_polynomial(s: int) -> Any:
     if s < 2:
         return s * beta * (5 * beta**2 - 6) / 24
     weight, slopes = (beta**2 - 1) ** 2, [e_polynomial(j).derivative() for j in range(s)]
-    integral = (weight * sum((slopes[j] * slopes[s - 1 - j] for j in range(1, s - 1)), fmpq_poly([0]))).integral()
+    integral = (
+        weight * sum((slopes[j] * slopes[s - 1 - j] for j in range(1, s - 1)), fmpq_poly([0]))
+    ).integral()
     return (weight * slopes[s - 1] + integral - integral((s - 1) % 2)) / 2
 
 
@@ -66,7 +68,9 @@ def exponents(z: Any, terms: int) -> tuple[list[Any], list[Any]]:
     """Return the paper's script E_s with a tilde, and without."""
     beta, xi, _, _ = variables(z)
     e = [_in_balls(s)(beta) for s in range(2 * terms + 2)]
-    with_tilde, without = ([e[s] + b / xi**s for s, b in enumerate(xi_coefficients(n, terms))] for n in (-7, 5))
+    with_tilde, without = (
+        [e[s] + b / xi**s for s, b in enumerate(xi_coefficients(n, terms))] for n in (-7, 5)
+    )
     return with_tilde, without
 
 

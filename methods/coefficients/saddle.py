@@ -36,7 +36,12 @@ def tables() -> dict[str, list[list[float]]]:
     """Every other coefficient of q_s is zero, and is left out."""
     g, q = polynomials()
     result = {}
-    for name, rows in (("g", [p.coeffs() for p in g]), ("q", [p.coeffs()[1 - s % 2 :: 2] for s, p in enumerate(q)])):
+    for name, rows in (
+        ("g", [p.coeffs() for p in g]),
+        ("q", [p.coeffs()[1 - s % 2 :: 2] for s, p in enumerate(q)]),
+    ):
         result[name] = [[rounded(c) for c in row] for row in rows]
-        result[f"{name}_low"] = [[rounded(c - fmpq(*rounded(c).as_integer_ratio())) for c in row] for row in rows]
+        result[f"{name}_low"] = [
+            [rounded(c - fmpq(*rounded(c).as_integer_ratio())) for c in row] for row in rows
+        ]
     return result

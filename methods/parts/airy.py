@@ -34,9 +34,15 @@ from pcfu.arithmetic import (
     where,
 )
 
-ASYMPTOTIC_FROM = 9.0  # |x| at which the series cancels by, and the expansion is good to, exp(4|x|^1.5/3) = 4e15
-MOST_TERMS = 60  # of either series; the Maclaurin series needs 42, and the expansion diverges after 36
-NEGLIGIBLE = 2.0**-66  # a term of the Maclaurin series, times the size of all, which is about 1/Ai where Ai decays
+ASYMPTOTIC_FROM = (
+    9.0  # |x| at which the series cancels by, and the expansion is good to, exp(4|x|^1.5/3) = 4e15
+)
+MOST_TERMS = (
+    60  # of either series; the Maclaurin series needs 42, and the expansion diverges after 36
+)
+NEGLIGIBLE = (
+    2.0**-66
+)  # a term of the Maclaurin series, times the size of all, which is about 1/Ai where Ai decays
 EXPANSION_ROUNDINGS = 4.0  # of its sum, a fourth root and their products
 
 
@@ -44,7 +50,9 @@ def _coefficients() -> Any:
     """Return those of x³ᵏ in f, g/x, f'/x² and g', each as two doubles."""
     rows, f, g = [], Fraction(1), Fraction(1)
     for k in range(0, 3 * MOST_TERMS, 3):
-        rows.append([[float(c), float(c - Fraction(float(c)))] for c in (f, g, f / (k + 2), g * (k + 1))])
+        rows.append(
+            [[float(c), float(c - Fraction(float(c)))] for c in (f, g, f / (k + 2), g * (k + 1))]
+        )
         f, g = f / ((k + 2) * (k + 3)), g / ((k + 3) * (k + 4))
     return np.array(rows)
 
@@ -88,7 +96,10 @@ def maclaurin(x: Number) -> tuple[Number, Number, Number]:
         if not any_lane(last * size > NEGLIGIBLE):
             break
         power = where(last * size > NEGLIGIBLE, power, 0.0)
-    value, slope = f * value_at_0 + g * x * slope_at_0, f_slope * square * value_at_0 + g_slope * slope_at_0
+    value, slope = (
+        f * value_at_0 + g * x * slope_at_0,
+        f_slope * square * value_at_0 + g_slope * slope_at_0,
+    )
     return high(value), high(slope), 1.5 * size * roundoff(DOUBLE_DOUBLE) + NEGLIGIBLE / size
 
 
@@ -109,7 +120,11 @@ def asymptotic_sums(eta: Number, needed: Number) -> tuple[Number, ...]:
         if not any_lane(summing):
             break
         term, term_size = where(summing, (term, term_size), (0.0, 0.0))
-    return (u_other, u_this, v_other, v_this, remainder) if parity else (u_this, u_other, v_this, v_other, remainder)
+    return (
+        (u_other, u_this, v_other, v_this, remainder)
+        if parity
+        else (u_this, u_other, v_this, v_other, remainder)
+    )
 
 
 @routine
@@ -118,19 +133,31 @@ def airy(x: Number, root: Number, eta: Number, uncertainty: Number, logarithm: N
     is_far = abs(high(x)) >= ASYMPTOTIC_FROM
     u_even, u_odd, v_even, v_odd, remainder = asymptotic_sums(high(eta), is_far)
     factor, exponent, error = exp(logarithm - where(is_far, eta, 0.0), 0.0, DOUBLE)
-    value, slope, size = factor * (u_even + u_odd + 1.0), factor * (v_even + v_odd + 1.0), abs(factor)
-    has_both = is_far & (high(x).real < -0.5 * abs(high(x))) & (root.imag > 0.0)  # past the Stokes line
+    value, slope, size = (
+        factor * (u_even + u_odd + 1.0),
+        factor * (v_even + v_odd + 1.0),
+        abs(factor),
+    )
+    has_both = (
+        is_far & (high(x).real < -0.5 * abs(high(x))) & (root.imag > 0.0)
+    )  # past the Stokes line
     doubt = size * (remainder + EXPANSION_ROUNDINGS * EPSILON + uncertainty)
     if any_lane(has_both):
         other, other_exponent, _ = exp(logarithm + eta, 0.0, DOUBLE)
         other = times_i(scaled_by(other, power_of_two(other_exponent - exponent)))
         both = value + other * (u_even - u_odd + 1.0), slope - other * (v_even - v_odd + 1.0)
-        each = remainder + EXPANSION_ROUNDINGS * EPSILON + uncertainty + error  # the two no longer share an error
+        each = (
+            remainder + EXPANSION_ROUNDINGS * EPSILON + uncertainty + error
+        )  # the two no longer share an error
         alone = value, slope, doubt, error
-        value, slope, doubt, error = where(has_both, (*both, (size + abs(other)) * each, EPSILON), alone)
+        value, slope, doubt, error = where(
+            has_both, (*both, (size + abs(other)) * each, EPSILON), alone
+        )
     quarter, weight = sqrt(root), 0.5 / math.sqrt(math.pi)
     value, slope = value / quarter * weight, slope * quarter * -weight
-    found = Airy(value, slope, exponent, doubt / abs(quarter) * weight, doubt * abs(quarter) * weight, error)
+    found = Airy(
+        value, slope, exponent, doubt / abs(quarter) * weight, doubt * abs(quarter) * weight, error
+    )
     if any_lane(~is_far):
         value, slope, doubt = maclaurin(where(is_far, 0.0, x))
         doubt = size * (doubt + uncertainty * (abs(value) + abs(slope)))

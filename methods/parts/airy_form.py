@@ -81,7 +81,13 @@ class Coefficient(NamedTuple):
 @cache
 def smallest_order(terms: int) -> float:
     s = min(terms, TERMS)
-    return float(np.clip((airy_contour(s, NODES).largest[s] / REACH) ** (0.5 / s) / 2, SMALLEST_ORDER, LARGE_ORDER))
+    return float(
+        np.clip(
+            (airy_contour(s, NODES).largest[s] / REACH) ** (0.5 / s) / 2,
+            SMALLEST_ORDER,
+            LARGE_ORDER,
+        )
+    )
 
 
 @routine
@@ -123,7 +129,17 @@ def variables_at(a: Number, z: Number) -> Variables:
     k = widened(guess) + (correction - correction * correction / guess)
     cube_root = cube_root_of(u)
     factor = sqrt(high(k) / high(q) / cube_root)
-    return Variables(u, cube_root, high(scaled), high(offset), high(radical), xi, offset * k * k, high(p * k), factor)
+    return Variables(
+        u,
+        cube_root,
+        high(scaled),
+        high(offset),
+        high(radical),
+        xi,
+        offset * k * k,
+        high(p * k),
+        factor,
+    )
 
 
 @formula
@@ -132,11 +148,15 @@ def log_prefactor(a: Number, log_of_gamma: Number) -> Number:
     for_negative = scaled_by(log_of_gamma, 0.5) + constant(mp.log(mp.root(4 * mp.pi, 4)))
     phase = pi() * (constant(mp.mpf(1) / 12) + 0.25 * u)
     for_positive = constant(mp.log(2 * mp.pi**0.75)) - scaled_by(log_of_gamma, 0.5) + times_i(phase)
-    return where(a > 0.0, for_positive, for_negative) - log(widened(u), DOUBLE) * constant(mp.mpf(1) / 12)
+    return where(a > 0.0, for_positive, for_negative) - log(widened(u), DOUBLE) * constant(
+        mp.mpf(1) / 12
+    )
 
 
 @routine
-def assemble(batch: pcfu.Batch, at: Any, there: Variables, p: Coefficient, q: Coefficient, work: Number) -> None:
+def assemble(
+    batch: pcfu.Batch, at: Any, there: Variables, p: Coefficient, q: Coefficient, work: Number
+) -> None:
     """Store U, given 𝓐 and 𝓑 as p and q."""
     a, u = batch.a[at], there.u
     omega, eta = cispi(widened(-2.0) / 3.0, DOUBLE_DOUBLE), there.xi * u
@@ -147,9 +167,25 @@ def assemble(batch: pcfu.Batch, at: Any, there: Variables, p: Coefficient, q: Co
     ai = airy(x, root, eta, uncertainty, log_prefactor(a, log_of_gamma))
     value = p.value * ai.value + q_value * ai.slope
     unseen = BEYOND_ALL_ORDERS * plain_exp(-math.pi / 2 * u) * abs(p.value)
-    truncation = abs(ai.value) * (p.truncation + unseen) + abs(ai.slope) * (q.truncation + unseen / there.cube_root)
-    rounding = abs(ai.value) * (p.rounding + SUM_ROUNDINGS * EPSILON * abs(p.value)) + abs(p.value) * ai.value_error
-    rounding += abs(ai.slope) * (q.rounding + SUM_ROUNDINGS * EPSILON * abs(q_value)) + abs(q_value) * ai.slope_error
-    truncation, rounding = truncation / abs(value), rounding / abs(value) + ai.error + gamma_error + log_error(DOUBLE)
-    store(batch.values, at, (where(a > 0.0, conj(value), value), ai.exponent, truncation + rounding), DOUBLE)
+    truncation = abs(ai.value) * (p.truncation + unseen) + abs(ai.slope) * (
+        q.truncation + unseen / there.cube_root
+    )
+    rounding = (
+        abs(ai.value) * (p.rounding + SUM_ROUNDINGS * EPSILON * abs(p.value))
+        + abs(p.value) * ai.value_error
+    )
+    rounding += (
+        abs(ai.slope) * (q.rounding + SUM_ROUNDINGS * EPSILON * abs(q_value))
+        + abs(q_value) * ai.slope_error
+    )
+    truncation, rounding = (
+        truncation / abs(value),
+        rounding / abs(value) + ai.error + gamma_error + log_error(DOUBLE),
+    )
+    store(
+        batch.values,
+        at,
+        (where(a > 0.0, conj(value), value), ai.exponent, truncation + rounding),
+        DOUBLE,
+    )
     store_details(batch.details, at, (work, truncation, rounding))

@@ -22,8 +22,12 @@ from pcfu.contracts import Form
 from pcfu.functions import function_named
 
 Ball = Any
-NEAR_ORIGIN = 50  # of |w|: up to here the two series cancel by less than Tricomi's expansion could reach
-EXACT_DEGREE = 64  # polynomials up to it are summed exactly, since a logarithm may meet a value of exactly 1
+NEAR_ORIGIN = (
+    50  # of |w|: up to here the two series cancel by less than Tricomi's expansion could reach
+)
+EXACT_DEGREE = (
+    64  # polynomials up to it are summed exactly, since a logarithm may meet a value of exactly 1
+)
 
 _locks: dict[int, threading.RLock] = {}  # by process, since a forked one would inherit a held lock
 
@@ -39,7 +43,9 @@ def weighted(weight: Ball, term: Callable[[], Ball]) -> Ball:
     return weight if weight.is_zero() else weight * term()
 
 
-def kummer_pair(a: Ball, z: Ball, w: Ball, scale: int, sigma: int, at_0: Ball, slope_at_0: Ball) -> Ball:
+def kummer_pair(
+    a: Ball, z: Ball, w: Ball, scale: int, sigma: int, at_0: Ball, slope_at_0: Ball
+) -> Ball:
     even = weighted(at_0, lambda: (sigma * w).hypgeom_1f1(sigma * a / 2 + 0.25, 0.5))
     odd = weighted(slope_at_0 * z, lambda: (sigma * w).hypgeom_1f1(sigma * a / 2 + 0.75, 1.5))
     return ((scale - sigma) * w / 2).exp() * (even + odd)
@@ -71,7 +77,9 @@ def u(a: Ball, z: Ball, w: Ball, scale: int) -> Ball:
     """Return exp(scale z²/4) U(a, z)."""
     if (n := small_degree(a)) is not None:
         return ((scale - 1) * w / 2).exp() * hermite_polynomial(n, z, 1)
-    if z.is_zero() and (n := small_degree(1 - a)) is not None and n % 2 == 0:  # DLMF 12.2.6, where it is rational
+    if (
+        z.is_zero() and (n := small_degree(1 - a)) is not None and n % 2 == 0
+    ):  # DLMF 12.2.6, where it is rational
         return 1 / acb(math.prod(range(n + 1, 0, -2)))
     power = acb(2) ** (-a / 2 - 0.25)
     if prefers_series(z, w, -0.5 - a):  # DLMF 12.2.6 and 12.2.7
@@ -87,7 +95,9 @@ def u(a: Ball, z: Ball, w: Ball, scale: int) -> Ball:
 
 def u_slope(a: Ball, z: Ball, w: Ball, scale: int) -> Ball:
     """DLMF 12.8.2."""
-    return -weighted(z / 2, lambda: u(a, z, w, scale)) - weighted(a + 0.5, lambda: u(a + 1, z, w, scale))
+    return -weighted(z / 2, lambda: u(a, z, w, scale)) - weighted(
+        a + 0.5, lambda: u(a + 1, z, w, scale)
+    )
 
 
 def order_derivative(f: Callable[[Ball], Ball], a: Ball) -> Ball:

@@ -45,7 +45,16 @@ from pcfu.arithmetic import (
 from pcfu.contracts import Array
 
 from .noise import Noise, relative_error, rescaled, step_down, variance
-from .saddle_expansion import MOST_TERMS, TERMS, Goal, contribution, failing_radius, holds, lead, lowering_ratio
+from .saddle_expansion import (
+    MOST_TERMS,
+    TERMS,
+    Goal,
+    contribution,
+    failing_radius,
+    holds,
+    lead,
+    lowering_ratio,
+)
 
 BLOCK = 8  # steps between rescalings: few enough that no variance overflows
 MOST_BLOCKS = 2048  # bounds the work, and reaches the turning points of orders up to about 1e9
@@ -101,12 +110,21 @@ def plan(terms: Terms, count: int, depth: float, classes: Array, leads: Array) -
         if any_lane(steps_wanted):
             # Each step adds 4 to Re r², and must take it out of the disc in which the expansion fails.
             edge = sqrt(larger(squared_modulus(failing_radius(z, depth)) - r2.imag * r2.imag, 0.0))
-            blocks = where(steps_wanted, larger(nearest_whole((edge - r2.real) * (0.25 / BLOCK) + 0.5), 0.0), 0.0)
-        within_reach = (blocks == 0.0) | ((blocks <= MOST_BLOCKS) & (abs(real(a)) < LARGEST_STEPPED_ORDER))
+            blocks = where(
+                steps_wanted,
+                larger(nearest_whole((edge - r2.real) * (0.25 / BLOCK) + 0.5), 0.0),
+                0.0,
+            )
+        within_reach = (blocks == 0.0) | (
+            (blocks <= MOST_BLOCKS) & (abs(real(a)) < LARGEST_STEPPED_ORDER)
+        )
         is_real = on_axis & within_reach & (blocks <= MOST_REAL_BLOCKS)
         if_complex = where(short, where(within_reach, COMPLEX + blocks, TOO_FAR), COMPLEX)
         classes[at] = where(needed, where(is_real, REAL + blocks, if_complex), LEFT_OUT)
-        two_saddles, second = needed & ~(is_real | short | one_saddle_suffices(a, r2)), like(-math.inf, blocks)
+        two_saddles, second = (
+            needed & ~(is_real | short | one_saddle_suffices(a, r2)),
+            like(-math.inf, blocks),
+        )
         if any_lane(two_saddles):
             second = where(two_saddles, lead(a, z, sqrt(r2)), second)
         leads[at] = second
@@ -118,19 +136,26 @@ def sort(classes: Array, count: int, order: Array) -> tuple[int, int]:
     sort_by_class(classes, order[:count])
     first_real, first_complex = 0, 0
     for i in range(count):
-        first_real, first_complex = first_real + (classes[i] < REAL), first_complex + (classes[i] < COMPLEX)
+        first_real, first_complex = (
+            first_real + (classes[i] < REAL),
+            first_complex + (classes[i] < COMPLEX),
+        )
     return first_real, first_complex
 
 
 @formula
-def block_down(u: Number, w: Number, noise: Noise, exponent: Number, z: Number, whole: Number, rest: Number) -> Any:
+def block_down(
+    u: Number, w: Number, noise: Noise, exponent: Number, z: Number, whole: Number, rest: Number
+) -> Any:
     for k in range(BLOCK):
         u, w, noise = step_down(u, w, noise, z, whole - k, rest)
     return rescaled(u, w, noise, exponent)
 
 
 @routine
-def recur_down(a: Number, z: Number, ratio: Number, noise: Noise, blocks: Number, precision: Precision) -> Any:
+def recur_down(
+    a: Number, z: Number, ratio: Number, noise: Noise, blocks: Number, precision: Precision
+) -> Any:
     """Return U(a), U(a-1), their noise and their binary exponent, given U(a+N) = 1 and U(a+N-1) = ratio."""
     whole = nearest_whole(real(high(a)) - 0.5)
     rest = to_precision(a - (whole + 0.5), precision)
@@ -144,7 +169,13 @@ def recur_down(a: Number, z: Number, ratio: Number, noise: Noise, blocks: Number
 
 @routine
 def descend(
-    terms: Terms, listed: Array, blocks: Array, wanted: pcfu.Wanted, goal: Goal, out: Columns, precision: Precision
+    terms: Terms,
+    listed: Array,
+    blocks: Array,
+    wanted: pcfu.Wanted,
+    goal: Goal,
+    out: Columns,
+    precision: Precision,
 ) -> None:
     """Compute the listed terms from the saddle r = sign √(z²+4a)."""
     rounding = roundoff(precision)
@@ -153,27 +184,44 @@ def descend(
         z, count, a = terms.z[at], blocks[at], widened(terms.a[at]) + terms.a_low[at]
         raised = a + BLOCK * count
         r = scaled_by(sqrt(to_precision(r_squared(raised, z), precision)), terms.sign[at])
-        (mantissa, exponent, error), t, left_out = contribution(raised, z, r, terms.scale[at], goal, precision)
+        (mantissa, exponent, error), t, left_out = contribution(
+            raised, z, r, terms.scale[at], goal, precision
+        )
         u, w, noise = like(1.0, r), r, Noise(like(0.0, count), like(0.0, count), like(0.0, z))
         if wanted.slopes or any_lane(count > 0.0):
             ratio, truncation = lowering_ratio(z, r, t, goal, precision)
-            ratio_variance = RATIO_VARIANCE * squared_modulus(high(ratio)) + squared_modulus(truncation / rounding)
+            ratio_variance = RATIO_VARIANCE * squared_modulus(high(ratio)) + squared_modulus(
+                truncation / rounding
+            )
             u, w, noise, shift = recur_down(
                 a, z, ratio, Noise(noise.u, ratio_variance, noise.covariance), count, precision
             )
             exponent = exponent + shift
             if len(terms.work):
-                left_out = left_out + where((count > 0.0) | wanted.slopes, truncation / abs(high(ratio)), 0.0)
+                left_out = left_out + where(
+                    (count > 0.0) | wanted.slopes, truncation / abs(high(ratio)), 0.0
+                )
         if len(terms.work):
-            terms.work[at], terms.truncation[at] = BLOCK * count + (TERMS, MOST_TERMS)[len(precision) - 1], left_out
+            terms.work[at], terms.truncation[at] = (
+                BLOCK * count + (TERMS, MOST_TERMS)[len(precision) - 1],
+                left_out,
+            )
         if wanted.values:
             added = where(count > 0.0, relative_error(noise.u, high(u), rounding) + rounding, 0.0)
             store(out, at, (mantissa * u, exponent, error + added), precision)
         if wanted.slopes:  # U'(a) = z/2 U(a) - U(a-1), DLMF 12.8.3
             half = scaled_by(z, 0.5)
-            slope, spread = u * half - w, variance(noise, half, -1.0) + squared_modulus(half * high(u))
+            slope, spread = (
+                u * half - w,
+                variance(noise, half, -1.0) + squared_modulus(half * high(u)),
+            )
             added = relative_error(spread, high(slope), rounding) + rounding
-            store(out, at + wanted.values * len(blocks), (mantissa * slope, exponent, error + added), precision)
+            store(
+                out,
+                at + wanted.values * len(blocks),
+                (mantissa * slope, exponent, error + added),
+                precision,
+            )
 
 
 @routine
@@ -182,7 +230,11 @@ def first_quadrant(
 ) -> None:
     """Compute exp(scale z²/4) times U, U' or both. `out` has a stretch as long as `terms` for each."""
     room = len(terms.z)
-    classes, order, doubled = on_stack(room, np.int64), on_stack(room, np.int64), on_stack(count, np.int64)
+    classes, order, doubled = (
+        on_stack(room, np.int64),
+        on_stack(room, np.int64),
+        on_stack(count, np.int64),
+    )
     leads, blocks = on_stack(count, np.float64), on_stack(room, np.float64)
     plan(terms, count, goal.depth, classes, leads)
     size = count
@@ -192,7 +244,12 @@ def first_quadrant(
             terms.sign[i] = -1.0
         elif leads[i] > -goal.decisive:
             terms.a[size], terms.a_low[size], terms.z[size] = terms.a[i], terms.a_low[i], terms.z[i]
-            terms.scale[size], terms.sign[size], classes[size], blocks[size] = terms.scale[i], -1.0, COMPLEX, 0.0
+            terms.scale[size], terms.sign[size], classes[size], blocks[size] = (
+                terms.scale[i],
+                -1.0,
+                COMPLEX,
+                0.0,
+            )
             doubled[size - count], size = i, size + 1
     first_real, first_complex = sort(classes, size, order)
     if has_real_type(terms.a[0]):
@@ -206,13 +263,19 @@ def first_quadrant(
             terms.work[doubled[k]] += terms.work[count + k]
     for offset in range(0, len(out.error), room):
         for i in order[:first_real]:
-            nothing = (0j, 0.0, 0.0) if classes[i] == LEFT_OUT else (complex(math.nan, 0), 0.0, math.inf)
+            nothing = (
+                (0j, 0.0, 0.0) if classes[i] == LEFT_OUT else (complex(math.nan, 0), 0.0, math.inf)
+            )
             store(out, offset + i, nothing, precision)
         for start in range(0, size - count, LANES // len(precision)):
             listed = lanes_from(start, size - count, precision)
             at = doubled[listed] + offset
-            both = total(load(out, at, precision), load(out, listed + (offset + count), precision), precision)
+            both = total(
+                load(out, at, precision), load(out, listed + (offset + count), precision), precision
+            )
             store(out, at, both, precision)
     for i in range(count if len(terms.work) else 0):
-        terms.work[i], share = (terms.work[i], terms.truncation[i]) if classes[i] >= REAL else (0.0, 0.0)
+        terms.work[i], share = (
+            (terms.work[i], terms.truncation[i]) if classes[i] >= REAL else (0.0, 0.0)
+        )
         terms.truncation[i], terms.rounding[i] = share * out.error[i], (1.0 - share) * out.error[i]

@@ -37,7 +37,9 @@ ALLOWANCE = 2.6
 
 @formula
 def plus_square(total: Number, x: Number) -> Number:
-    return fused(x.real, x.real, fused(x.imag, x.imag, total)) if is_complex(x) else fused(x, x, total)
+    return (
+        fused(x.real, x.real, fused(x.imag, x.imag, total)) if is_complex(x) else fused(x, x, total)
+    )
 
 
 @formula
@@ -50,20 +52,26 @@ def variance(noise: Noise, p: Number, q: Number) -> Number:
 
 
 @formula
-def step_down(u: Number, w: Number, noise: Noise, z: Number, whole: Number, rest: Number) -> tuple[Number, ...]:
+def step_down(
+    u: Number, w: Number, noise: Noise, z: Number, whole: Number, rest: Number
+) -> tuple[Number, ...]:
     """Go from (U(c), U(c-1)) to (U(c-1), U(c-2)) by DLMF 12.8.1, where c - ½ = whole + rest.
 
     Rounding that sum would bias every step the same way, so its parts multiply one after the other.
     """
     lower = fused(z, w, fused(u, whole, u * rest))
     factor = high(rest) + whole
-    with_rounding = Noise(plus_square(noise.u, high(u)), plus_square(noise.w, high(w)), noise.covariance)
+    with_rounding = Noise(
+        plus_square(noise.u, high(u)), plus_square(noise.w, high(w)), noise.covariance
+    )
     covariance = fused(z, noise.w, conj(noise.covariance) * factor)
     return w, lower, Noise(noise.w, variance(with_rounding, factor, z), covariance)
 
 
 @formula
-def rescaled(u: Number, w: Number, noise: Noise, exponent: Number) -> tuple[Number, Number, Noise, Number]:
+def rescaled(
+    u: Number, w: Number, noise: Noise, exponent: Number
+) -> tuple[Number, Number, Noise, Number]:
     """Move the size of the pair into its binary exponent."""
     shift = larger(binade(u), binade(w))
     down = power_of_two(-shift)

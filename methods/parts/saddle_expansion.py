@@ -51,7 +51,10 @@ from ..coefficients import stored
 
 G, G_LOW, Q, Q_LOW = (stored("saddle", name) for name in ("g", "g_low", "q", "q_low"))
 
-TERMS, MOST_TERMS = 12, 24  # for each precision: they trade against steps of the recurrence, and the cost is flat here
+TERMS, MOST_TERMS = (
+    12,
+    24,
+)  # for each precision: they trade against steps of the recurrence, and the cost is flat here
 DEPTH_PER_NAT = 1.5  # so that exp(-K), which no term shows, is far below the tolerance
 # The expansion holds where |r²|³ ≥ K² (NEAR_ORIGIN |r²| + NEAR_TURNING_POINT |z²|): fitted to the size of its terms.
 NEAR_ORIGIN, NEAR_TURNING_POINT = 1.6, 10.0
@@ -80,17 +83,24 @@ def goal_for(tolerance: float, terms: int) -> Goal:
 def holds(r_squared: Number, z: Number, depth: Number) -> Number:
     size, z_size = abs(r_squared), squared_modulus(z)
     alignment = larger(real(z * z * conj(r_squared)), 0.0) / larger(size, ALIGNED_UP_TO * z_size)
-    needed = depth * depth * (NEAR_ORIGIN * size + NEAR_TURNING_POINT * z_size - ALIGNED * alignment)
+    needed = (
+        depth * depth * (NEAR_ORIGIN * size + NEAR_TURNING_POINT * z_size - ALIGNED * alignment)
+    )
     return size * size * size > needed
 
 
 @formula
 def failing_radius(z: Number, depth: Number) -> Number:
     """Return the |r²| from which the expansion holds, or a little more: Newton's steps from above."""
-    linear, constant = NEAR_ORIGIN * depth * depth, NEAR_TURNING_POINT * depth * depth * squared_modulus(z)
+    linear, constant = (
+        NEAR_ORIGIN * depth * depth,
+        NEAR_TURNING_POINT * depth * depth * squared_modulus(z),
+    )
     radius = sqrt(linear) + power_of_two(nearest_whole(binade(constant) * (1 / 3) + 0.7))
     for _ in range(4):
-        radius = fused(radius * radius, 2.0 * radius, constant) / fused(3.0 * radius, radius, -linear)
+        radius = fused(radius * radius, 2.0 * radius, constant) / fused(
+            3.0 * radius, radius, -linear
+        )
     return radius
 
 
@@ -109,20 +119,28 @@ def lead(a: Number, z: Number, r: Number) -> Number:
     if is_complex(a):
         t, m = saddle_point(a, z, r)
         return real(0.5 * z * r + a * (log(high(t), DOUBLE) - log(-high(m), DOUBLE)))
-    return 0.5 * real(z * r) + a * log(0.25 * squared_modulus(z + r) / larger(abs(a), SMALLEST_ORDER), DOUBLE)
+    return 0.5 * real(z * r) + a * log(
+        0.25 * squared_modulus(z + r) / larger(abs(a), SMALLEST_ORDER), DOUBLE
+    )
 
 
 @formula
-def horner_step(x: Number, first: Number, second: Number, coefficient: Number) -> tuple[Number, Number]:
+def horner_step(
+    x: Number, first: Number, second: Number, coefficient: Number
+) -> tuple[Number, Number]:
     """A complex x stays out of the loop: the polynomial is divided by (· - x)(· - x̄) (Knuth, TAOCP 4.6.4 (3))."""
     if is_complex(x):
-        return fused(scaled_by(x.real, 2.0), first, fused(-squared_modulus(x), second, coefficient)), first
+        return fused(
+            scaled_by(x.real, 2.0), first, fused(-squared_modulus(x), second, coefficient)
+        ), first
     return fused(x, first, coefficient), second
 
 
 @formula
 def last_horner_step(x: Number, first: Number, second: Number, coefficient: Number) -> Number:
-    return fused(x, first, fused(-squared_modulus(x), second, coefficient) if is_complex(x) else coefficient)
+    return fused(
+        x, first, fused(-squared_modulus(x), second, coefficient) if is_complex(x) else coefficient
+    )
 
 
 def polynomials(rows: list[Any], x: Number) -> list[Number]:
@@ -133,15 +151,25 @@ def polynomials(rows: list[Any], x: Number) -> list[Number]:
         states = [(row[-1], 0.0) for row in group]
         for k in range(max(map(len, group)) - 2, 0, -1):
             pairs = zip(group, states, strict=True)
-            states = [horner_step(x, *state, row[k]) if k < len(row) - 1 else state for row, state in pairs]
-        values += [last_horner_step(x, *state, row[0]) for row, state in zip(group, states, strict=True)]
+            states = [
+                horner_step(x, *state, row[k]) if k < len(row) - 1 else state
+                for row, state in pairs
+            ]
+        values += [
+            last_horner_step(x, *state, row[0]) for row, state in zip(group, states, strict=True)
+        ]
     return values
 
 
 @routine
-def wide_polynomial(highs: Any, lows: Any, s: int, degree: int, x: Number, precision: Precision) -> Number:
+def wide_polynomial(
+    highs: Any, lows: Any, s: int, degree: int, x: Number, precision: Precision
+) -> Number:
     """Evaluate row s of a table in a loop, since double-double would be long to write out."""
-    first, second = like(joined(highs[s, degree], lows[s, degree], precision), real(x)), like(0.0, real(x))
+    first, second = (
+        like(joined(highs[s, degree], lows[s, degree], precision), real(x)),
+        like(0.0, real(x)),
+    )
     for k in range(degree - 1, 0, -1):
         first, second = horner_step(x, first, second, joined(highs[s, k], lows[s, k], precision))
     return last_horner_step(x, first, second, joined(highs[s, 0], lows[s, 0], precision))
@@ -153,7 +181,9 @@ def in_doubles(precision: Precision) -> range:
 
 
 @formula
-def series_tail(beta: Number, v: Number, power: Number, depth: Number, precision: Precision) -> tuple[Number, Number]:
+def series_tail(
+    beta: Number, v: Number, power: Number, depth: Number, precision: Precision
+) -> tuple[Number, Number]:
     """Return the terms of Σ v^s g_s(β) from the one with v^s = `power`, and their error."""
     terms, size = in_doubles(precision), abs(v)
     *earlier, previous, last = polynomials([G[s, : 2 * s + 1] for s in terms], beta)
@@ -162,7 +192,12 @@ def series_tail(beta: Number, v: Number, power: Number, depth: Number, precision
     for g in reversed(earlier):
         total, error = fused(v, total, g), error * size
     if len(precision) > 1:
-        error = error + TAIL_ROUNDINGS * EPSILON * polynomials([abs(G[terms[0], : 2 * terms[0] + 1])], abs(beta))[0]
+        error = (
+            error
+            + TAIL_ROUNDINGS
+            * EPSILON
+            * polynomials([abs(G[terms[0], : 2 * terms[0] + 1])], abs(beta))[0]
+        )
     return power * total, abs(power) * error
 
 
@@ -172,21 +207,35 @@ def series(beta: Number, v: Number, goal: Goal, precision: Precision) -> tuple[N
     power, head = v, like(0.0, v)
     if len(precision) > 1:
         for s in range(1, WIDE_TERMS + 1):
-            head, power = head + power * wide_polynomial(G, G_LOW, s, 2 * s, beta, precision), power * v
+            head, power = (
+                head + power * wide_polynomial(G, G_LOW, s, 2 * s, beta, precision),
+                power * v,
+            )
     tail, error = series_tail(high(beta), high(v), high(power), goal.depth, precision)
     return head + tail, error + goal.tolerance / 2
 
 
 @formula
 def exponential(
-    a: Number, z: Number, t: Number, m: Number, scale: Number, rest: Number, error: Number, precision: Precision
+    a: Number,
+    z: Number,
+    t: Number,
+    m: Number,
+    scale: Number,
+    rest: Number,
+    error: Number,
+    precision: Precision,
 ) -> Scaled:
     """Return exp(m²/2 + (scale - 1) z²/4 - a log t + rest), where `rest` has the absolute `error`."""
     gaussian, logarithm = scaled_by(widened(z) * z, (scale - 1) / 4), log(t, precision)
     exponent = gaussian + scaled_by(m * m, 0.5) + rest - a * logarithm
     sizes = abs(real(high(gaussian))) + abs(imag(high(gaussian))) + 2.0 * squared_modulus(high(m))
     sizes = sizes + abs(high(a)) * abs(high(logarithm))
-    return exp(exponent, error + sizes * roundoff(DOUBLE_DOUBLE) + abs(high(a)) * log_error(precision), precision)
+    return exp(
+        exponent,
+        error + sizes * roundoff(DOUBLE_DOUBLE) + abs(high(a)) * log_error(precision),
+        precision,
+    )
 
 
 @routine
@@ -197,24 +246,37 @@ def contribution(
     t, m = saddle_point(to_precision(a, precision), z, r)
     rest, truncation = series(z / r, 0.5 / (r * to_precision(t, precision)), goal, precision)
     value = exponential(a, z, t, m, scale, rest, truncation, precision)
-    return times(value, 1.0 / sqrt(r), ROOT_ROUNDINGS * roundoff(precision)), to_precision(t, precision), truncation
+    return (
+        times(value, 1.0 / sqrt(r), ROOT_ROUNDINGS * roundoff(precision)),
+        to_precision(t, precision),
+        truncation,
+    )
 
 
 @formula
-def ratio_tail(beta: Number, step: Number, power: Number, depth: Number, precision: Precision) -> tuple[Number, Number]:
+def ratio_tail(
+    beta: Number, step: Number, power: Number, depth: Number, precision: Precision
+) -> tuple[Number, Number]:
     """Return the terms of Σ q_s(β) / r^(2s+1) from the one with 1/r^(2s+1) = `power`, and their error."""
     terms, size = in_doubles(precision), abs(step)
     in_squares = polynomials([Q[s, : (s + 3) // 2] for s in terms], beta * beta)
-    *earlier, previous, last = (q if s % 2 else q * beta for s, q in zip(terms, in_squares, strict=True))
+    *earlier, previous, last = (
+        q if s % 2 else q * beta for s, q in zip(terms, in_squares, strict=True)
+    )
     # The last term vanishes at z = 0, so the one before it is heard too.
-    total, error = fused(step, last, previous), abs(last) * size + abs(previous) * (terms[-1] / depth)
+    total, error = (
+        fused(step, last, previous),
+        abs(last) * size + abs(previous) * (terms[-1] / depth),
+    )
     for q in reversed(earlier):
         total, error = fused(step, total, q), error * size
     return power * total, abs(power) * error
 
 
 @routine
-def lowering_ratio(z: Number, r: Number, t: Number, goal: Goal, precision: Precision) -> tuple[Number, Number]:
+def lowering_ratio(
+    z: Number, r: Number, t: Number, goal: Goal, precision: Precision
+) -> tuple[Number, Number]:
     """Return U(a-1, z) / U(a, z) and its absolute truncation error. q_s is a polynomial in β², times β if s is even."""
     power = 1.0 / r
     beta, step = z * power, power * power

@@ -47,7 +47,9 @@ RECIPROCAL_LOW = np.array([float(x - Fraction(float(x))) for x in _RECIPROCALS])
 
 
 @formula
-def next_term(p: Number, q: Number, r: Number, c2: Number, c3: Number, c4: Number, reciprocal: Number) -> Number:
+def next_term(
+    p: Number, q: Number, r: Number, c2: Number, c3: Number, c4: Number, reciprocal: Number
+) -> Number:
     return fused(p, c2, fused(q, c3, r * c4)) * reciprocal
 
 
@@ -62,7 +64,12 @@ def taylor_step(a: Number, z: Number, h: Number, u: Number, w: Number, precision
     value, slope, slope_size = c2 + c1, c1, squared_modulus(high(c1))
     size = plus_square(slope_size, high(c2))
     for k in range(2, TERMS):
-        c4, c3, c2, c1 = c3, c2, c1, next_term(p, q, r, c2, c3, c4, joined(RECIPROCAL[k], RECIPROCAL_LOW[k], precision))
+        c4, c3, c2, c1 = (
+            c3,
+            c2,
+            c1,
+            next_term(p, q, r, c2, c3, c4, joined(RECIPROCAL[k], RECIPROCAL_LOW[k], precision)),
+        )
         value, slope = value + c1, fused(c1, k, slope)
         size, slope_size = plus_square(size, high(c1)), plus_square(slope_size, high(c1) * k)
     truncation = abs(high(c1)) + abs(high(c2)) + abs(high(c3)) + abs(high(c4))
@@ -81,12 +88,23 @@ def carried(noise: Noise, from_u: Any, from_w: Any, u_error: Number, w_error: Nu
     (p, r, *_), (q, s, *_) = from_u, from_w
     mixed = s * conj(p) * noise.covariance + r * conj(q * noise.covariance)
     covariance = r * conj(p) * noise.u + s * conj(q) * noise.w + mixed
-    return Noise(variance(noise, p, q) + u_error * u_error, variance(noise, r, s) + w_error * w_error, covariance)
+    return Noise(
+        variance(noise, p, q) + u_error * u_error,
+        variance(noise, r, s) + w_error * w_error,
+        covariance,
+    )
 
 
 @routine
 def march(
-    a: Number, z: Number, goal: Number, u: Number, w: Number, noise: Noise, exponent: Number, stride: float
+    a: Number,
+    z: Number,
+    goal: Number,
+    u: Number,
+    w: Number,
+    noise: Noise,
+    exponent: Number,
+    stride: float,
 ) -> Any:
     """Return U, U', their noise and their exponent at `goal`, by steps of `stride` radians or nats.
 
@@ -102,9 +120,16 @@ def march(
         next_z = where(distance <= reach, goal, z + (goal - z) * (reach / distance))
         h = widened(next_z) - z
         next_u, next_w, u_error, w_error = taylor_step(a, z, h, u, w, DOUBLE_DOUBLE)
-        from_u, from_w = taylor_step(a, z, h, one, zero, DOUBLE), taylor_step(a, z, h, zero, one, DOUBLE)
-        stepped = rescaled(next_u, next_w, carried(noise, from_u, from_w, u_error, w_error), exponent)
-        z, (u, w, noise, exponent) = where(distance > SHORTEST_STEP, (next_z, stepped), (z, (u, w, noise, exponent)))
+        from_u, from_w = (
+            taylor_step(a, z, h, one, zero, DOUBLE),
+            taylor_step(a, z, h, zero, one, DOUBLE),
+        )
+        stepped = rescaled(
+            next_u, next_w, carried(noise, from_u, from_w, u_error, w_error), exponent
+        )
+        z, (u, w, noise, exponent) = where(
+            distance > SHORTEST_STEP, (next_z, stepped), (z, (u, w, noise, exponent))
+        )
     change = SHORTEST_STEP * (abs(high(w)) + abs(0.25 * z * z + high(a)) * abs(high(u)))
     unfinished = where(abs(goal - z) > SHORTEST_STEP, math.inf, change * change)
     return u, w, Noise(noise.u + unfinished, noise.w + unfinished, noise.covariance), exponent

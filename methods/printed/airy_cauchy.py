@@ -40,13 +40,21 @@ class PrintedAiryCauchy:
     def evaluate(self, points: pcfu.Points, rtol: float) -> pcfu.Approximation:
         u, z = scaled(points)
         offsets, values, largest = airy_contour(self.terms, self.nodes)
-        halves = [values[:, first::2].transpose(0, 2, 1).copy() for first in (0, 1)]  # by function, s and node
+        halves = [
+            values[:, first::2].transpose(0, 2, 1).copy() for first in (0, 1)
+        ]  # by function, s and node
         powers = u[:, None] ** (-2.0 * np.arange(self.terms + 1))
-        functions, truncation, rounding = np.empty((2, len(z)), complex), largest[-1] * powers[:, -1], np.empty(len(z))
+        functions, truncation, rounding = (
+            np.empty((2, len(z)), complex),
+            largest[-1] * powers[:, -1],
+            np.empty(len(z)),
+        )
         for i in range(len(z)):
             weights = offsets / (offsets - (z[i] - 1)) / self.nodes  # dt / (2πi (t-z̃))
             # Not a matrix product, whose threads would fight with those of other workers.
-            even, odd = (np.vecdot(weights[first::2].conj(), halves[first]) @ powers[i] for first in (0, 1))
+            even, odd = (
+                np.vecdot(weights[first::2].conj(), halves[first]) @ powers[i] for first in (0, 1)
+            )
             functions[:, i] = even + odd
             truncation[i] += abs(even - odd).sum()
             rounding[i] = ROUNDOFF * np.sqrt(self.nodes) * abs(weights).sum()

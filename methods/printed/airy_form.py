@@ -15,7 +15,9 @@ from pcfu.contracts import Array
 ROUNDOFF = 2.0**-53
 SMALLEST_ORDER = 10.0  # the paper's
 LARGEST_ORDER, LARGEST_ARGUMENT = 100.0, 35.0  # beyond them a factor may overflow
-NEAR_TURNING_POINT = 0.9  # |z̃-1| up to which the Cauchy integrals serve. The paper says only "close".
+NEAR_TURNING_POINT = (
+    0.9  # |z̃-1| up to which the Cauchy integrals serve. The paper says only "close".
+)
 AIRY_ERROR = 1e-13  # of Amos's routine, as the paper quotes it
 ARB_BITS = 128  # of which Arb's Airy functions lose only a few
 XI_ROUNDINGS = 8.0  # from z̃ through ζ and X to the exponent of the Airy function
@@ -71,12 +73,19 @@ def assembled(
     w = ai * a_function + omega * slope * b_function
     root_gamma = np.sqrt(gamma(u / 2 + 0.5))
     for_positive = 2 * np.pi**0.75 * np.exp((3 * u + 1) * np.pi * 1j / 12) / root_gamma * w
-    value = u ** (-1 / 12) * np.where(positive, for_positive.conj(), np.pi**0.25 * np.sqrt(2) * root_gamma * w)
+    value = u ** (-1 / 12) * np.where(
+        positive, for_positive.conj(), np.pi**0.25 * np.sqrt(2) * root_gamma * w
+    )
 
     # Near the turning point ξ has cancelled, down to an absolute error of a few roundings.
-    x_error = XI_ROUNDINGS * ROUNDOFF * (abs(x) + u ** (2 / 3) / np.sqrt(np.maximum(abs(zeta), 1e-11)))
+    x_error = (
+        XI_ROUNDINGS * ROUNDOFF * (abs(x) + u ** (2 / 3) / np.sqrt(np.maximum(abs(zeta), 1e-11)))
+    )
     envelope = abs(ai) + abs(slope) / np.sqrt(1 + abs(x))
-    unseen, airy_error = BEYOND_ALL_ORDERS * np.exp(-np.pi * u / 2), 4 * ROUNDOFF if accurate_airy else AIRY_ERROR
+    unseen, airy_error = (
+        BEYOND_ALL_ORDERS * np.exp(-np.pi * u / 2),
+        4 * ROUNDOFF if accurate_airy else AIRY_ERROR,
+    )
     weight = envelope * (1 + abs(z)) / abs(w)  # of an error in 𝓐 or 𝓑
     truncation, rounding = weight * (truncation + unseen), weight * np.fmax(error - truncation, 0)
     rounding += ROUNDOFF * u * (2 + np.log(u + 1))

@@ -14,7 +14,14 @@ import numpy as np
 import pcfu
 from pcfu.contracts import Array, require
 from pcfu.methods.coefficients import MOST_TERMS, airy_polynomials
-from pcfu.methods.printed.airy_form import NEAR_TURNING_POINT, ROUNDOFF, assembled, in_range, scaled, zeta_at
+from pcfu.methods.printed.airy_form import (
+    NEAR_TURNING_POINT,
+    ROUNDOFF,
+    assembled,
+    in_range,
+    scaled,
+    zeta_at,
+)
 
 
 @dataclass(frozen=True)
@@ -42,15 +49,32 @@ class PrintedAiryUniform:
         beta, xi = z / root, (z * root - np.log(z + root)) / 2
         table, b = airy_polynomials(self.terms)
         k = np.arange(len(table))[:, None]
-        e, e_size = e_polynomials(table, beta, 1 / root**2), e_polynomials(abs(table), abs(beta), abs(1 / root**2))
+        e, e_size = (
+            e_polynomials(table, beta, 1 / root**2),
+            e_polynomials(abs(table), abs(beta), abs(1 / root**2)),
+        )
         a_terms, b_terms = (exponential((e + b[row, k] / xi**k) / u**k) for row in (0, 1))
         sizes = exponential((e_size + abs(b[0, k] / xi**k)) / u**k)
-        truncation, rounding = abs(a_terms[-2]) + abs(b_terms[-1]), ROUNDOFF * (4 + (8 * k * sizes).sum(axis=0))
+        truncation, rounding = (
+            abs(a_terms[-2]) + abs(b_terms[-1]),
+            ROUNDOFF * (4 + (8 * k * sizes).sum(axis=0)),
+        )
         factor, root_zeta = (zeta / (z * z - 1)) ** 0.25, 1.5 * xi / zeta
-        a_function, b_function = factor * a_terms[::2].sum(axis=0), factor / root_zeta * b_terms[1::2].sum(axis=0)
-        error, truncation = np.maximum(1, 1 / abs(root_zeta)) * np.array([truncation + rounding, truncation])
+        a_function, b_function = (
+            factor * a_terms[::2].sum(axis=0),
+            factor / root_zeta * b_terms[1::2].sum(axis=0),
+        )
+        error, truncation = np.maximum(1, 1 / abs(root_zeta)) * np.array(
+            [truncation + rounding, truncation]
+        )
         result: pcfu.Approximation = assembled(
-            points, a_function, b_function / np.cbrt(u), error, truncation, len(table), self.accurate_airy
+            points,
+            a_function,
+            b_function / np.cbrt(u),
+            error,
+            truncation,
+            len(table),
+            self.accurate_airy,
         )
         return result
 

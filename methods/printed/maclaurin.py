@@ -50,10 +50,13 @@ class PrintedMaclaurin:
             value += weight * rgamma(x) * total
             work, truncation = work + count, truncation + abs(weight * rgamma(x)) * tail
             rounding += abs(weight) * (
-                abs(rgamma(x)) * (noise + GAMMA_ROUNDINGS * ROUNDOFF * abs(total)) + abs(total) * moved
+                abs(rgamma(x)) * (noise + GAMMA_ROUNDINGS * ROUNDOFF * abs(total))
+                + abs(total) * moved
             )
         truncation = np.where(truncation == 0, 0, truncation / abs(value))
-        rounding = np.where(rounding == 0, 0, rounding / abs(value) + ROUNDOFF * (abs(z) ** 2 / 2 + abs(a)))
+        rounding = np.where(
+            rounding == 0, 0, rounding / abs(value) + ROUNDOFF * (abs(z) ** 2 / 2 + abs(a))
+        )
         value *= np.sqrt(np.pi) * 2 ** (-a / 2 - 0.25) * np.exp(-z * z / 4)
         details = {"work": work, "truncation": truncation, "rounding": rounding}
         return pcfu.Approximation(value, truncation + rounding, details=details)
@@ -64,11 +67,18 @@ class PrintedMaclaurin:
         adding, count, tail = np.ones(len(z), bool), np.ones(len(z)), np.zeros(len(z))
         for j in range(parity, 2 * self.terms - 2, 2):
             term = np.where(adding, term * (a + (j + 0.5)) * z * z / ((j + 1) * (j + 2)), term)
-            total, rounding = total + adding * term, rounding + adding * ((j + 4) * abs(term) + abs(total))
+            total, rounding = (
+                total + adding * term,
+                rounding + adding * ((j + 4) * abs(term) + abs(total)),
+            )
             count += adding
-            ratio = (abs(a) + j + 3) * abs(z) ** 2 / ((j + 3) * (j + 4))  # of any later term to the one before it
+            ratio = (
+                (abs(a) + j + 3) * abs(z) ** 2 / ((j + 3) * (j + 4))
+            )  # of any later term to the one before it
             later_terms_halve = ratio < 0.5
-            tail = np.where(adding, np.where(later_terms_halve, abs(term) * ratio / (1 - ratio), np.inf), tail)
+            tail = np.where(
+                adding, np.where(later_terms_halve, abs(term) * ratio / (1 - ratio), np.inf), tail
+            )
             adding &= (abs(term) > self.goal * abs(total)) | ~later_terms_halve
             if not adding.any():
                 break

@@ -45,14 +45,20 @@ class PrintedPoincare:
         for s in range(self.terms):
             total, count = total + adding * term, count + adding
             rounding += adding * (3 * s * abs(term) + abs(total) / 2)
-            term = np.where(adding, -term * (alpha + 2 * s) * (alpha + 2 * s + 1) / (2 * (s + 1) * z * z), term)
+            term = np.where(
+                adding, -term * (alpha + 2 * s) * (alpha + 2 * s + 1) / (2 * (s + 1) * z * z), term
+            )
             adding &= abs(term) >= self.goal * abs(total)
             if not adding.any():
                 break
         truncation = abs(term) * np.sqrt(2 * np.pi * (count + 1)) / abs(total)
-        rounding = ROUNDOFF * (rounding / abs(total) + 6 + abs(z) ** 2 / 2 + 3 * abs(alpha * np.log(z)))
+        rounding = ROUNDOFF * (
+            rounding / abs(total) + 6 + abs(z) ** 2 / 2 + 3 * abs(alpha * np.log(z))
+        )
         details = {"work": count, "truncation": truncation, "rounding": rounding}
-        return pcfu.Approximation(z**-alpha * np.exp(-z * z / 4) * total, truncation + rounding, details=details)
+        return pcfu.Approximation(
+            z**-alpha * np.exp(-z * z / 4) * total, truncation + rounding, details=details
+        )
 
 
 @pcfu.hookimpl

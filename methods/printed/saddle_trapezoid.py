@@ -47,7 +47,9 @@ class PrintedSaddleTrapezoid:
         alpha, z = points.a + 0.5, points.z
         r = np.sqrt(z * z + 4 * alpha)
         t = np.where(z + r == 0, 1e-100, (z + r) / 2)  # at α = z = 0 any t₀ near 0 will do
-        total, nodes, change, noise = np.array([self.integral(*point) for point in zip(alpha, t, strict=True)]).T
+        total, nodes, change, noise = np.array(
+            [self.integral(*point) for point in zip(alpha, t, strict=True)]
+        ).T
         value = np.exp(-z * r / 4 + alpha / 2) * t**-alpha * total / np.sqrt(2 * np.pi)
         # Near a turning point r has cancelled, and the formula holds only for the exact saddle.
         r_error = (abs(z) ** 2 + 4 * abs(alpha)) / np.maximum(abs(r), 1e-7)
@@ -61,17 +63,31 @@ class PrintedSaddleTrapezoid:
         s = s - 1j * self.shift * (t.real < self.shift)
         logarithm = np.log(1 + 1j * s / t)
         value = np.exp(-s * s / 2 + 1j * alpha * (s / t + 1j * logarithm))
-        return value, ROUNDOFF * abs(value) * (2 + abs(s * s) + abs(alpha) * (1 + abs(s / t) + abs(logarithm)))
+        return value, ROUNDOFF * abs(value) * (
+            2 + abs(s * s) + abs(alpha) * (1 + abs(s / t) + abs(logarithm))
+        )
 
     def integral(self, alpha: float, t: complex) -> tuple[complex, int, float, float]:
         """Return the integral, its number of nodes, and its absolute truncation and rounding."""
         nodes, step = FIRST_NODES, 2 * self.half_width / FIRST_NODES
         values, errors = self.integrand(-self.half_width + step * np.arange(nodes + 1), alpha, t)
-        total, rounding, ends, change = values.sum(), errors.sum(), abs(values[[0, -1]]).sum(), np.inf
+        total, rounding, ends, change = (
+            values.sum(),
+            errors.sum(),
+            abs(values[[0, -1]]).sum(),
+            np.inf,
+        )
         while nodes < MOST_NODES and change > max(self.goal * abs(total), rounding):
-            values, errors = self.integrand(-self.half_width + step * (np.arange(nodes) + 0.5), alpha, t)
+            values, errors = self.integrand(
+                -self.half_width + step * (np.arange(nodes) + 0.5), alpha, t
+            )
             change = abs(values.sum() - total)
-            total, rounding, nodes, step = total + values.sum(), rounding + errors.sum(), 2 * nodes, step / 2
+            total, rounding, nodes, step = (
+                total + values.sum(),
+                rounding + errors.sum(),
+                2 * nodes,
+                step / 2,
+            )
         return total * step, nodes + 1, change * step + ends, rounding * step
 
 

@@ -49,9 +49,31 @@ from .columns import (
     store,
     store_details,
 )
-from .elementary import EXPONENT_RANGE, cispi, constant, exact, ln2, log, log_error, pi, plain_exp, plain_log
+from .elementary import (
+    EXPONENT_RANGE,
+    cispi,
+    constant,
+    exact,
+    ln2,
+    log,
+    log_error,
+    pi,
+    plain_exp,
+    plain_log,
+)
 from .gamma import exp_i_pi, log_gamma, reciprocal_gamma, sin_pi
-from .scaled import BEYOND_RANGE, Scaled, exp, is_zero, logarithm, normalized, product, times, total, weighted
+from .scaled import (
+    BEYOND_RANGE,
+    Scaled,
+    exp,
+    is_zero,
+    logarithm,
+    normalized,
+    product,
+    times,
+    total,
+    weighted,
+)
 
 __all__ = [
     "BEYOND_RANGE",

@@ -32,7 +32,9 @@ def each_double(function: Callable[..., Number], *numbers: Number) -> Number:
     """Apply `function` to corresponding doubles, after promoting the numbers to one kind."""
     numbers = tuple(map(lift, numbers))
     if any(isinstance(x, Complex) for x in numbers):
-        return Complex(each_double(function, *map(real, numbers)), each_double(function, *map(imag, numbers)))
+        return Complex(
+            each_double(function, *map(real, numbers)), each_double(function, *map(imag, numbers))
+        )
     if any(map(is_extended, numbers)):
         wide = [widened(x) for x in numbers]
         return DoubleDouble(function(*(x.high for x in wide)), function(*(x.low for x in wide)))

@@ -10,14 +10,37 @@ from itertools import count, takewhile
 from typing import Any
 
 from ..compiler.formulas import formula
-from ..compiler.number_types import Complex, DoubleDouble, Number, fused, high, is_extended, squared_modulus, widened
-from .basic import DOUBLE, Precision, binade, nearest_whole, power_of_two, roundoff, scaled_by, to_precision, where
+from ..compiler.number_types import (
+    Complex,
+    DoubleDouble,
+    Number,
+    fused,
+    high,
+    is_extended,
+    squared_modulus,
+    widened,
+)
+from .basic import (
+    DOUBLE,
+    Precision,
+    binade,
+    nearest_whole,
+    power_of_two,
+    roundoff,
+    scaled_by,
+    to_precision,
+    where,
+)
 
-EXPONENT_RANGE = 2.0**48  # up to here one pass of argument reduction finds the mantissa of an exponential
+EXPONENT_RANGE = (
+    2.0**48
+)  # up to here one pass of argument reduction finds the mantissa of an exponential
 TABLE_STEPS = 128  # leaves |argument| <= 2**-8 to the series of the logarithm and the arctangent
 HORNER_TERMS = 2  # of a series, which are added last and one by one, since they decide its rounding
 DOUBLE_BITS, DOUBLE_DOUBLE_BITS = 57, 108  # where series are cut: a few bits beyond each precision
-EXPONENT_BITS = 70  # of a logarithm that will be multiplied by an order of up to 1e4 and exponentiated
+EXPONENT_BITS = (
+    70  # of a logarithm that will be multiplied by an order of up to 1e4 and exponentiated
+)
 
 
 @cache
@@ -42,14 +65,19 @@ def _in_pairs(coefficients: list[Number], x: Number) -> Number:
     """Sum a polynomial by Estrin's scheme, whose steps do not all wait for each other as Horner's do."""
     while len(coefficients) > 1:
         pairs = [coefficients[k : k + 2] for k in range(0, len(coefficients), 2)]
-        coefficients, x = [fused(x, pair[1], pair[0]) if pair[1:] else pair[0] for pair in pairs], x * x
+        coefficients, x = (
+            [fused(x, pair[1], pair[0]) if pair[1:] else pair[0] for pair in pairs],
+            x * x,
+        )
     return coefficients[0]
 
 
 def power_series(x: Number, coefficient: Callable[[int], Any], radius: float, bits: int) -> Number:
     """Sum a series to 2**-bits for |x| <= radius, in double-double for only the terms that need it."""
     terms = list(takewhile(lambda k: abs(coefficient(k)) * radius**k > 2.0**-bits, count()))
-    wide = [k for k in terms if is_extended(x) and abs(coefficient(k)) * radius**k > 2.0 ** (53 - bits)]
+    wide = [
+        k for k in terms if is_extended(x) and abs(coefficient(k)) * radius**k > 2.0 ** (53 - bits)
+    ]
     leading = terms[: min(max(len(wide), HORNER_TERMS), len(terms) - 1)]
     total = _in_pairs([float(coefficient(k)) for k in terms[len(leading) :]], high(x))
     for k in reversed(leading):
@@ -126,18 +154,24 @@ def plain_exp(x: Number) -> Number:
     """Return exp(x) in doubles: quicker than `exp`, but it flushes to zero, and stops growing at 2**1023."""
     if not isinstance(x, Complex):
         rest, n = _less_multiple(where(x < -1e3, -1e3, where(x > 1e3, 1e3, x)), exact().ln2)
-        return power_series(rest, lambda k: 1 / exact().factorial(k), 0.35, DOUBLE_BITS) * power_of_two(n)
+        return power_series(
+            rest, lambda k: 1 / exact().factorial(k), 0.35, DOUBLE_BITS
+        ) * power_of_two(n)
     rest, quarter_turns = _less_multiple(x.imag, exact().pi / 2)
     square, radius = rest * rest, float(exact().pi / 4) ** 2
     cos = power_series(square, lambda k: (-1) ** k / exact().factorial(2 * k), radius, DOUBLE_BITS)
-    sin = power_series(square, lambda k: (-1) ** (k + 1) / exact().factorial(2 * k + 3), radius, DOUBLE_BITS)
+    sin = power_series(
+        square, lambda k: (-1) ** (k + 1) / exact().factorial(2 * k + 3), radius, DOUBLE_BITS
+    )
     return _turned(cos, fused(rest * square, sin, rest), quarter_turns) * plain_exp(x.real)
 
 
 @cache
 def _table(name: str) -> tuple[list[float], list[float]]:
     entry = {
-        "log": lambda step: -exact().log(1 / (1 + step)),  # of the rounded reciprocal, as _real_log uses it
+        "log": lambda step: (
+            -exact().log(1 / (1 + step))
+        ),  # of the rounded reciprocal, as _real_log uses it
         "atan": exact().atan,
     }[name]
     values = [entry(j / TABLE_STEPS) for j in range(TABLE_STEPS + 1)]
@@ -146,7 +180,9 @@ def _table(name: str) -> tuple[list[float], list[float]]:
 
 def _look_up(name: str, index: Number) -> DoubleDouble:
     highs, lows = _table(name)
-    return DoubleDouble(index.look_up(f"pcfu_{name}_high", highs), index.look_up(f"pcfu_{name}_low", lows))
+    return DoubleDouble(
+        index.look_up(f"pcfu_{name}_high", highs), index.look_up(f"pcfu_{name}_low", lows)
+    )
 
 
 def _alike(value: Number, model: Number) -> Number:
@@ -158,7 +194,9 @@ def _real_log(x: Number, bits: int) -> Number:
     mantissa = scaled_by(x, power_of_two(-n))
     index = nearest_whole((high(mantissa) - 1.0) * TABLE_STEPS)
     u = fused(mantissa, 1.0 / (1.0 + index * (1 / TABLE_STEPS)), -1.0)
-    tail = power_series(u, lambda k: exact().mpf(-1) ** (k + 1) / (k + 2), 0.5 / TABLE_STEPS, bits - 16)
+    tail = power_series(
+        u, lambda k: exact().mpf(-1) ** (k + 1) / (k + 2), 0.5 / TABLE_STEPS, bits - 16
+    )
     square = u * u if is_extended(tail) else high(u) * high(u)
     return (_alike(ln2(), x) * n + _alike(_look_up("log", index), x)) + (u + square * tail)
 
@@ -206,7 +244,8 @@ def log(x: Number, precision: Precision) -> Number:
     bits = min(_bits(x), EXPONENT_BITS if len(precision) == len(DOUBLE) else DOUBLE_DOUBLE_BITS)
     if isinstance(x, Complex):
         return Complex(
-            scaled_by(_real_log(squared_modulus(x), bits), 0.5), _argument(x, partial(_angle_by_table, bits))
+            scaled_by(_real_log(squared_modulus(x), bits), 0.5),
+            _argument(x, partial(_angle_by_table, bits)),
         )
     return _real_log(x, bits)
 
@@ -218,11 +257,15 @@ def plain_log(x: Number) -> Number:
         return Complex(0.5 * plain_log(squared_modulus(x)), _argument(x, _angle_by_series))
     n = binade(x * 2**0.5)
     mantissa = x * power_of_two(-n)
-    u = (mantissa - 1.0) / (mantissa + 1.0)  # whose inverse hyperbolic tangent is half the logarithm
+    u = (mantissa - 1.0) / (
+        mantissa + 1.0
+    )  # whose inverse hyperbolic tangent is half the logarithm
     half = fused(u * u * u, -_arctangent_tail(-u * u, 0.03, DOUBLE_BITS - 6), u)
     return fused(n, float(exact().ln2), 2.0 * half)
 
 
 @formula
 def log_error(precision: Precision) -> Number:
-    return 2.0 ** (2 - EXPONENT_BITS) if len(precision) == len(DOUBLE) else 2.0 * roundoff(precision)
+    return (
+        2.0 ** (2 - EXPONENT_BITS) if len(precision) == len(DOUBLE) else 2.0 * roundoff(precision)
+    )

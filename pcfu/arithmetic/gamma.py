@@ -21,7 +21,10 @@ from .basic import (
 from .elementary import cispi, constant, exact, expm1, log, log_error, pi, power_series
 from .scaled import Scaled, exp, normalized, product, times
 
-STIRLING_FROM = (8.0, 20.0)  # |x| from which Stirling's series reaches double, and double-double, precision
+STIRLING_FROM = (
+    8.0,
+    20.0,
+)  # |x| from which Stirling's series reaches double, and double-double, precision
 SUBNORMAL_SPACING = 2.0**-1072  # the absolute error of a sine so small that it is subnormal
 
 
@@ -44,7 +47,9 @@ def sin_pi(x: Number, precision: Precision) -> Scaled:
         height = pi() * scaled_by(x.imag, sign)
         decay = expm1(scaled_by(height, -2.0), precision)
         bracket = phase.imag * (decay + 2.0) - times_i(scaled_by(phase.real * decay, sign))
-        value = times(exp(height, 0.0, precision), scaled_by(bracket, 0.5), 3.0 * roundoff(precision))
+        value = times(
+            exp(height, 0.0, precision), scaled_by(bracket, 0.5), 3.0 * roundoff(precision)
+        )
     size = larger(abs(real(high(value[0]))), abs(imag(high(value[0]))))
     return normalized(times(value, 1.0, where(size > 0.0, SUBNORMAL_SPACING / size, 0.0)))
 
@@ -91,9 +96,17 @@ def reciprocal_gamma(x: Number, precision: Precision) -> Scaled:
     reflected = real(high(x)) < 0.5
     shifted, rising = raised(widened(where(reflected, 1.0 - x, x)), precision)
     sine = sin_pi(x, precision)
-    ratio = sine[0] / to_precision(pi() * rising, precision), sine[1], sine[2] + 1.5 * roundoff(precision)
+    ratio = (
+        sine[0] / to_precision(pi() * rising, precision),
+        sine[1],
+        sine[2] + 1.5 * roundoff(precision),
+    )
     factor = where(reflected, ratio, (to_precision(rising, precision), 0.0, roundoff(precision)))
     logarithm, uncertainty = stirling(shifted, precision)
     # Each factor of the rising product adds a double-double rounding.
-    value = times(exp(scaled_by(logarithm, where(reflected, 1.0, -1.0)), uncertainty, precision), 1.0, 2.0**-100)
+    value = times(
+        exp(scaled_by(logarithm, where(reflected, 1.0, -1.0)), uncertainty, precision),
+        1.0,
+        2.0**-100,
+    )
     return product(value, factor, precision)

@@ -52,10 +52,16 @@ def exp(x: Number, uncertainty: Number, precision: Precision) -> Scaled:
     mantissa, exponent = exp_parts(x, precision)
     rough = high(x)
     uncertainty = uncertainty + (abs(real(rough)) + abs(imag(rough))) * roundoff(DOUBLE_DOUBLE)
-    only_size_matters = (abs(exponent) >= EXPONENT_RANGE) & (uncertainty < abs(exponent) * EXPONENT_PRECISION)
+    only_size_matters = (abs(exponent) >= EXPONENT_RANGE) & (
+        uncertainty < abs(exponent) * EXPONENT_PRECISION
+    )
     if isinstance(x, Complex):
         only_size_matters = only_size_matters & (rough.imag == 0.0)
-    return mantissa, exponent, where(only_size_matters, 0.0, uncertainty) + EXP_ROUNDINGS * roundoff(precision)
+    return (
+        mantissa,
+        exponent,
+        where(only_size_matters, 0.0, uncertainty) + EXP_ROUNDINGS * roundoff(precision),
+    )
 
 
 @formula
@@ -69,7 +75,9 @@ def times(x: Scaled, factor: Number, error: Number) -> Scaled:
 def product(x: Scaled, y: Scaled, precision: Precision) -> Scaled:
     (x_mantissa, x_exponent, x_error), (y_mantissa, y_exponent, y_error) = x, y
     exponent, largest = x_exponent + y_exponent, larger(abs(x_exponent), abs(y_exponent))
-    rounded_exponents_cancel = (largest >= EXPONENT_RANGE) & (abs(exponent) < larger(largest / 8, EXPONENT_RANGE))
+    rounded_exponents_cancel = (largest >= EXPONENT_RANGE) & (
+        abs(exponent) < larger(largest / 8, EXPONENT_RANGE)
+    )
     error = x_error + y_error + PRODUCT_ROUNDINGS * roundoff(precision)
     return x_mantissa * y_mantissa, exponent, where(rounded_exponents_cancel, math.inf, error)
 
@@ -83,7 +91,10 @@ def weighted(coefficient: Scaled, term: Scaled, precision: Precision) -> Scaled:
 @formula
 def total(x: Scaled, y: Scaled, precision: Precision) -> Scaled:
     """Add, carrying cancellation into the error. A term that is zero with a finite error is exactly zero."""
-    (x_mantissa, x_exponent, x_error), (y_mantissa, y_exponent, y_error) = normalized(x), normalized(y)
+    (x_mantissa, x_exponent, x_error), (y_mantissa, y_exponent, y_error) = (
+        normalized(x),
+        normalized(y),
+    )
     x_exponent = where(is_zero(x_mantissa), -math.inf, x_exponent)
     y_exponent = where(is_zero(y_mantissa), -math.inf, y_exponent)
     exponent = larger(x_exponent, y_exponent)
@@ -91,7 +102,9 @@ def total(x: Scaled, y: Scaled, precision: Precision) -> Scaled:
     first = scaled_by(x_mantissa, power_of_two(x_exponent - exponent))
     second = scaled_by(y_mantissa, power_of_two(y_exponent - exponent))
     value = first + second
-    error = (abs(high(first)) * x_error + abs(high(second)) * y_error) / abs(high(value)) + roundoff(precision)
+    error = (abs(high(first)) * x_error + abs(high(second)) * y_error) / abs(
+        high(value)
+    ) + roundoff(precision)
     if len(precision) > 1:  # a double-double sum errs relative to its operands
         error = error + roundoff(precision) * abs(high(first)) / abs(high(value))
     error = where(both_zero, 0.0 * (x_error + y_error), error)

@@ -36,7 +36,9 @@ class Commands(click.Group):
                 try:
                     self.add_command(point.load(), cmd_name)
                 except Exception as error:
-                    click.echo(f"warning: the command {point.value} failed to import: {error}", err=True)
+                    click.echo(
+                        f"warning: the command {point.value} failed to import: {error}", err=True
+                    )
         command = self.commands.get(cmd_name)
         if command and all(parameter.name != "plugin" for parameter in command.params):
             plugin_option(command)

@@ -24,7 +24,9 @@ def compile_command(timeout: float | None) -> None:
     """
     from ..isolation import run_isolated
 
-    jobs = {name: partial(compile_method, name) for name in sorted(get_registry().entries["method"])}
+    jobs = {
+        name: partial(compile_method, name) for name in sorted(get_registry().entries["method"])
+    }
     for name, job in ({"the gates": compile_gates, "the steps": compile_steps} | jobs).items():
         start = time.perf_counter()
         faults, unsaved = run_isolated(job, timeout=timeout)

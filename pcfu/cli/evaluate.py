@@ -22,7 +22,14 @@ from ..plugins.faults import collect_faults, mark_running
 from ..plugins.registry import get_registry
 from ..result import Result, Status
 from .numbers import in_full, parse_number
-from .options import DEFAULT_TIMEOUT, FormCommand, beyond_option, form_options, rtol_option, timeout_option
+from .options import (
+    DEFAULT_TIMEOUT,
+    FormCommand,
+    beyond_option,
+    form_options,
+    rtol_option,
+    timeout_option,
+)
 from .points import read_points
 
 HEADER = "a_re,a_im,z_re,z_im,value_re,value_im,error,method,status\n"
@@ -32,15 +39,21 @@ STATUS_NAMES = [status.name for status in Status]
 # Unknown options pass as arguments, so that -3.5 and -2+4i need no quoting.
 @click.command("eval", cls=FormCommand, context_settings={"ignore_unknown_options": True})
 @click.argument("point", nargs=-1, metavar="[A Z]")
-@click.option("--input", "source", type=click.File("rb"), help="A table of points, or - for standard input.")
-@click.option("--output", type=click.Path(dir_okay=False, path_type=Path), help="Write CSV to this file.")
+@click.option(
+    "--input", "source", type=click.File("rb"), help="A table of points, or - for standard input."
+)
+@click.option(
+    "--output", type=click.Path(dir_okay=False, path_type=Path), help="Write CSV to this file."
+)
 @click.option("--strategy", metavar="SPEC", default=DEFAULT_STRATEGY, show_default=True)
 @form_options
 @rtol_option()
 @beyond_option
 @click.option("--workers", default=1, help="Threads; -1 for all cores.")
 @timeout_option
-def eval_command(point: tuple[str, ...], source: IO[bytes] | None, output: Path | None, **options: Any) -> None:
+def eval_command(
+    point: tuple[str, ...], source: IO[bytes] | None, output: Path | None, **options: Any
+) -> None:
     """Evaluate one point, or a table with the columns a, z_re and z_im.
 
     \b
@@ -66,24 +79,41 @@ def eval_command(point: tuple[str, ...], source: IO[bytes] | None, output: Path 
     else:
         batches = read_points(Metered(source), options["function"])
     tally: Counter[str] = Counter()
-    with replacing(output) if output and str(output) != "-" else nullcontext(sys.stdout.buffer) as target:
+    with (
+        replacing(output)
+        if output and str(output) != "-"
+        else nullcontext(sys.stdout.buffer) as target
+    ):
         header = HEADER
         for a, z in batches:
             result = compute(a, z)
-            tally.update(STATUS_NAMES[status] for status in result.status[result.status != Status.OK].tolist())
+            tally.update(
+                STATUS_NAMES[status]
+                for status in result.status[result.status != Status.OK].tolist()
+            )
             target.write((header + csv_rows(a, z, result)).encode())
             header = ""
         target.write(header.encode())
     if tally:
-        click.echo(f"warning: not OK: {', '.join(f'{count} {name}' for name, count in tally.items())}", err=True)
+        click.echo(
+            f"warning: not OK: {', '.join(f'{count} {name}' for name, count in tally.items())}",
+            err=True,
+        )
 
 
-def _evaluator(beyond_predicate: bool, timeout: float | None, **options: Any) -> Callable[[Any, Any], Result]:
+def _evaluator(
+    beyond_predicate: bool, timeout: float | None, **options: Any
+) -> Callable[[Any, Any], Result]:
     strategy = bind_strategy(options["strategy"], options["methods"])
     call = _call(beyond_predicate, **options)  # reports a bad option before any output
-    names = {strategy.name, *(method.name for method in [*strategy.methods, *strategy.all_methods()])}
+    names = {
+        strategy.name,
+        *(method.name for method in [*strategy.methods, *strategy.all_methods()]),
+    }
     has_strangers = any(listing.plugin.name in names for _, listing in get_registry().third_party())
-    if timeout is None or (timeout == DEFAULT_TIMEOUT and not has_strangers):  # another process would cost a second
+    if timeout is None or (
+        timeout == DEFAULT_TIMEOUT and not has_strangers
+    ):  # another process would cost a second
         return call.evaluate_in_full
     from ..isolation import run_isolated
 
@@ -99,13 +129,17 @@ def _evaluator(beyond_predicate: bool, timeout: float | None, **options: Any) ->
     return compute
 
 
-def _call(beyond_predicate: bool, strategy: str, methods: Any, rtol: float, workers: int, **form: Any) -> Call:
+def _call(
+    beyond_predicate: bool, strategy: str, methods: Any, rtol: float, workers: int, **form: Any
+) -> Call:
     guarded = bind_strategy(strategy, methods)
     guarded = guarded.beyond_predicate() if beyond_predicate else guarded
     return build_call(guarded, rtol=rtol, workers=workers, **form)
 
 
-def _watched(kind: str, label: str, beyond: bool, options: dict[str, Any], a: Any, z: Any) -> tuple[Result, list[str]]:
+def _watched(
+    kind: str, label: str, beyond: bool, options: dict[str, Any], a: Any, z: Any
+) -> tuple[Result, list[str]]:
     with collect_faults() as faults, mark_running(kind, label):
         result = _call(beyond, **options).evaluate_in_full(a, z)
     return result, faults
@@ -113,7 +147,9 @@ def _watched(kind: str, label: str, beyond: bool, options: dict[str, Any], a: An
 
 def with_both_parts(value: Any, mantissa: Any, exponent: int, status: int) -> str:
     parts = (np.real, np.imag) if np.iscomplexobj(value) else (np.real,)
-    real, *imaginary = (in_full(float(part(value)), float(part(mantissa)), exponent, status) for part in parts)
+    real, *imaginary = (
+        in_full(float(part(value)), float(part(mantissa)), exponent, status) for part in parts
+    )
     return real + "".join(f"{'' if text.startswith('-') else '+'}{text}j" for text in imaginary)
 
 
@@ -129,7 +165,10 @@ def csv_rows(a: Array, z: Array, result: Result) -> str:
         for column, part in zip(columns[4:6], (np.real, np.imag), strict=True):
             value, mantissa = float(part(result.value[i])), float(part(result.mantissa[i]))
             column[i] = in_full(value, mantissa, int(result.exponent[i]), result.status[i])
-    columns += [list(map(_quoted, result.method.tolist())), [STATUS_NAMES[status] for status in result.status.tolist()]]
+    columns += [
+        list(map(_quoted, result.method.tolist())),
+        [STATUS_NAMES[status] for status in result.status.tolist()],
+    ]
     return "".join(",".join(row) + "\n" for row in zip(*columns, strict=True))
 
 

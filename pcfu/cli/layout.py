@@ -22,15 +22,21 @@ class Layout(NamedTuple):
 
 
 def _spellings(letter: str, role: str) -> dict[str, str]:
-    real = [letter + part for part in ("", "r", "re", "real")] + [part + letter for part in ("re", "real")]
-    imaginary = [letter + part for part in ("i", "im", "imag", "imaginary")] + [p + letter for p in ("im", "imag")]
+    real = [letter + part for part in ("", "r", "re", "real")] + [
+        part + letter for part in ("re", "real")
+    ]
+    imaginary = [letter + part for part in ("i", "im", "imag", "imaginary")] + [
+        p + letter for p in ("im", "imag")
+    ]
     return dict.fromkeys(real, role) | dict.fromkeys(imaginary, f"{role}_im")
 
 
 EXPLICIT = _spellings("a", "a") | _spellings("z", "z")
 # These count only where no explicit name does: beside z, a column x is an extra one.
 LOOSE = {"order": "a", "x": "z", "re": "z", "real": "z", "y": "z_im", "im": "z_im", "imag": "z_im"}
-LIKE_IM_Z = re.compile(r"z.*im|im.*z|imag(?!e)|im(part)?$|y$")  # to ignore such a column would make z real
+LIKE_IM_Z = re.compile(
+    r"z.*im|im.*z|imag(?!e)|im(part)?$|y$"
+)  # to ignore such a column would make z real
 ORDER_OF_D = _spellings("v", "a") | _spellings("nu", "a")
 
 
@@ -54,7 +60,9 @@ def _count_numbers(cells: list[str], delimiter: str) -> int:
 
 def _header(number: int, line: str, loose: dict[str, str]) -> Layout | None:
     """Return the layout that a line names, if it is a header."""
-    text = re.sub(r"(?i)\b(re|im|real|imag) +([az])\b", r"\1_\2", re.sub(r"^\s*#+ *(?=[\w\"])", "", line))
+    text = re.sub(
+        r"(?i)\b(re|im|real|imag) +([az])\b", r"\1_\2", re.sub(r"^\s*#+ *(?=[\w\"])", "", line)
+    )
     for delimiter in DELIMITERS:
         names = [cell.strip() for cell in _split(text, delimiter)]
         keys = [re.sub(r"[^a-z0-9]", "", re.sub(r"\[.*\]", "", name.lower())) for name in names]
@@ -66,10 +74,16 @@ def _header(number: int, line: str, loose: dict[str, str]) -> Layout | None:
             continue
         for i, role in enumerate(roles):
             if role and roles.index(role) != i:
-                raise ValueError(f"line {number}, column {i + 1}: {names[i]!r} repeats {names[roles.index(role)]!r}")
+                raise ValueError(
+                    f"line {number}, column {i + 1}: {names[i]!r} repeats {names[roles.index(role)]!r}"
+                )
             if not role and "z_im" not in roles and LIKE_IM_Z.match(keys[i]):
-                raise ValueError(f"line {number}, column {i + 1}: is {names[i]!r} Im z? Name it z_im, or otherwise")
-        return Layout(delimiter, {role: i for i, role in enumerate(roles) if role}, names, number + 1)
+                raise ValueError(
+                    f"line {number}, column {i + 1}: is {names[i]!r} Im z? Name it z_im, or otherwise"
+                )
+        return Layout(
+            delimiter, {role: i for i, role in enumerate(roles) if role}, names, number + 1
+        )
     return None
 
 
@@ -81,7 +95,10 @@ def _best_reading(line: str) -> tuple[str, list[str]]:
         numbers = _count_numbers(cells, delimiter)
         return len(cells) > 1, numbers == len(cells), numbers
 
-    return max(((delimiter, _split(line.partition("#")[0], delimiter)) for delimiter in DELIMITERS), key=merit)
+    return max(
+        ((delimiter, _split(line.partition("#")[0], delimiter)) for delimiter in DELIMITERS),
+        key=merit,
+    )
 
 
 def layout_of(head: list[Line], function: str) -> Layout:
@@ -94,7 +111,11 @@ def layout_of(head: list[Line], function: str) -> Layout:
         if header and _fits(header, rows[i + 1 : i + 2]):
             return header
     if first == len(rows):
-        raise _unreadable(rows[0][0], *_best_reading(rows[0][1])) if rows else ValueError("no points found")
+        raise (
+            _unreadable(rows[0][0], *_best_reading(rows[0][1]))
+            if rows
+            else ValueError("no points found")
+        )
     number, line = rows[first]
     delimiter, cells = _best_reading(line)
     for title in rows[:first]:
@@ -104,10 +125,14 @@ def layout_of(head: list[Line], function: str) -> Layout:
         if header and len(header.names) == len(cells):
             return header._replace(delimiter=delimiter, first_line=number)
     if len(cells) not in WITHOUT_HEADER:
-        raise ValueError(f"line {number}, column 5: {len(cells)} columns are ambiguous; in a header, {HEADER_HINT}")
+        raise ValueError(
+            f"line {number}, column 5: {len(cells)} columns are ambiguous; in a header, {HEADER_HINT}"
+        )
     roles = WITHOUT_HEADER[len(cells)]
     if len(roles) == 4:
-        warnings.warn("four columns without a header were taken for Re a, Im a, Re z and Im z", stacklevel=1)
+        warnings.warn(
+            "four columns without a header were taken for Re a, Im a, Re z and Im z", stacklevel=1
+        )
     return Layout(delimiter, {role: i for i, role in enumerate(roles)}, list(roles), number)
 
 
@@ -119,19 +144,33 @@ def _starts_like_a_point(line: str) -> bool:
 def _fits(header: Layout, next_rows: list[Line]) -> bool:
     """Tell a header from a sentence that mentions a and z."""
     widths = [len(_split(row.partition("#")[0], SPACES)) for _, row in next_rows]
-    return header.delimiter != SPACES or 2 * len(header.columns) > len(header.names) or widths == [len(header.names)]
+    return (
+        header.delimiter != SPACES
+        or 2 * len(header.columns) > len(header.names)
+        or widths == [len(header.names)]
+    )
 
 
 def _pass_over(number: int, line: str, delimiter: str, width: int) -> None:
     """Take a line above a table without a header for its title, unless it may be a header or a spoilt point."""
     cells = _split(line, delimiter)
     may_be_header = len(cells) == width or (len(cells) > width and delimiter != SPACES)
-    if may_be_header or _count_numbers(cells[:1], delimiter) or _count_numbers(cells, delimiter) > 1:
+    if (
+        may_be_header
+        or _count_numbers(cells[:1], delimiter)
+        or _count_numbers(cells, delimiter) > 1
+    ):
         raise _unreadable(number, delimiter, cells)
     warnings.warn(f"line {number} was taken for a title", stacklevel=1)
 
 
 def _unreadable(number: int, delimiter: str, cells: list[str]) -> ValueError:
-    column = next((i for i, cell in enumerate(cells) if not _count_numbers([cell], delimiter)), len(cells))
-    cause = f"{cells[column].strip()[:60]!r} is not a number" if column < len(cells) else "z is missing"
-    return ValueError(f"line {number}, column {column + 1}: {cause}; if this is a header, {HEADER_HINT}")
+    column = next(
+        (i for i, cell in enumerate(cells) if not _count_numbers([cell], delimiter)), len(cells)
+    )
+    cause = (
+        f"{cells[column].strip()[:60]!r} is not a number" if column < len(cells) else "z is missing"
+    )
+    return ValueError(
+        f"line {number}, column {column + 1}: {cause}; if this is a header, {HEADER_HINT}"
+    )

@@ -9,9 +9,17 @@ from typing import Any
 
 from .numbers import PLAIN_CHARACTERS
 
-LONGEST_LINE = 20_000  # characters: room for hundreds of extra columns, and a quick end to a binary file
+LONGEST_LINE = (
+    20_000  # characters: room for hundreds of extra columns, and a quick end to a binary file
+)
 SPACES = " "
-DELIMITERS = ("\t", ";", ",", "|", SPACES)  # a comma may be a decimal mark, so it comes after those that allow one
+DELIMITERS = (
+    "\t",
+    ";",
+    ",",
+    "|",
+    SPACES,
+)  # a comma may be a decimal mark, so it comes after those that allow one
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -20,7 +28,9 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 _SPREADSHEET_ERROR = re.compile(r'#(N/A|NV|NAME\?|[A-Z/0]+!|#{3,}(?=[,;\t]\s*[-\d"]))(?![A-Za-z])')
-_SPACED_CELL = re.compile(r'"[^"]*"|\([^)]*\)|(?:\S+(?: +[+-] +(?=\S*[ijIJ]| *\S+ +[ijIJ]\b)| +(?=[ijIJ]\b)))*\S+')
+_SPACED_CELL = re.compile(
+    r'"[^"]*"|\([^)]*\)|(?:\S+(?: +[+-] +(?=\S*[ijIJ]| *\S+ +[ijIJ]\b)| +(?=[ijIJ]\b)))*\S+'
+)
 
 
 def _encoding(head: bytes) -> str:
@@ -37,7 +47,9 @@ def numbered_lines(stream: Any) -> Iterator[tuple[int, str]]:
     """Yield the lines that hold anything."""
     buffered = io.BufferedReader(stream)
     encoding = _encoding(buffered.peek(256)[:256])
-    text = io.TextIOWrapper(buffered, encoding, "surrogateescape" if encoding == "utf-8-sig" else "replace")
+    text = io.TextIOWrapper(
+        buffered, encoding, "surrogateescape" if encoding == "utf-8-sig" else "replace"
+    )
     for number, line in enumerate(iter(lambda: text.readline(LONGEST_LINE + 2), ""), start=1):
         line = line.rstrip("\n")
         if len(line) > LONGEST_LINE:

@@ -10,7 +10,8 @@ from ..result import Status
 
 # Minus signs, dashes and fixed spaces; the last two are the bytes of a dash and a space in Windows code pages.
 PLAIN_CHARACTERS = str.maketrans(
-    dict.fromkeys("\u2212\u2012\u2013\u2010\u2011\uff0d\udc96", "-") | dict.fromkeys("\u00a0\u2009\u202f\udca0", " ")
+    dict.fromkeys("\u2212\u2012\u2013\u2010\u2011\uff0d\udc96", "-")
+    | dict.fromkeys("\u00a0\u2009\u202f\udca0", " ")
 )
 _REAL = r"(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|inf(?:inity)?|nan)"
 _REWRITES = [
@@ -41,12 +42,16 @@ def parse_number(text: str) -> float | complex:
     if plain.startswith("(") and plain.endswith(")"):
         plain = plain[1:-1].strip()
         if re.fullmatch(_REAL, plain):
-            raise ValueError(f"{text.strip()[:60]!r} is ambiguous: to a spreadsheet, brackets mean a minus sign")
+            raise ValueError(
+                f"{text.strip()[:60]!r} is ambiguous: to a spreadsheet, brackets mean a minus sign"
+            )
     if not _NUMBER.fullmatch(plain):
         for pattern, replacement in _REWRITES:
             plain = pattern.sub(replacement, plain)
         if not _NUMBER.fullmatch(plain):
-            raise ValueError(f"{text.strip()[:60]!r} is not a number" if plain else "the cell is empty")
+            raise ValueError(
+                f"{text.strip()[:60]!r} is not a number" if plain else "the cell is empty"
+            )
     parsed = complex(plain) if plain.endswith("j") else float(plain)
     if cmath.isinf(parsed) and "inf" not in plain:
         raise ValueError(f"{text.strip()[:60]!r} is too large for a double")
@@ -63,9 +68,15 @@ def in_full(value: float, mantissa: float, exponent: int, status: int) -> str:
     beyond_doubles = status in (Status.OVERFLOW, Status.UNDERFLOW) or cmath.isinf(value)
     if not (beyond_doubles and mantissa and abs(exponent) < EXPONENT_RANGE):
         return repr(value)
-    return f"{_DECIMAL.multiply(_DECIMAL.create_decimal(mantissa), _DECIMAL.power(2, exponent)):.16e}"
+    return (
+        f"{_DECIMAL.multiply(_DECIMAL.create_decimal(mantissa), _DECIMAL.power(2, exponent)):.16e}"
+    )
 
 
 def format_number(number: complex) -> str:
     """Write a number so that `pcfu eval` reads it back exactly, and no shell objects."""
-    return repr(complex(number)).strip("()") if repr(number.imag) != "0.0" else repr(float(number.real))
+    return (
+        repr(complex(number)).strip("()")
+        if repr(number.imag) != "0.0"
+        else repr(float(number.real))
+    )

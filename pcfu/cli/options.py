@@ -42,22 +42,30 @@ class FormCommand(click.Command):
         return super().parse_args(ctx, words)
 
 
-def specs_in(context: click.Context, parameter: click.Parameter, lists: tuple[str, ...]) -> list[str] | None:
+def specs_in(
+    context: click.Context, parameter: click.Parameter, lists: tuple[str, ...]
+) -> list[str] | None:
     return [format_value(spec) for text in lists for spec in parse_values(text)] or None
 
 
-def _register_files(context: click.Context, parameter: click.Parameter, files: tuple[str, ...]) -> None:
+def _register_files(
+    context: click.Context, parameter: click.Parameter, files: tuple[str, ...]
+) -> None:
     for file in files:
         register(file)
 
 
-def _timeout(context: click.Context, parameter: click.Parameter, seconds: float | None) -> float | None:
+def _timeout(
+    context: click.Context, parameter: click.Parameter, seconds: float | None
+) -> float | None:
     """The built-in plugins bound their own work, and so need no other process unless one is asked for."""
     return seconds or (DEFAULT_TIMEOUT if get_registry().third_party() else None)
 
 
 def rtol_option(default: float = DEFAULT_RTOL) -> Decorator:
-    return click.option("--rtol", default=default, show_default=True, help="The relative error to meet.")
+    return click.option(
+        "--rtol", default=default, show_default=True, help="The relative error to meet."
+    )
 
 
 plugin_option = click.option(
@@ -78,11 +86,16 @@ timeout_option = click.option(
     help=f"How long a plugin may take for one chunk of points.  [default: {DEFAULT_TIMEOUT:g}]",
 )
 beyond_option = click.option(
-    "--beyond-predicate", is_flag=True, help="Run methods even where they say that they are not valid."
+    "--beyond-predicate",
+    is_flag=True,
+    help="Run methods even where they say that they are not valid.",
 )
 form_options = together(
     click.option(
-        "--function", type=click.Choice(FUNCTIONS, case_sensitive=False), default="U", help="For D and H, A is v."
+        "--function",
+        type=click.Choice(FUNCTIONS, case_sensitive=False),
+        default="U",
+        help="For D and H, A is v.",
     ),
     click.option(
         "--derivative",
@@ -90,7 +103,9 @@ form_options = together(
         callback=lambda context, parameter, value: DERIVATIVES[value],
         help="Differentiate: with respect to z, unless `order` follows.",
     ),
-    click.option("--scale", type=click.IntRange(-1, 1), default=0, help="Multiply by exp(SCALE z²/4)."),
+    click.option(
+        "--scale", type=click.IntRange(-1, 1), default=0, help="Multiply by exp(SCALE z²/4)."
+    ),
     click.option("--log", is_flag=True, help="Take the logarithm."),
     click.option(
         "--method",

@@ -35,9 +35,15 @@ def plugins_command(timeout: float | None) -> None:
             lines = [summary, *([f"parameters: {settings}"] if settings else []), f"from {origin}"]
             click.echo(f"  {name:<25} " + f"\n  {'':<25} ".join(lines))
     problems, is_fatal = list(known.problems), False
-    for kind, (plugin, origin, *_) in known.third_party():  # ours are tested, and would take a minute to compile
+    for kind, (
+        plugin,
+        origin,
+        *_,
+    ) in known.third_party():  # ours are tested, and would take a minute to compile
         try:
-            problems += [(origin, fault) for fault in run_isolated(_faults, kind, plugin, timeout=timeout)]
+            problems += [
+                (origin, fault) for fault in run_isolated(_faults, kind, plugin, timeout=timeout)
+            ]
         except PluginError as error:
             problems.append((origin, str(error)))
             is_fatal = True
@@ -50,13 +56,18 @@ def plugins_command(timeout: float | None) -> None:
 
 
 def _setting(plugin: Any, parameter: str) -> str:
-    return f"{parameter}={format_value(as_value(getattr(plugin, parameter), get_registry().spec_of))}"
+    return (
+        f"{parameter}={format_value(as_value(getattr(plugin, parameter), get_registry().spec_of))}"
+    )
 
 
 def _faults(kind: str, plugin: Any) -> list[str]:
     options: dict[str, Any] = {"methods": [plugin]}
     if kind == "strategy":
-        options = {"strategy": plugin, "methods": getattr(plugin, "default_methods", ["exponential-recurrence"])}
+        options = {
+            "strategy": plugin,
+            "methods": getattr(plugin, "default_methods", ["exponential-recurrence"]),
+        }
     with collect_faults() as faults, mark_running(kind, plugin.name):
         try:
             evaluate(TRIAL_ORDERS, TRIAL_ARGUMENTS, **options)

@@ -23,7 +23,9 @@ def read_points(stream: Any, function: str = "U") -> Iterator[tuple[Array, Array
     lines = numbered_lines(stream)
     head = list(islice(lines, HEAD_LINES))
     layout = layout_of(head, function)
-    points = RowReader(layout).points(chain((line for line in head if line[0] >= layout.first_line), lines))
+    points = RowReader(layout).points(
+        chain((line for line in head if line[0] >= layout.first_line), lines)
+    )
     while batch := list(islice(points, BATCH)):
         table = np.array(batch, np.complex128)
         yield table[:, 0], table[:, 1]
@@ -40,7 +42,9 @@ class RowReader:
         for number, line in lines:
             if "#" in line and is_comment(line):
                 if self._may_be_labelled(line):
-                    raise ValueError(f"line {number}, column 1: a comment, or a label? Begin a comment with '# '")
+                    raise ValueError(
+                        f"line {number}, column 1: a comment, or a label? Begin a comment with '# '"
+                    )
                 continue
             try:
                 cells = self._cells(line, lines)
@@ -51,7 +55,11 @@ class RowReader:
     def _may_be_labelled(self, line: str) -> bool:
         """Tell whether the # may begin a cell of an extra first column, as in #1."""
         cells = line.split() if self.delimiter == SPACES else line.split(self.delimiter)
-        return 0 not in self.columns.values() and len(cells) == len(self.names) and not re.match(r"\s*#+\s", line)
+        return (
+            0 not in self.columns.values()
+            and len(cells) == len(self.names)
+            and not re.match(r"\s*#+\s", line)
+        )
 
     def _cells(self, line: str, following: Iterator[Line]) -> list[str]:
         while True:
@@ -70,8 +78,14 @@ class RowReader:
         if self.delimiter != SPACES:  # between spaces, a missing cell would shift the ones after it
             cells += [""] * (width - len(cells))
         if len(cells) != width:
-            hint = "; decimal commas need another delimiter" if len(cells) > width and self.delimiter == "," else ""
-            raise ValueError(f"column {min(len(cells), width) + 1}: found {len(cells)} cells, not {width}{hint}")
+            hint = (
+                "; decimal commas need another delimiter"
+                if len(cells) > width and self.delimiter == ","
+                else ""
+            )
+            raise ValueError(
+                f"column {min(len(cells), width) + 1}: found {len(cells)} cells, not {width}{hint}"
+            )
         return cells
 
     def _without_comment(self, cells: list[str]) -> list[str]:
@@ -85,7 +99,8 @@ class RowReader:
         if imaginary not in self.columns:
             return self._number(cells, self.columns[real], False)
         return complex(
-            self._number(cells, self.columns[real], True), self._number(cells, self.columns[imaginary], True)
+            self._number(cells, self.columns[real], True),
+            self._number(cells, self.columns[imaginary], True),
         )
 
     def _number(self, cells: list[str], column: int, must_be_real: bool) -> complex:
@@ -95,7 +110,9 @@ class RowReader:
                 text = self._with_decimal_point(text)
             number = parse_number(text)
             if must_be_real and isinstance(number, complex):
-                raise ValueError(f"{text.strip()!r} is complex, but its two parts have a column each")
+                raise ValueError(
+                    f"{text.strip()!r} is complex, but its two parts have a column each"
+                )
         except ValueError as error:
             raise ValueError(f"column {column + 1} ({self.names[column]}): {error}") from None
         return number
@@ -107,5 +124,7 @@ class RowReader:
         if not self.maybe_grouped and THOUSANDS.fullmatch(text.strip()):
             self.maybe_grouped = text.strip()
         if self.maybe_grouped and len(self.marks) == 2:
-            raise ValueError(f"both '.' and ',' occur in numbers, so {self.maybe_grouped!r} is ambiguous")
+            raise ValueError(
+                f"both '.' and ',' occur in numbers, so {self.maybe_grouped!r} is ambiguous"
+            )
         return text.replace(",", ".")

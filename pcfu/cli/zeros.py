@@ -18,7 +18,11 @@ PIXELS = 700  # along a side of the phase portrait
 @click.command("zeros", context_settings={"ignore_unknown_options": True})
 @click.argument("a")
 @click.option("--radius", type=float, required=True, help="The largest |z|.")
-@click.option("--plot", type=click.Path(dir_okay=False, path_type=Path), help="Draw them in this PNG, PDF or SVG file.")
+@click.option(
+    "--plot",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Draw them in this PNG, PDF or SVG file.",
+)
 def zeros_command(a: str, radius: float, plot: Path | None) -> None:
     """Print every zero of U(A, z) with |z| up to a radius, one to a line, in the order of their moduli.
 
@@ -31,7 +35,9 @@ def zeros_command(a: str, radius: float, plot: Path | None) -> None:
         raise click.BadParameter("the order must be real", param_hint="A")
     found = zeros(order, radius)
     if plot:
-        draw_over_phase(order, radius if 0 < radius < np.inf else abs(found).max(initial=0) + 1, found, plot)
+        draw_over_phase(
+            order, radius if 0 < radius < np.inf else abs(found).max(initial=0) + 1, found, plot
+        )
     for zero in found.tolist():
         click.echo(format_number(zero))
 

@@ -7,7 +7,15 @@ import numpy as np
 
 from ..core.call import SMALLEST_RTOL, Call
 from ..result import Status
-from .precise import DOUBLE_BITS, call_named, certified, in_mpmath, is_mpmaths, order_from, point_by_point
+from .precise import (
+    DOUBLE_BITS,
+    call_named,
+    certified,
+    in_mpmath,
+    is_mpmaths,
+    order_from,
+    point_by_point,
+)
 
 __all__ = ["hermite", "pcfd", "pcfu", "pcfv", "pcfw"]
 
@@ -47,7 +55,10 @@ def _value(name: str, a: Any, z: Any) -> Any:
     a = order_from(a)
     if np.ndim(a) or np.ndim(z):
         return point_by_point(partial(_value, name), a, z)
-    mp, call = next((x.context for x in (a, z) if is_mpmaths(x)), mpmath.mp), call_named(name, SMALLEST_RTOL)
+    mp, call = (
+        next((x.context for x in (a, z) if is_mpmaths(x)), mpmath.mp),
+        call_named(name, SMALLEST_RTOL),
+    )
     exact = [in_mpmath(mp, x) for x in (a, z)]
     doubles = [complex(x) if hasattr(x, "_mpc_") else float(x) for x in exact]
     if not all(map(mp.isfinite, exact)):
@@ -75,6 +86,8 @@ def _may_have_zero_part(name: str, a: complex, z: complex, value: Any) -> bool:
     degree = {"pcfd": a, "hermite": a, "pcfu": -a - 0.5, "pcfv": a - 0.5}.get(name)
     if degree is None or degree.imag or degree.real < 0 or degree.real % 1 or not z.imag:
         return False
-    if z.real and degree.real > LARGEST_CHEAP_DEGREE:  # parity makes a part zero only on the imaginary axis
+    if (
+        z.real and degree.real > LARGEST_CHEAP_DEGREE
+    ):  # parity makes a part zero only on the imaginary axis
         return False
     return bool(min(abs(value.real), abs(value.imag)) <= NOISE * abs(value))

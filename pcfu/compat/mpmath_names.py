@@ -13,7 +13,15 @@ from ..contracts import DEFAULT_RTOL
 from ..core.call import Call
 from ..core.inputs.operands import Operands
 from ..result import Status
-from .precise import DOUBLE_BITS, call_named, certified, in_mpmath, is_mpmaths, order_from, point_by_point
+from .precise import (
+    DOUBLE_BITS,
+    call_named,
+    certified,
+    in_mpmath,
+    is_mpmaths,
+    order_from,
+    point_by_point,
+)
 
 
 def pcfu(a: Any, z: Any, **kwargs: Any) -> Any:
@@ -51,12 +59,19 @@ def _value(name: str, a: Any, z: Any) -> Any:
         return _array(call, a, z)
     import mpmath
 
-    a, z = (in_mpmath(mpmath.mp, x) if hasattr(x, "_to_mpmath") else x for x in (a, z))  # SymPy's numbers
+    a, z = (
+        in_mpmath(mpmath.mp, x) if hasattr(x, "_to_mpmath") else x for x in (a, z)
+    )  # SymPy's numbers
     contexts = [x.context for x in (a, z) if is_mpmaths(x)]
     mp = contexts[0] if contexts else mpmath.mp
-    wants_precision = mp.prec > DOUBLE_BITS and bool(contexts or isinstance(a, str) or isinstance(z, str))
+    wants_precision = mp.prec > DOUBLE_BITS and bool(
+        contexts or isinstance(a, str) or isinstance(z, str)
+    )
     a, z = (_number(mp, x) for x in (a, z))
-    doubles = [complex(x) if hasattr(x, "_mpc_") else float(x) if hasattr(x, "_mpf_") else x for x in (a, z)]
+    doubles = [
+        complex(x) if hasattr(x, "_mpc_") else float(x) if hasattr(x, "_mpf_") else x
+        for x in (a, z)
+    ]
     needs_balls = wants_precision or (
         bool(contexts) and any(_is_lost(x, y) for x, y in zip((a, z), doubles, strict=True))
     )
@@ -77,11 +92,16 @@ def _value(name: str, a: Any, z: Any) -> Any:
 def _array(call: Call, a: Any, z: Any) -> Any:
     """Go point by point for what the array path lacks: text, more than double precision, and a complex W."""
     items = [x for array in map(np.asarray, (a, z)) if array.dtype.kind in "OU" for x in array.flat]
-    if any(isinstance(x, str) or getattr(getattr(x, "context", None), "prec", 0) > DOUBLE_BITS for x in items):
+    if any(
+        isinstance(x, str) or getattr(getattr(x, "context", None), "prec", 0) > DOUBLE_BITS
+        for x in items
+    ):
         values = point_by_point(partial(_value, call.name), a, z)
         return np.array(np.asarray(values).tolist())
     if call.function.real_only and not Operands(a, z).is_real:
-        return point_by_point(lambda *point: complex(_value(call.name, *point)), a, z).astype(complex)
+        return point_by_point(lambda *point: complex(_value(call.name, *point)), a, z).astype(
+            complex
+        )
     return call.evaluate(a, z)[0]
 
 

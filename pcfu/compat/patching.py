@@ -71,9 +71,19 @@ def _swaps() -> list[Swap]:
     import mpmath
     from scipy import special
 
-    places = (special, scipy_names, SCIPY_NAMES), (mpmath, mp, mp.__all__), (mpmath.mp, mp, mp.__all__)
+    places = (
+        (special, scipy_names, SCIPY_NAMES),
+        (mpmath, mp, mp.__all__),
+        (mpmath.mp, mp, mp.__all__),
+    )
     return [
-        Swap(owner, name, getattr(ours, name), getattr(owner, name), is_inherited=name not in vars(owner))
+        Swap(
+            owner,
+            name,
+            getattr(ours, name),
+            getattr(owner, name),
+            is_inherited=name not in vars(owner),
+        )
         for owner, ours, names in places
         for name in names
     ]

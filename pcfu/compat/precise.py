@@ -28,7 +28,13 @@ def call_named(name: str, rtol: float) -> Call:
     if call := CACHED_CALLS.get((name, rtol)):
         return call
     function = FUNCTION_OF[name]
-    call = Call(name, function, Question(Form(function.base), rtol), bind_strategy(), advice=advice_for(function, True))
+    call = Call(
+        name,
+        function,
+        Question(Form(function.base), rtol),
+        bind_strategy(),
+        advice=advice_for(function, True),
+    )
     return cache_call((name, rtol), call)
 
 
@@ -38,14 +44,20 @@ def is_mpmaths(x: Any) -> bool:
 
 def order_from(given: Any) -> Any:
     """Read an order as mpmath does, to which the pair of integers (p, q) is p/q. Return any other as it is."""
-    if type(given) is tuple and len(given) == 2 and all(isinstance(part, Integral) for part in given):
+    if (
+        type(given) is tuple
+        and len(given) == 2
+        and all(isinstance(part, Integral) for part in given)
+    ):
         return Fraction(*map(int, given))
     return given
 
 
 def point_by_point(function: Callable[[Any, Any], Any], a: Any, z: Any) -> Any:
     """Apply a function of two scalars as a ufunc would, with labels and masks. The result holds objects."""
-    a, z = (np.array(x, object) if isinstance(x, list | tuple) else x for x in (a, z))  # xarray refuses lists
+    a, z = (
+        np.array(x, object) if isinstance(x, list | tuple) else x for x in (a, z)
+    )  # xarray refuses lists
     with np.errstate(all="ignore"):  # a ufunc would report the flags that our kernels leave behind
         return np.frompyfunc(function, 2, 1)(a, z)
 
@@ -72,7 +84,12 @@ def certified(call: Call, mp: Any, order: Any, z: Any) -> Any:
 
     def ball_of(x: Any) -> Any:
         parts = (mp.convert(part)._mpf_ for part in (x.real, x.imag))
-        return acb(*(arb(((-1) ** sign * int(digits), int(exponent))) for sign, digits, exponent, _ in parts))
+        return acb(
+            *(
+                arb(((-1) ** sign * int(digits), int(exponent)))
+                for sign, digits, exponent, _ in parts
+            )
+        )
 
     def number_of(part: Any) -> Any:
         return mp.mpf(tuple(map(int, part.mid().man_exp())))
@@ -81,8 +98,12 @@ def certified(call: Call, mp: Any, order: Any, z: Any) -> Any:
     method, bits = get_registry().find("method", "arb"), max(mp.prec, DOUBLE_BITS) + GUARD_BITS
     ball = method.enclose(ball_of(a), a_low, ball_of(z), call.question.form, bits)
     if not (ball.is_zero() or (ball.is_finite() and ball.rel_accuracy_bits() >= mp.prec)):
-        text = f"{call.name}({mp.nstr(order)}, {mp.nstr(z)}) could not be computed to {mp.prec} bits"
+        text = (
+            f"{call.name}({mp.nstr(order)}, {mp.nstr(z)}) could not be computed to {mp.prec} bits"
+        )
         warn_once_per_kind(text, [f"{call.name} {Status.INACCURATE.name}"])
         return mp.nan
     is_complex = any(hasattr(x, "_mpc_") for x in (order, z))
-    return mp.mpc(number_of(ball.real), number_of(ball.imag)) if is_complex else number_of(ball.real)
+    return (
+        mp.mpc(number_of(ball.real), number_of(ball.imag)) if is_complex else number_of(ball.real)
+    )

@@ -17,7 +17,11 @@ from .advice import advice_for
 
 LONGEST_SEQUENCE = 10**7  # 160 MB of values; a larger order is surely a mistake
 # SciPy's V_v(x) is DLMF's V(-v - 1/2, x).
-FUNCTION_OF = {"pbdv": FUNCTIONS["D"], "pbvv": replace(FUNCTIONS["V"], whittaker_order=True), "pbwa": FUNCTIONS["W"]}
+FUNCTION_OF = {
+    "pbdv": FUNCTIONS["D"],
+    "pbvv": replace(FUNCTIONS["V"], whittaker_order=True),
+    "pbwa": FUNCTIONS["W"],
+}
 
 
 def pbdv(v: ArrayLike, x: ArrayLike, *outputs: Any, out: Any = None, where: Any = True) -> Any:
@@ -71,7 +75,14 @@ def _call(name: str, like: str) -> Call:
     function = FUNCTION_OF[like]
     question = Question(Form(function.base, derivative=True), DEFAULT_RTOL, with_value=True)
     return cache_call(
-        name, Call(name, function, question, bind_strategy(), advice=advice_for(function, of_underflow=False))
+        name,
+        Call(
+            name,
+            function,
+            question,
+            bind_strategy(),
+            advice=advice_for(function, of_underflow=False),
+        ),
     )
 
 
@@ -94,9 +105,14 @@ class Ufunc:
         self.call, self.__name__ = call, call.name
 
     def dispatched(self, v: Any, x: Any, out: Any, where: Any) -> Any:
-        keywords = ({} if out is None else {"out": out}) | ({} if where is True else {"where": where})
+        keywords = ({} if out is None else {"out": out}) | (
+            {} if where is True else {"where": where}
+        )
         for operand in (v, x):
-            if any(kind.__module__.partition(".")[0] in ("pandas", "xarray") for kind in type(operand).__mro__):
+            if any(
+                kind.__module__.partition(".")[0] in ("pandas", "xarray")
+                for kind in type(operand).__mro__
+            ):
                 result = operand.__array_ufunc__(self, "__call__", v, x, **keywords)
                 if result is not NotImplemented:
                     return result

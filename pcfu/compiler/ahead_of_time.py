@@ -22,7 +22,13 @@ TRIAL_ORDERS = np.array([-25.3, -12.3, -3.3, -0.3, 0.3, 3.3, 12.3, 25.3])[:, Non
 TRIAL_ARGUMENTS = np.outer([0.05, 0.5, 2, 5, 10, 16, 25, 50], [1, 0.8 + 0.6j, 1j]).ravel()
 SLOW = 100.0  # declared microseconds, from which a method gets only one argument
 # Between them they reach every step.
-FORMS = Form("V", True, 1, True), Form("U", True), Form("U", "order"), Form("H", False, 1), Form("W")
+FORMS = (
+    Form("V", True, 1, True),
+    Form("U", True),
+    Form("U", "order"),
+    Form("H", False, 1),
+    Form("W"),
+)
 
 
 class Trouble(NamedTuple):
@@ -68,8 +74,12 @@ def compile_method(name: str, kinds: tuple[bool, ...] = (False, True)) -> Troubl
         strategy = bind_strategy(methods=[name])
         for is_complex in kinds:
             for form in FORMS:
-                is_real_only = FUNCTIONS[form.function].real_only  # and so built from a complex order
+                is_real_only = FUNCTIONS[
+                    form.function
+                ].real_only  # and so built from a complex order
                 if is_complex or not is_real_only:
-                    strategy.node(Question(form, DEFAULT_RTOL, is_complex=is_complex and not is_real_only)).build_all()
+                    strategy.node(
+                        Question(form, DEFAULT_RTOL, is_complex=is_complex and not is_real_only)
+                    ).build_all()
             evaluate(TRIAL_ORDERS - 9j * is_complex, z, methods=[name])
     return trouble

@@ -21,7 +21,10 @@ CHECKSUM_BYTES = 32
 SHIPPED = Path(__file__).parents[1] / "precompiled"  # filled when the package is built
 # The processors for which a wheel is handed out, with the features that code for them may use.
 COMMON_PROCESSORS = {
-    "x86_64": ("x86-64-v3", "avx avx2 bmi bmi2 cx16 f16c fma lzcnt movbe popcnt sahf sse3 sse4.1 sse4.2 ssse3 xsave"),
+    "x86_64": (
+        "x86-64-v3",
+        "avx avx2 bmi bmi2 cx16 f16c fma lzcnt movbe popcnt sahf sse3 sse4.1 sse4.2 ssse3 xsave",
+    ),
     "aarch64": ("generic", ""),
     "arm64": ("generic", ""),
 }
@@ -54,23 +57,38 @@ class KernelCache:
         return str([*self.folders(), SHIPPED][0])
 
     def _name(self) -> str:
-        return re.sub(r"[^\w.]", "_", f"{self.source.stem if self.source.is_file() else 'cell'}.{self.function_name}")
+        return re.sub(
+            r"[^\w.]",
+            "_",
+            f"{self.source.stem if self.source.is_file() else 'cell'}.{self.function_name}",
+        )
 
     def _stems(self, signature: Any, context: Any) -> list[str]:
         """Return the name for this processor, and then that for a common one whose features it has."""
-        settings = [getattr(numba.config, name) for name in ("OPT", "BOUNDSCHECK", "DEBUGINFO_DEFAULT")]
+        settings = [
+            getattr(numba.config, name) for name in ("OPT", "BOUNDSCHECK", "DEBUGINFO_DEFAULT")
+        ]
         triple, _, features = own = context.codegen().magic_tuple()
         targets = [own]
         if common := COMMON_PROCESSORS.get(triple.partition("-")[0]):
             name, needed = common
-            targets += [(triple, name, "")] * ({f"+{each}" for each in needed.split()} <= set(features.split(",")))
-        processors = (_short((target, sys.implementation.cache_tag, *map(str, settings))) for target in targets)
+            targets += [(triple, name, "")] * (
+                {f"+{each}" for each in needed.split()} <= set(features.split(","))
+            )
+        processors = (
+            _short((target, sys.implementation.cache_tag, *map(str, settings)))
+            for target in targets
+        )
         return [f"{self._name()}-{_short(signature)}-{processor}" for processor in processors]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         paths = []
         with ignoring(Exception):
-            names = [f"{stem}-{self.fingerprint}.nbc" for stem in self._stems(signature, context) if self.fingerprint]
+            names = [
+                f"{stem}-{self.fingerprint}.nbc"
+                for stem in self._stems(signature, context)
+                if self.fingerprint
+            ]
             paths = [folder / name for name in names for folder in (*self.folders(), SHIPPED)]
         for path in paths:
             with ignoring(Exception):
@@ -91,7 +109,10 @@ class KernelCache:
 
             if not self.fingerprint or compiled.lifted or compiled.library.has_dynamic_globals:
                 return
-            pickled, stem = dumps(compiled._reduce()), self._stems(signature, compiled.target_context)[0]
+            pickled, stem = (
+                dumps(compiled._reduce()),
+                self._stems(signature, compiled.target_context)[0],
+            )
             for folder in self.folders():
                 with ignoring(OSError):
                     folder.mkdir(parents=True, exist_ok=True)
@@ -99,7 +120,9 @@ class KernelCache:
                         file.write(hashlib.sha256(pickled).digest() + pickled)
                     self._prune(folder, stem)
                     return
-            unsaved.append(f"cannot write to {' or '.join(map(str, self.folders())) or 'any folder'}")
+            unsaved.append(
+                f"cannot write to {' or '.join(map(str, self.folders())) or 'any folder'}"
+            )
 
     def _prune(self, folder: Path, stem: str) -> None:
         newest_first = sorted(folder.glob(f"{stem}-*.nbc"), key=os.path.getmtime, reverse=True)

@@ -24,13 +24,41 @@ from numba.core.typing.templates import builtin_registry
 from .formulas import Formula
 
 PLAIN = (type(None), type(...), int, float, complex, str, bytes, range, np.generic, np.dtype)
-LIBRARIES = ("llvmlite", "mpmath", "numba", "numpy", "scipy")  # known by name and version, like the standard library
+LIBRARIES = (
+    "llvmlite",
+    "mpmath",
+    "numba",
+    "numpy",
+    "scipy",
+)  # known by name and version, like the standard library
 # The part of the standard library whose results depend on its arguments alone.
 PURE = "bisect builtins cmath collections copy decimal enum fractions functools itertools math numbers operator typing"
 # The names by which those and the libraries reach files, the clock or chance.
 IMPURE = frozenset(
-    {"open", "input", "eval", "exec", "globals", "getattr", "__import__", "io", "datasets", "random", "rvs"}
-    | {"load", "loadtxt", "genfromtxt", "fromfile", "fromregex", "memmap", "open_memmap", "load_npz", "DataSource"}
+    {
+        "open",
+        "input",
+        "eval",
+        "exec",
+        "globals",
+        "getattr",
+        "__import__",
+        "io",
+        "datasets",
+        "random",
+        "rvs",
+    }
+    | {
+        "load",
+        "loadtxt",
+        "genfromtxt",
+        "fromfile",
+        "fromregex",
+        "memmap",
+        "open_memmap",
+        "load_npz",
+        "DataSource",
+    }
 )
 # Of these the source is digested, since kernels reach them through operators and not by name.
 MACHINERY = (__package__,)
@@ -73,7 +101,9 @@ def _version_of(package: str) -> str:
 def _machinery() -> bytes:
     folder = Path(__file__).parent
     sources = [path.read_bytes() for path in sorted(folder.glob("*.py"))]
-    return _joined(*sources, sys.version_info[:2], *map(_version_of, ("llvmlite", "numba", "numpy")))
+    return _joined(
+        *sources, sys.version_info[:2], *map(_version_of, ("llvmlite", "numba", "numpy"))
+    )
 
 
 def _joined(*parts: Any) -> bytes:
@@ -83,7 +113,9 @@ def _joined(*parts: Any) -> bytes:
 @cache
 def _is_library(module: str) -> bool:
     package = module.partition(".")[0]
-    if package in sys.stdlib_module_names and package in sys.modules:  # unless a user's file has taken its name
+    if (
+        package in sys.stdlib_module_names and package in sys.modules
+    ):  # unless a user's file has taken its name
         file = getattr(sys.modules[package], "__file__", None)
         return file is None or file.startswith((sysconfig.get_path("stdlib"), sys.base_prefix))
     return package in LIBRARIES or module.startswith(MACHINERY)
@@ -91,7 +123,9 @@ def _is_library(module: str) -> bool:
 
 def _refuse_impure(module: str, *names: str) -> None:
     package = module.partition(".")[0].lstrip("_")
-    if IMPURE & {*module.split("."), *names} or (package in sys.stdlib_module_names and package not in PURE.split()):
+    if IMPURE & {*module.split("."), *names} or (
+        package in sys.stdlib_module_names and package not in PURE.split()
+    ):
         raise Unkeyable(f"what {module} returns may depend on more than the code")
 
 
@@ -103,15 +137,24 @@ def code_within(code: CodeType) -> Iterator[CodeType]:
 
 
 def imported_by(code: CodeType) -> list[str]:
-    importers = [each for each in code_within(code) if dis.opmap["IMPORT_NAME"] in each.co_code[::2]]
-    return [step.argval for each in importers for step in dis.get_instructions(each) if step.opname == "IMPORT_NAME"]
+    importers = [
+        each for each in code_within(code) if dis.opmap["IMPORT_NAME"] in each.co_code[::2]
+    ]
+    return [
+        step.argval
+        for each in importers
+        for step in dis.get_instructions(each)
+        if step.opname == "IMPORT_NAME"
+    ]
 
 
 def _names_from_elsewhere(function: FunctionType, own: dict[str, Any]) -> list[str]:
     """Return the attributes and the built-in names that a function uses."""
     steps = (step for code in code_within(function.__code__) for step in dis.get_instructions(code))
     named = (step for step in steps if step.opcode in dis.hasname)
-    return [step.argval for step in named if not (step.opname == "LOAD_GLOBAL" and step.argval in own)]
+    return [
+        step.argval for step in named if not (step.opname == "LOAD_GLOBAL" and step.argval in own)
+    ]
 
 
 class Walk:
@@ -130,7 +173,9 @@ class Walk:
         if isinstance(value, np.ndarray) and not value.dtype.hasobject:
             return _joined(value.dtype, value.shape, hashlib.sha256(value.tobytes()).digest())
         if isinstance(value, tuple | list):
-            return _joined(getattr(value, "_fields", None), *(self.digest(item, names) for item in value))
+            return _joined(
+                getattr(value, "_fields", None), *(self.digest(item, names) for item in value)
+            )
         if isinstance(value, set | frozenset):
             return _joined(sorted(self.digest(item, names) for item in value))
         if isinstance(value, dict):
@@ -138,7 +183,13 @@ class Walk:
         if isinstance(value, slice):
             return self.digest((value.start, value.stop, value.step))
         if isinstance(value, CodeType):
-            shape = value.co_code, value.co_names, value.co_varnames, value.co_freevars, value.co_exceptiontable
+            shape = (
+                value.co_code,
+                value.co_names,
+                value.co_varnames,
+                value.co_freevars,
+                value.co_exceptiontable,
+            )
             return _joined(shape, value.co_argcount, value.co_flags, self.digest(value.co_consts))
         if isinstance(value, ModuleType):
             return self.module(value, names)
@@ -153,7 +204,10 @@ class Walk:
     def module(self, module: ModuleType, names: tuple[str, ...]) -> bytes:
         if _is_library(module.__name__) or module.__name__ in self.open_modules:
             _refuse_impure(module.__name__)
-            return _joined(module.__name__, _is_library(module.__name__) and _version_of(module.__name__.split(".")[0]))
+            return _joined(
+                module.__name__,
+                _is_library(module.__name__) and _version_of(module.__name__.split(".")[0]),
+            )
         self.open_modules.add(module.__name__)
         used = {name: getattr(module, name) for name in names if hasattr(module, name)}
         digest = self.digest(used, names)
@@ -185,11 +239,15 @@ class Walk:
         if isinstance(value, type) and issubclass(value, Enum):
             return self.digest(list(value))
         if isinstance(value, type) and issubclass(value, tuple) and hasattr(value, "_fields"):
-            return self.digest((value.__qualname__, value._fields, getattr(value, "_field_defaults", {})))
+            return self.digest(
+                (value.__qualname__, value._fields, getattr(value, "_field_defaults", {}))
+            )
         if isinstance(value, FunctionType):
             # Numba compiles something else in the place of a function that has an `overload`.
             templates = getattr(self.registered.get(id(value)), "templates", ())
-            return _joined(self.function(value), *(self.function(each._overload_func) for each in templates))
+            return _joined(
+                self.function(value), *(self.function(each._overload_func) for each in templates)
+            )
         if hasattr(value, "cache_info"):  # functools.cache
             return self.digest(value.__wrapped__)
         raise Unkeyable(f"{type(value)} has no fingerprint")
@@ -197,11 +255,19 @@ class Walk:
     def function(self, function: FunctionType) -> bytes:
         if function not in self.functions:
             self.functions[function] = b"recursion"
-            names = tuple(dict.fromkeys(name for code in code_within(function.__code__) for name in code.co_names))
-            used = {name: function.__globals__[name] for name in names if name in function.__globals__}
+            names = tuple(
+                dict.fromkeys(
+                    name for code in code_within(function.__code__) for name in code.co_names
+                )
+            )
+            used = {
+                name: function.__globals__[name] for name in names if name in function.__globals__
+            }
             if not all(map(_is_library, imported_by(function.__code__))):
                 raise Unkeyable(f"{function} imports a module as it runs")
-            if not str(function.__module__).startswith("pcfu."):  # ours read nothing, and must start quickly
+            if not str(function.__module__).startswith(
+                "pcfu."
+            ):  # ours read nothing, and must start quickly
                 for module in ("builtins", *imported_by(function.__code__)):
                     _refuse_impure(module, *_names_from_elsewhere(function, used))
             cells = [cell.cell_contents for cell in function.__closure__ or ()]

@@ -17,7 +17,17 @@ from numba.core import cgutils
 from numba.core.typing import templates
 from numba.extending import lower_builtin, lower_getattr_generic, models, register_model
 
-from .instructions import BIT_TYPE, BUILDER, DOUBLE_TYPE, Mask, Real, broadcast, current_builder, shaped, width_of
+from .instructions import (
+    BIT_TYPE,
+    BUILDER,
+    DOUBLE_TYPE,
+    Mask,
+    Real,
+    broadcast,
+    current_builder,
+    shaped,
+    width_of,
+)
 from .number_types import Complex, DoubleDouble, is_extended, lift
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -39,7 +49,9 @@ class MaskType(types.Type):  # type: ignore[misc]
 
 
 def hold_in_registers(numba_type: type, llvm_type: Callable[[Any], Any]) -> None:
-    register_model(numba_type)(lambda manager, kind: models.PrimitiveModel(manager, kind, llvm_type(kind)))
+    register_model(numba_type)(
+        lambda manager, kind: models.PrimitiveModel(manager, kind, llvm_type(kind))
+    )
 
 
 def _llvm_type(kind: NumberType) -> Any:
@@ -59,8 +71,13 @@ def _doubles(x: Any) -> list[Any]:
 def from_numba(context: Any, kind: Any, value: Any) -> Any:
     builder = current_builder()
     if isinstance(kind, types.BaseTuple):
-        items = (from_numba(context, item, builder.extract_value(value, i)) for i, item in enumerate(kind))
-        return kind.instance_class(*items) if isinstance(kind, types.BaseNamedTuple) else tuple(items)
+        items = (
+            from_numba(context, item, builder.extract_value(value, i))
+            for i, item in enumerate(kind)
+        )
+        return (
+            kind.instance_class(*items) if isinstance(kind, types.BaseNamedTuple) else tuple(items)
+        )
     if isinstance(kind, types.Boolean | MaskType):
         return Mask(value)
     if isinstance(kind, types.Integer | types.Float):
@@ -103,7 +120,9 @@ def writing_to(builder: Any) -> Iterator[None]:
         BUILDER.reset(token)
 
 
-def _trace(function: Callable[..., Any], context: Any, builder: Any, kinds: Any, values: Any) -> tuple[Any, Any]:
+def _trace(
+    function: Callable[..., Any], context: Any, builder: Any, kinds: Any, values: Any
+) -> tuple[Any, Any]:
     with writing_to(builder):
         return to_numba(context, function(*map(from_numba, [context] * len(kinds), kinds, values)))
 
@@ -116,7 +135,9 @@ def _result_type(function: Callable[..., Any], kinds: tuple[Any, ...]) -> Any:
     context = cpu_target.target_context
     signature = ir.FunctionType(ir.VoidType(), [context.get_value_type(kind) for kind in kinds])
     scratch = ir.Function(ir.Module(), signature, "scratch")
-    return _trace(function, context, ir.IRBuilder(scratch.append_basic_block()), kinds, scratch.args)[0]
+    return _trace(
+        function, context, ir.IRBuilder(scratch.append_basic_block()), kinds, scratch.args
+    )[0]
 
 
 def declare(key: Any, result_type: Callable[..., Any]) -> Any:
@@ -135,7 +156,9 @@ def declare(key: Any, result_type: Callable[..., Any]) -> Any:
 
 def _implement(key: Any, function: Callable[..., Any], *pattern: Any) -> None:
     lower_builtin(key, *pattern)(
-        lambda context, builder, signature, values: _trace(function, context, builder, signature.args, values)[1]
+        lambda context, builder, signature, values: _trace(
+            function, context, builder, signature.args, values
+        )[1]
     )
 
 
@@ -166,8 +189,15 @@ def formula(function: Function) -> Function:
     return cast(Function, Formula(function))
 
 
-def _overload(key: Any, function: Callable[..., Any], ours: type, *patterns: tuple[Any, ...]) -> None:
-    declare(key, lambda *kinds: _result_type(function, kinds) if any(isinstance(k, ours) for k in kinds) else None)
+def _overload(
+    key: Any, function: Callable[..., Any], ours: type, *patterns: tuple[Any, ...]
+) -> None:
+    declare(
+        key,
+        lambda *kinds: (
+            _result_type(function, kinds) if any(isinstance(k, ours) for k in kinds) else None
+        ),
+    )
     for pattern in patterns:
         _implement(key, function, *pattern)
 
@@ -199,5 +229,7 @@ class _Parts(templates.AttributeTemplate):  # type: ignore[misc]
 
 
 lower_getattr_generic(NumberType)(
-    lambda context, builder, kind, value, name: _trace(_PARTS[name], context, builder, [kind], [value])[1]
+    lambda context, builder, kind, value, name: _trace(
+        _PARTS[name], context, builder, [kind], [value]
+    )[1]
 )

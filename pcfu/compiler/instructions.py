@@ -22,7 +22,9 @@ FRACTION_BITS, EXPONENT_BIAS = 52, 1023
 
 def current_builder() -> Any:
     if (builder := BUILDER.get(None)) is None:
-        raise TypeError("this arithmetic exists only in compiled code: call the formula from a @kernel")
+        raise TypeError(
+            "this arithmetic exists only in compiled code: call the formula from a @kernel"
+        )
     return builder
 
 
@@ -43,7 +45,10 @@ def assemble(elements: Sequence[Any]) -> Any:
 
 
 def disassemble(vector: Any) -> list[Any]:
-    return [current_builder().extract_element(vector, INTEGER_TYPE(lane)) for lane in range(width_of(vector))]
+    return [
+        current_builder().extract_element(vector, INTEGER_TYPE(lane))
+        for lane in range(width_of(vector))
+    ]
 
 
 def broadcast(value: Any, width: int) -> Any:
@@ -54,29 +59,42 @@ def broadcast(value: Any, width: int) -> Any:
     if isinstance(value, ir.Constant):
         return ir.Constant(shaped(value.type, width), [value] * width)
     first = assemble([value])
-    return current_builder().shuffle_vector(first, first, ir.Constant(shaped(ir.IntType(32), width), None))
+    return current_builder().shuffle_vector(
+        first, first, ir.Constant(shaped(ir.IntType(32), width), None)
+    )
 
 
 def operands(*items: Any) -> list[Any]:
     """Return the LLVM values of Reals, Masks and Python numbers, all of one width."""
-    values = [item.value if isinstance(item, Real | Mask) else DOUBLE_TYPE(float(item)) for item in items]
+    values = [
+        item.value if isinstance(item, Real | Mask) else DOUBLE_TYPE(float(item)) for item in items
+    ]
     width = width_of(*values)
     return [broadcast(value, width) for value in values] if width else values
 
 
 def call(intrinsic: str, *items: Any) -> Real:
     values = operands(*items)
-    signature, width = ir.FunctionType(values[0].type, [value.type for value in values]), width_of(values[0])
+    signature, width = (
+        ir.FunctionType(values[0].type, [value.type for value in values]),
+        width_of(values[0]),
+    )
     name = f"llvm.{intrinsic}.v{width}f64" if width else f"llvm.{intrinsic}.f64"
     builder = current_builder()
-    return Real(builder.call(cgutils.get_or_insert_function(builder.module, signature, name), values))
+    return Real(
+        builder.call(cgutils.get_or_insert_function(builder.module, signature, name), values)
+    )
 
 
 def _arithmetic(instruction: str, swapped: bool = False) -> Callable[[Any, Any], Any]:
     def operator(x: Any, y: Any) -> Any:
         if not isinstance(y, Real | int | float):
             return NotImplemented
-        return Real(getattr(current_builder(), instruction)(*(operands(y, x) if swapped else operands(x, y))))
+        return Real(
+            getattr(current_builder(), instruction)(
+                *(operands(y, x) if swapped else operands(x, y))
+            )
+        )
 
     return operator
 
@@ -130,15 +148,22 @@ class Real:
         """Add the lanes pairwise."""
         parts = [Real(lane) for lane in disassemble(self.value)] or [self]
         while len(parts) > 1:
-            parts = [x + y for x, y in zip(parts[: len(parts) // 2], parts[len(parts) // 2 :], strict=True)]
+            parts = [
+                x + y
+                for x, y in zip(parts[: len(parts) // 2], parts[len(parts) // 2 :], strict=True)
+            ]
         return parts[0]
 
     def binade(self) -> Real:
         """Return floor(log2 |x|), or -1023 for zero and subnormal numbers."""
         # Planted in the last bits of 2**52, the exponent field reads as a number without a conversion.
         field = current_builder().lshr(abs(self)._bits(), self._integer(FRACTION_BITS))
-        planted = current_builder().or_(field, self._integer((EXPONENT_BIAS + FRACTION_BITS) << FRACTION_BITS))
-        return Real(current_builder().bitcast(planted, self.value.type)) - (2.0**FRACTION_BITS + EXPONENT_BIAS)  # type: ignore[no-any-return]
+        planted = current_builder().or_(
+            field, self._integer((EXPONENT_BIAS + FRACTION_BITS) << FRACTION_BITS)
+        )
+        return Real(current_builder().bitcast(planted, self.value.type)) - (
+            2.0**FRACTION_BITS + EXPONENT_BIAS
+        )  # type: ignore[no-any-return]
 
     def power_of_two(self) -> Real:
         """Return 2**x for a whole x in [-1022, 1023], and zero for -1023."""
@@ -150,7 +175,9 @@ class Real:
         """Return table[x] for a whole x. An x outside the table, NaN included, reads the first entry."""
         builder = current_builder()
         constant = ir.Constant(ir.ArrayType(DOUBLE_TYPE, len(table)), list(table))
-        stored = builder.module.globals.get(name) or cgutils.global_constant(builder.module, name, constant)
+        stored = builder.module.globals.get(name) or cgutils.global_constant(
+            builder.module, name, constant
+        )
         safe = ((self >= 0) & (self < len(table))).select(self, 0).value
         index = builder.fptosi(safe, shaped(ir.IntType(32), width_of(safe)))
         indices = disassemble(index) if width_of(index) else [index]

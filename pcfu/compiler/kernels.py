@@ -22,15 +22,25 @@ from .cache import KernelCache
 from .fingerprint import fingerprint, outdated, recorded_fingerprint
 from .formulas import Function, reduced
 
-OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": True}
+OPTIONS = {
+    "nopython": True,
+    "nogil": True,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "_nrt": True,
+}
 PATIENCE = 1.0  # seconds of compiling, after which silence would look like a hang
 
 _in_use: WeakSet["Compiled"] = WeakSet()
 _retired: list[Any] = []  # code that a call on another thread may still be running
 
-if hasattr(os, "register_at_fork"):  # a child would inherit LLVM in mid-step, and a lock that nobody releases
+if hasattr(
+    os, "register_at_fork"
+):  # a child would inherit LLVM in mid-step, and a lock that nobody releases
     _release = global_compiler_lock.release
-    os.register_at_fork(before=global_compiler_lock.acquire, after_in_parent=_release, after_in_child=_release)
+    os.register_at_fork(
+        before=global_compiler_lock.acquire, after_in_parent=_release, after_in_child=_release
+    )
 
 
 class Compiled(CPUDispatcher):  # type: ignore[misc]
@@ -77,18 +87,24 @@ class Routine(Compiled):
         super().__init__(function, targetoptions=options, pipeline_class=PartCompiler)
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
-        raise TypeError(f"{self.__name__} is a @routine, which exists only in compiled code: call it from a @kernel")
+        raise TypeError(
+            f"{self.__name__} is a @routine, which exists only in compiled code: call it from a @kernel"
+        )
 
 
 class PartCompiler(Compiler):  # type: ignore[misc]
     """Leaves optimising and machine code to the kernel that inlines the routine, which halves the time to compile."""
 
     def compile_extra(self, function: Any) -> Any:
-        library = self.state.library = self.state.targetctx.codegen().create_library(function.__qualname__)
+        library = self.state.library = self.state.targetctx.codegen().create_library(
+            function.__qualname__
+        )
 
         def keep_for_linking() -> None:
             library._shared_module = library._final_module.clone()
-            for shared, own in zip(library._shared_module.functions, library._final_module.functions, strict=True):
+            for shared, own in zip(
+                library._shared_module.functions, library._final_module.functions, strict=True
+            ):
                 if not own.is_declaration and own.linkage.name in ("external", "linkonce_odr"):
                     shared.linkage, own.linkage = "linkonce_odr", "available_externally"
 
@@ -125,7 +141,9 @@ def _compiling(compiled: Compiled) -> Iterator[None]:
 @cache
 def _announce() -> None:
     with ignoring(AttributeError, OSError, ValueError):  # there may be no standard error
-        sys.stderr.write("pcfu: compiling for this machine, once; `pcfu compile` does it ahead of time\n")
+        sys.stderr.write(
+            "pcfu: compiling for this machine, once; `pcfu compile` does it ahead of time\n"
+        )
         sys.stderr.flush()
 
 
@@ -195,7 +213,9 @@ def address_of(compiled: Any, kinds: tuple[Any, ...]) -> int:
         raise TypeError(f"{compiled.__name__} must return nothing")
     if not hasattr(result.library, "pcfu_address"):
         with global_compiler_lock:
-            result.library.pcfu_address = int(result.library.get_pointer_to_function(result.fndesc.llvm_func_name))
+            result.library.pcfu_address = int(
+                result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
+            )
     return cast(int, result.library.pcfu_address)
 
 

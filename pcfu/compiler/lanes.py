@@ -34,7 +34,11 @@ def lanes_from(start: int, stop: int, precision: tuple[float, ...] = ()) -> Any:
 
 
 def _index_type(start: Any, stop: Any, precision: Any = None) -> Any:
-    return IndexType(LANES // (len(precision) if precision else 1)) if start == stop == types.int64 else None
+    return (
+        IndexType(LANES // (len(precision) if precision else 1))
+        if start == stop == types.int64
+        else None
+    )
 
 
 def _element_type(array: Any, index: Any) -> Any:
@@ -47,15 +51,21 @@ def _element_type(array: Any, index: Any) -> Any:
 
 def _addresses(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> list[Any]:
     array = context.make_array(kind)(context, builder, array)
-    return [cgutils.get_item_pointer(context, builder, kind, array, [i]) for i in disassemble(index)]
+    return [
+        cgutils.get_item_pointer(context, builder, kind, array, [i]) for i in disassemble(index)
+    ]
 
 
 def _count_up(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     start, stop, *_ = values
     last = builder.sub(stop, INTEGER_TYPE(1))
-    indices = [builder.add(start, INTEGER_TYPE(lane)) for lane in range(signature.return_type.width)]
+    indices = [
+        builder.add(start, INTEGER_TYPE(lane)) for lane in range(signature.return_type.width)
+    ]
     with writing_to(builder):
-        return assemble([builder.select(builder.icmp_signed("<", i, last), i, last) for i in indices])
+        return assemble(
+            [builder.select(builder.icmp_signed("<", i, last), i, last) for i in indices]
+        )
 
 
 def _gather(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -67,7 +77,10 @@ def _gather(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         numbers = [from_numba(context, array.dtype, item) for item in items]
         if array.dtype != types.complex128:
             return to_numba(context, Real(assemble([x.value for x in numbers])))[1]
-        real, imag = assemble([x.real.value for x in numbers]), assemble([x.imag.value for x in numbers])
+        real, imag = (
+            assemble([x.real.value for x in numbers]),
+            assemble([x.imag.value for x in numbers]),
+        )
         return to_numba(context, Complex(Real(real), Real(imag)))[1]
 
 
@@ -76,8 +89,12 @@ def _scatter(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     with writing_to(builder):
         x = from_numba(context, kind, values[2])
         parts = [x.real, x.imag] if isinstance(x, Complex) else [x]
-        by_lane = zip(*(disassemble(broadcast(part.value, index.width)) for part in parts), strict=True)
-        for address, doubles in zip(_addresses(context, builder, array, *values[:2]), by_lane, strict=True):
+        by_lane = zip(
+            *(disassemble(broadcast(part.value, index.width)) for part in parts), strict=True
+        )
+        for address, doubles in zip(
+            _addresses(context, builder, array, *values[:2]), by_lane, strict=True
+        ):
             element = Complex(*map(Real, doubles)) if len(doubles) == 2 else Real(doubles[0])
             element_kind, item = to_numba(context, element)
             builder.store(context.cast(builder, item, element_kind, array.dtype), address)
@@ -89,11 +106,16 @@ def _offset(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.add(values[0], broadcast(values[1], signature.return_type.width))
 
 
-declare(operator.add, lambda index, step: index if isinstance(index, IndexType) and step == types.int64 else None)
+declare(
+    operator.add,
+    lambda index, step: index if isinstance(index, IndexType) and step == types.int64 else None,
+)
 lower_builtin(operator.add, IndexType, types.Integer)(_offset)
 declare(lanes_from, _index_type)
 declare(operator.getitem, _element_type)
-declare(operator.setitem, lambda array, index, _: types.none if _element_type(array, index) else None)
+declare(
+    operator.setitem, lambda array, index, _: types.none if _element_type(array, index) else None
+)
 lower_builtin(lanes_from, types.VarArg(types.Any))(_count_up)
 lower_builtin(operator.getitem, types.Array, IndexType)(_gather)
 lower_builtin(operator.setitem, types.Array, IndexType, types.Any)(_scatter)

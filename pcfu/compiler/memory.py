@@ -9,7 +9,9 @@ from numba.extending import lower_builtin
 
 from .formulas import declare
 
-LARGEST_ON_STACK = 4096  # bytes of one array, so that even a thread with a small stack can run every kernel
+LARGEST_ON_STACK = (
+    4096  # bytes of one array, so that even a thread with a small stack can run every kernel
+)
 ALIGNMENT = 64  # of a vector of lanes
 BYTES, WORD = cgutils.voidptr_t, cgutils.intp_t
 
@@ -50,14 +52,19 @@ def _array(context: Any, builder: Any, kind: Any, data: Any, *shape: Any) -> Any
     from numba.np.arrayobj import populate_array
 
     element = context.get_data_type(kind.dtype)
-    stride, array = WORD(context.get_abi_sizeof(element)), context.make_array(kind)(context, builder)
+    stride, array = (
+        WORD(context.get_abi_sizeof(element)),
+        context.make_array(kind)(context, builder),
+    )
     data = builder.bitcast(data, element.as_pointer())
     strides = [*(builder.mul(width, stride) for width in shape[1:]), stride]
     return populate_array(array, data, list(shape), strides, stride, meminfo=None)._getvalue()
 
 
 def _from_c(builder: Any, name: str, result: Any, argument: Any) -> Any:
-    function = cgutils.get_or_insert_function(builder.module, ir.FunctionType(result, [argument.type]), name)
+    function = cgutils.get_or_insert_function(
+        builder.module, ir.FunctionType(result, [argument.type]), name
+    )
     return builder.call(function, [argument])
 
 
@@ -84,7 +91,10 @@ def _free_on_return(builder: Any, slot: Any) -> None:
 
 
 def _allocate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    kind, size = signature.return_type, context.cast(builder, values[0], signature.args[0], types.intp)
+    kind, size = (
+        signature.return_type,
+        context.cast(builder, values[0], signature.args[0], types.intp),
+    )
     needed = builder.mul(size, WORD(context.get_abi_sizeof(context.get_data_type(kind.dtype))))
     is_large = builder.icmp_signed(">", needed, WORD(LARGEST_ON_STACK))
     local = builder.alloca(ir.IntType(8), builder.select(is_large, WORD(0), needed))
@@ -103,13 +113,19 @@ def _allocate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 
 def _view(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    shape = cgutils.unpack_tuple(builder, values[1]) if signature.return_type.ndim > 1 else [values[1]]
-    return _array(context, builder, signature.return_type, builder.inttoptr(values[0], BYTES), *shape)
+    shape = (
+        cgutils.unpack_tuple(builder, values[1]) if signature.return_type.ndim > 1 else [values[1]]
+    )
+    return _array(
+        context, builder, signature.return_type, builder.inttoptr(values[0], BYTES), *shape
+    )
 
 
 def _status_of_call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     kinds, convention = signature.args[1:], context.call_conv
-    function = builder.inttoptr(values[0], convention.get_function_type(types.none, kinds).as_pointer())
+    function = builder.inttoptr(
+        values[0], convention.get_function_type(types.none, kinds).as_pointer()
+    )
     return convention.call_function(builder, function, types.none, kinds, values[1:])[0]
 
 
@@ -126,7 +142,9 @@ def _try_call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 def _exchange(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     python = context.get_python_api(builder)
-    given, returned = (context.make_array(signature.args[i])(context, builder, values[i]) for i in (1, 2))
+    given, returned = (
+        context.make_array(signature.args[i])(context, builder, values[i]) for i in (1, 2)
+    )
     state = python.gil_ensure()
     length = builder.mul(given.nitems, given.itemsize)
     message = python.bytes_from_string_and_size(builder.bitcast(given.data, BYTES), length)
@@ -143,7 +161,9 @@ def _exchange(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         python.gil_release(state)
         context.call_conv.return_exc(builder)
     content = _from_c(builder, "PyBytes_AsString", BYTES, reply)
-    cgutils.raw_memcpy(builder, builder.bitcast(returned.data, BYTES), content, returned.nitems, returned.itemsize)
+    cgutils.raw_memcpy(
+        builder, builder.bitcast(returned.data, BYTES), content, returned.nitems, returned.itemsize
+    )
     python.decref(reply)
     python.gil_release(state)
     return context.get_dummy_value()

@@ -47,7 +47,10 @@ class DoubleDouble(Field):
     """
 
     def __init__(self, high: Number, low: Number = None) -> None:
-        self.large, self.small = lift(high), None if low is None else lift(low)  # None is a zero that costs nothing
+        self.large, self.small = (
+            lift(high),
+            None if low is None else lift(low),
+        )  # None is a zero that costs nothing
         self.is_normalized, self.may_have_cancelled = True, False
 
     @classmethod
@@ -77,7 +80,10 @@ class DoubleDouble(Field):
     def exactly(self, function: Callable[[Real], Real]) -> DoubleDouble:
         """Apply a linear function that leaves nothing to round."""
         image = copy.copy(self)
-        image.large, image.small = function(self.large), None if self.small is None else function(self.small)
+        image.large, image.small = (
+            function(self.large),
+            None if self.small is None else function(self.small),
+        )
         return image
 
     def __add__(self, other: Number) -> Number:
@@ -88,13 +94,18 @@ class DoubleDouble(Field):
         y_rounded = total - x.large
         lost = (x.large - (total - y_rounded)) + (y.large - y_rounded)
         if smalls := [part for part in (x.small, y.small) if part is not None]:
-            return self.unnormalized(total, lost + reduce(operator.add, smalls), may_have_cancelled=True)
+            return self.unnormalized(
+                total, lost + reduce(operator.add, smalls), may_have_cancelled=True
+            )
         return DoubleDouble(total, lost)
 
     def __mul__(self, other: Number) -> Number:
         if isinstance(other, Complex | complex):
             return lift(other) * self
-        x, y = (each.normalized() if each.may_have_cancelled else each for each in (self, widened(other)))
+        x, y = (
+            each.normalized() if each.may_have_cancelled else each
+            for each in (self, widened(other))
+        )
         product = x.large * y.large
         lost = call("fma", x.large, y.large, -product)
         if x.small is None and y.small is None:
@@ -126,7 +137,9 @@ class Complex(Field):
     def __mul__(self, other: Number) -> Complex:
         x, y = self, lift(other)
         if isinstance(y, Complex):
-            return Complex(fused(x.real, y.real, -(x.imag * y.imag)), fused(x.real, y.imag, x.imag * y.real))
+            return Complex(
+                fused(x.real, y.real, -(x.imag * y.imag)), fused(x.real, y.imag, x.imag * y.real)
+            )
         return Complex(x.real * y, x.imag * y)
 
 
@@ -160,7 +173,9 @@ def fused(x: Number, y: Number, z: Number) -> Number:
     if not isinstance(x, Complex):
         if isinstance(y, Complex):
             return fused(y, x, z)
-        return Complex(fused(x, y, z.real), z.imag) if isinstance(z, Complex) else call("fma", x, y, z)
+        return (
+            Complex(fused(x, y, z.real), z.imag) if isinstance(z, Complex) else call("fma", x, y, z)
+        )
     if isinstance(y, Complex):
         z = fused(Complex(-x.imag, x.real), y.imag, z)
         y = y.real

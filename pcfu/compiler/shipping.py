@@ -15,7 +15,10 @@ from ..internal import DEFAULT_STRATEGY
 from ..plugins.registry import get_registry
 from .cache import COMMON_PROCESSORS, SHIPPED
 
-SECONDS = {"this": 75.0, "common": 900.0}  # after which the rest is left for first use: an installation must not drag
+SECONDS = {
+    "this": 75.0,
+    "common": 900.0,
+}  # after which the rest is left for first use: an installation must not drag
 MOST_PROCESSES = 4  # each takes a few hundred megabytes
 
 
@@ -35,9 +38,18 @@ def ship(processors: str) -> None:
             environment |= {"NUMBA_CPU_NAME": name, "NUMBA_CPU_FEATURES": ""}
 
         def run(job: str) -> None:
-            command = [sys.executable, "-c", f"from pcfu.compiler import ahead_of_time; ahead_of_time.{job}"]
+            command = [
+                sys.executable,
+                "-c",
+                f"from pcfu.compiler import ahead_of_time; ahead_of_time.{job}",
+            ]
             with suppress(subprocess.TimeoutExpired):
-                subprocess.run(command, env=environment, timeout=max(deadline - time.monotonic(), 0), check=True)
+                subprocess.run(
+                    command,
+                    env=environment,
+                    timeout=max(deadline - time.monotonic(), 0),
+                    check=True,
+                )
 
         with ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_PROCESSES)) as pool:
             list(pool.map(run, jobs()))

@@ -32,7 +32,9 @@ def checked_rtol(rtol: Any) -> float:
     if not isinstance(rtol, float | numbers.Real):
         raise TypeError(f"rtol must be a number, not {rtol!r}")
     if not SMALLEST_RTOL <= float(rtol) < 1:
-        raise ValueError(f"rtol must be at least {SMALLEST_RTOL:.3g}, the spacing of doubles, and below 1: {rtol}")
+        raise ValueError(
+            f"rtol must be at least {SMALLEST_RTOL:.3g}, the spacing of doubles, and below 1: {rtol}"
+        )
     return float(rtol)
 
 
@@ -59,7 +61,10 @@ class Call:
 
         question = question._replace(is_rounded=not function.whittaker_order)
         self.root = by_quotient(solve, question, quotient) if quotient else solve(question)
-        self.root.record.is_degree, self.root.record.trouble = function.whittaker_order, self.trouble
+        self.root.record.is_degree, self.root.record.trouble = (
+            function.whittaker_order,
+            self.trouble,
+        )
         self.address = self.root.address
 
     def evaluate_small(self, a: Any, z: Any, step: float = 0.0) -> tuple[Any, ...] | None:
@@ -73,7 +78,10 @@ class Call:
             return self._short_lines(a, z, step)
         try:
             first, last = gate(self.address, a, z, step)
-        except (OverflowError, TypeError) as error:  # of a huge whole number, which the longer way explains
+        except (
+            OverflowError,
+            TypeError,
+        ) as error:  # of a huge whole number, which the longer way explains
             pass_on_interrupt(error)
             return None
         if first != first:
@@ -85,7 +93,11 @@ class Call:
             a = np.array([a], float64)
         elif type(z) is float or type(z) is float64:
             z = np.array([z])
-        if not (type(a) is type(z) is np.ndarray and a.dtype is z.dtype is DOUBLES and a.ndim == z.ndim == 1):
+        if not (
+            type(a) is type(z) is np.ndarray
+            and a.dtype is z.dtype is DOUBLES
+            and a.ndim == z.ndim == 1
+        ):
             return None
         size = len(z) if len(a) == 1 else len(a)
         if not (0 < size <= FEW and len(z) in (1, size)):
@@ -109,9 +121,13 @@ class Call:
         def fill(part: slice) -> None:
             outcomes, statuses = self._run(given := operands.chunk(part), values[:, part])
             if negative is not None and statuses & HAS_PHASE:
-                negative[outcomes["row"], part.start + outcomes["position"]] = outcomes["value"].imag > 0
+                negative[outcomes["row"], part.start + outcomes["position"]] = (
+                    outcomes["value"].imag > 0
+                )
             if statuses & self.trouble:
-                misses.append(Misses.of(outcomes, given[0], given[1], part.start, list(self.advice)))
+                misses.append(
+                    Misses.of(outcomes, given[0], given[1], part.start, list(self.advice))
+                )
 
         for_each_chunk(fill, size, self.threads)
         if misses:
@@ -145,11 +161,22 @@ class Call:
         value, mantissa = fields.pop("value"), fields.pop("mantissa")
         if operands.is_real and self.is_log and not (value.imag > 0).any():
             value, mantissa = value.real.copy(), mantissa.real.copy()
-        exponent, error, codes, statuses = (field.reshape(operands.shape)[()] for field in fields.values())
-        status, method_ids = statuses if operands.shape else Status(int(statuses)), self.strategy.method_ids
+        exponent, error, codes, statuses = (
+            field.reshape(operands.shape)[()] for field in fields.values()
+        )
+        status, method_ids = (
+            statuses if operands.shape else Status(int(statuses)),
+            self.strategy.method_ids,
+        )
         dressed = operands.dressed(value), operands.dressed(mantissa)
         return Result(
-            *dressed, exponent, error, status, codes & LABEL_BITS, tuple(method_ids.labels), method_ids.details(codes)
+            *dressed,
+            exponent,
+            error,
+            status,
+            codes & LABEL_BITS,
+            tuple(method_ids.labels),
+            method_ids.details(codes),
         )
 
     def _run(self, given: tuple[Array, ...], values: Array) -> tuple[Array, int]:

@@ -18,12 +18,20 @@ from .status import in_standard_form, judged
 EXPONENT_CAP = 2.0**62  # `Result.exponent` stops here
 OUTCOME = np.dtype(
     [
-        *(("value", "c16"), ("mantissa", "c16"), ("exponent", "f8"), ("error", "f8"), ("method", "i8")),
+        *(
+            ("value", "c16"),
+            ("mantissa", "c16"),
+            ("exponent", "f8"),
+            ("error", "f8"),
+            ("method", "i8"),
+        ),
         *(("status", "u1"), ("row", "u1"), ("position", "i4")),
     ],
     align=True,
 )
-HAS_PHASE = 1 << len(Status)  # beside a bit for each status: the logarithm of a negative number went into a real array
+HAS_PHASE = 1 << len(
+    Status
+)  # beside a bit for each status: the logarithm of a negative number went into a real array
 
 
 @formula
@@ -42,7 +50,9 @@ def place(point: Any, order: complex, z: complex, step: complex, is_degree: bool
 
 @routine
 def record(outcome: Any, answer: Any, value: complex, status: int, row: int, position: int) -> None:
-    outcome.mantissa, exponent, outcome.error = in_standard_form((answer.mantissa, answer.exponent, answer.error))
+    outcome.mantissa, exponent, outcome.error = in_standard_form(
+        (answer.mantissa, answer.exponent, answer.error)
+    )
     outcome.exponent = min(max(exponent, -EXPONENT_CAP), EXPONENT_CAP)
     outcome.value, outcome.method, outcome.status = value, max(answer.method, 0), status
     outcome.row, outcome.position = row, position
@@ -69,7 +79,9 @@ def fits(operand: Array, size: int) -> bool:
 
 
 @uncounted_kernel
-def lines(address: int, order: Array, z: Array, step: Array, values: Array, outcomes: Array) -> tuple[int, int]:
+def lines(
+    address: int, order: Array, z: Array, step: Array, values: Array, outcomes: Array
+) -> tuple[int, int]:
     """Fill in `values`, and list the outcomes that they do not tell: all, if they have no rows.
 
     A line of length 1 stands for all. Return a bit for each status that occurs, and the length of the list.
@@ -83,7 +95,13 @@ def lines(address: int, order: Array, z: Array, step: Array, values: Array, outc
     points, answers = on_stack(n, POINT), on_stack(root.rows * n, ANSWER)
     orders, arguments, steps = len(order) > 1, len(z) > 1, len(step) > 1
     for i in range(n):
-        place(points[i], complex(order[i * orders]), complex(z[i * arguments]), complex(step[i * steps]), is_degree)
+        place(
+            points[i],
+            complex(order[i * orders]),
+            complex(z[i * arguments]),
+            complex(step[i * steps]),
+            is_degree,
+        )
     call_at(root.code, root, points, answers)
     for row in range(root.rows):
         for i in range(n):

@@ -33,19 +33,26 @@ def limits(strategy: StrategyAdapter, function: Function, rtol: float, given: Po
     return answers
 
 
-def _limits(strategy: StrategyAdapter, function: Function, rtol: float, points: Points) -> tuple[Approximation, Array]:
+def _limits(
+    strategy: StrategyAdapter, function: Function, rtol: float, points: Points
+) -> tuple[Approximation, Array]:
     """Return the limits that the stand-ins show, and where there are any."""
     found, p = strategy.evaluate(points.with_form(log=False), rtol), function.power(points)
     is_known = (found.method != NO_METHOD) & (found.value != 0) & np.isfinite(found.error)
     is_power = is_known & (abs(found.exponent) < EXPONENT_RANGE)
     has_logarithm = isinstance(points.form.derivative, str)  # d/da brings a factor log |z|
-    vanishes, grows = is_power & (p.real < 0), is_power & ((p.real > 0) | ((p == 0) & has_logarithm))
+    vanishes, grows = (
+        is_power & (p.real < 0),
+        is_power & ((p.real > 0) | ((p == 0) & has_logarithm)),
+    )
     found.value[vanishes], found.error[vanishes], found.exponent[grows] = 0.0, 0.0, BEYOND_RANGE
     oscillates = p.real > 0 if function.oscillates else (p.real == 0) & (p.imag != 0)
     if points.form.log:
         is_zero = (found.value == 0) | (found.exponent <= -EXPONENT_RANGE)
         is_finite = ~is_zero & (found.exponent < EXPONENT_RANGE)
-        is_negative = (points.a.imag == 0) & (found.value.real < 0)  # a complex infinity has no phase
+        is_negative = (points.a.imag == 0) & (
+            found.value.real < 0
+        )  # a complex infinity has no phase
         found.value, found.exponent[:] = np.where(is_zero, -1, 1 + 1j * is_negative), BEYOND_RANGE
         found.error[:] = 0.0
         found[is_finite] = strategy.evaluate(points[is_finite], rtol)

@@ -18,13 +18,17 @@ REAL_ORDER, COMPLEX_ORDER, NOT_FINITE, NOT_ALLOWED = range(4)
 
 def anywhere(strategy: StrategyAdapter, function: Function, question: Question) -> Node:
     def refuse(points: Points) -> Array:
-        raise ValueError(f"{function.name} takes real a and x only; pcfu.compat.pcfw takes complex ones")
+        raise ValueError(
+            f"{function.name} takes real a and x only; pcfu.compat.pcfw takes complex ones"
+        )
 
     with_complex_order = question._replace(is_complex=True)
     regions = [
         partial(strategy.node, question),
         partial(strategy.node, with_complex_order),
-        partial(python_node, with_complex_order, partial(limits, strategy, function, question.rtol)),
+        partial(
+            python_node, with_complex_order, partial(limits, strategy, function, question.rtol)
+        ),
         partial(python_node, question, refuse),
     ]
     return by_region(question, kind_of, regions, [function.real_only])

@@ -20,7 +20,10 @@ from ..contracts import NO_METHOD
 from ..result import Status
 
 SMALLEST_NORMAL = 2.0**-1022
-LARGEST_EXPONENT, SMALLEST_EXPONENT = 1024, -1021  # of a normal double whose mantissa is in [1/2, 1)
+LARGEST_EXPONENT, SMALLEST_EXPONENT = (
+    1024,
+    -1021,
+)  # of a normal double whose mantissa is in [1/2, 1)
 BITS_PER_NAT = 1.45  # an error e hides a factor of at most exp(e)
 NO_POINT = -1  # in place of a method: the input is NaN, or an infinity with no limit
 
@@ -47,11 +50,15 @@ def status_and_error(x: Scaled, method: int, rtol: float) -> tuple[int, float]:
         status = Status.OVERFLOW.value
     else:
         status = Status.OK.value if error <= rtol else Status.INACCURATE.value
-    if abs(exponent) >= EXPONENT_RANGE:  # the exponent is rounded, and the estimate was of the phase alone
+    if (
+        abs(exponent) >= EXPONENT_RANGE
+    ):  # the exponent is rounded, and the estimate was of the phase alone
         return status, math.inf
     if error <= rtol:
         return status, error
-    return status, error / (1 - error) if error < 1 else math.inf  # the true value may be smaller than the computed one
+    return status, error / (
+        1 - error
+    ) if error < 1 else math.inf  # the true value may be smaller than the computed one
 
 
 @routine
@@ -62,11 +69,19 @@ def judged(point: Any, answer: Any, is_log: bool, rtol: float) -> tuple[complex,
         answer.mantissa = complex(answer.mantissa.real, 0.0)
     value = scaled_by(answer.mantissa, power_of_two(answer.exponent))
     size = abs(value.real) + abs(value.imag)
-    if answer.error <= rtol and abs(answer.exponent) < -SMALLEST_EXPONENT and 2 * SMALLEST_NORMAL < size < math.inf:
+    if (
+        answer.error <= rtol
+        and abs(answer.exponent) < -SMALLEST_EXPONENT
+        and 2 * SMALLEST_NORMAL < size < math.inf
+    ):
         return value, Status.OK.value
     mantissa, exponent, error = in_standard_form((answer.mantissa, answer.exponent, answer.error))
-    if is_log and math.isinf(point.z.real) and exponent >= BEYOND_RANGE:  # a limit, which is infinite and no overflow
-        return complex(math.copysign(math.inf, mantissa.real), math.pi if mantissa.imag else 0.0), Status.OK.value
+    if (
+        is_log and math.isinf(point.z.real) and exponent >= BEYOND_RANGE
+    ):  # a limit, which is infinite and no overflow
+        return complex(
+            math.copysign(math.inf, mantissa.real), math.pi if mantissa.imag else 0.0
+        ), Status.OK.value
     status, answer.error = status_and_error((mantissa, exponent, error), answer.method, rtol)
     half = nearest_whole(0.5 * exponent)
     return scaled_by(scaled_by(mantissa, power_of_two(half)), power_of_two(exponent - half)), status

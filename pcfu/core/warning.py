@@ -10,7 +10,9 @@ import numpy as np
 from ..contracts import AccuracyWarning, Array
 from ..result import Status
 
-_BEYOND_DOUBLES = "Try log=True or pcfu.log_U, scale=±1, or the mantissa and exponent from pcfu.evaluate"
+_BEYOND_DOUBLES = (
+    "Try log=True or pcfu.log_U, scale=±1, or the mantissa and exponent from pcfu.evaluate"
+)
 ADVICE = {
     Status.INACCURATE: "Try a looser rtol, or another strategy or other methods",
     Status.NO_METHOD: "Try other methods, or the default strategy and methods",
@@ -43,16 +45,31 @@ class Misses(NamedTuple):
     status: Status
 
     @classmethod
-    def of(cls, outcomes: Array, order: Array, z: Array, start: int, warned: list[Status]) -> "Misses":
+    def of(
+        cls, outcomes: Array, order: Array, z: Array, start: int, warned: list[Status]
+    ) -> "Misses":
         missed = outcomes[np.isin(outcomes["status"], warned)]
-        missed = missed[np.lexsort((missed["row"], missed["position"], -missed["error"]))]  # the worst first
-        _, firsts = np.unique(missed["position"], return_index=True)  # a point counts once, by its worse row
+        missed = missed[
+            np.lexsort((missed["row"], missed["position"], -missed["error"]))
+        ]  # the worst first
+        _, firsts = np.unique(
+            missed["position"], return_index=True
+        )  # a point counts once, by its worse row
         counts, worst = np.bincount(missed["status"][firsts], minlength=len(Status)), missed[0]
         i, status = int(worst["position"]), Status(worst["status"])
-        return cls(counts, start + i, complex(order[i % len(order)]), complex(z[i % len(z)]), worst["error"], status)
+        return cls(
+            counts,
+            start + i,
+            complex(order[i % len(order)]),
+            complex(z[i % len(z)]),
+            worst["error"],
+            status,
+        )
 
 
-def warn_of(chunks: list[Misses], function: str, size: int, rtol: float, advice: Mapping[Status, str]) -> None:
+def warn_of(
+    chunks: list[Misses], function: str, size: int, rtol: float, advice: Mapping[Status, str]
+) -> None:
     counts = np.sum([chunk.counts for chunk in chunks], axis=0)
     kinds = [status for status in advice if counts[status]]
     worst = max(chunks, key=lambda chunk: (chunk.error, -chunk.position))

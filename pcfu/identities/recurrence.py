@@ -22,5 +22,7 @@ def residual(a: Array, z: Array, values: Sequence[Approximation]) -> tuple[Array
             for factor, x in zip(factors, values, strict=True)
         ]
         largest = np.maximum(np.max(np.abs(terms), axis=0), np.finfo(float).tiny)
-        explained = sum(abs(term) * (x.error + 3 * EPSILON) for term, x in zip(terms, values, strict=True))
+        explained = sum(
+            abs(term) * (x.error + 3 * EPSILON) for term, x in zip(terms, values, strict=True)
+        )
         return abs(sum(terms)) / largest, explained / largest

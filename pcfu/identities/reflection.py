@@ -66,7 +66,9 @@ def conj_where(condition: Number, x: Number) -> Number:
 @formula
 def first_term(a: Number, z: Number) -> tuple[Number, Number]:
     """Return the order and the first-quadrant argument of the term with c₁."""
-    return conj_where(z.real < 0.0, conj_where(is_below(a, z), a)), times_i(abs(z.imag)) + abs(z.real)
+    return conj_where(z.real < 0.0, conj_where(is_below(a, z), a)), times_i(abs(z.imag)) + abs(
+        z.real
+    )
 
 
 @formula
@@ -76,7 +78,9 @@ def second_term(a: Number, z: Number) -> tuple[Number, Number]:
 
 
 @routine
-def coefficients(a: Number, gamma: Scaled, left: Number, is_v: bool, precision: Precision) -> tuple[Scaled, Scaled]:
+def coefficients(
+    a: Number, gamma: Scaled, left: Number, is_v: bool, precision: Precision
+) -> tuple[Scaled, Scaled]:
     """Return c₁ and c₂, where `gamma` is 1/Γ(½-a) for V and 1/Γ(½+a) for U."""
     root_two_pi, rounding = sqrt(scaled_by(pi(), 2.0)), roundoff(precision)
     turn = exp_i_pi(scaled_by(0.25 - scaled_by(a, 0.5), where(left, 1.0, -1.0)), precision)
@@ -105,7 +109,14 @@ def share(coefficient: Scaled, term: Scaled, conjugate: Number, precision: Preci
 
 @routine
 def combine(
-    a: Array, a_low: Array, z: Array, paired: Array, is_v: bool, terms: Columns, wanted: Wanted, precision: Precision
+    a: Array,
+    a_low: Array,
+    z: Array,
+    paired: Array,
+    is_v: bool,
+    terms: Columns,
+    wanted: Wanted,
+    precision: Precision,
 ) -> None:
     """Overwrite each first term with the point's value, and each second term's exponent with its lead in bits.
 
@@ -119,20 +130,37 @@ def combine(
     for start in range(0, len(paired), LANES // len(precision)):
         listed = lanes_from(start, len(paired), precision)
         at = paired[listed]
-        order, left = widened(conj_where(is_below(a[at], z[at]), a[at])) + a_low[at], z[at].real < 0.0
+        order, left = (
+            widened(conj_where(is_below(a[at], z[at]), a[at])) + a_low[at],
+            z[at].real < 0.0,
+        )
         needed = is_v
         for offset in range(0, len(terms.error), stretch):
             needed |= any_lane(~is_absent(load(terms, listed + (offset + n), precision)))
-        if needed and any_lane(~is_zero(order - known_order)):  # a call often has one order for all its points
-            gamma, known_order = reciprocal_gamma(scaled_by(order, -1.0 if is_v else 1.0) + 0.5, precision), order
+        if needed and any_lane(
+            ~is_zero(order - known_order)
+        ):  # a call often has one order for all its points
+            gamma, known_order = (
+                reciprocal_gamma(scaled_by(order, -1.0 if is_v else 1.0) + 0.5, precision),
+                order,
+            )
         first_coefficient, second_coefficient = coefficients(order, gamma, left, is_v, precision)
         for offset in range(0, len(terms.error), stretch):
             first_at, second_at = at + offset, listed + (offset + n)
-            u, u_exponent, u_error = share(first_coefficient, load(terms, first_at, precision), left, precision)
-            v, v_exponent, v_error = share(second_coefficient, load(terms, second_at, precision), ~left, precision)
+            u, u_exponent, u_error = share(
+                first_coefficient, load(terms, first_at, precision), left, precision
+            )
+            v, v_exponent, v_error = share(
+                second_coefficient, load(terms, second_at, precision), ~left, precision
+            )
             if offset > 0 or not wanted.values:  # the chain rule
                 u, v = where(left, -u, u), -times_i(v)
-            store(terms, first_at, total((u, u_exponent, u_error), (v, v_exponent, v_error), precision), precision)
+            store(
+                terms,
+                first_at,
+                total((u, u_exponent, u_error), (v, v_exponent, v_error), precision),
+                precision,
+            )
             lead = where(is_zero(u), math.inf, v_exponent - u_exponent)
             terms.exponent[second_at] = where(is_zero(v), -math.inf, lead)
     for offset in range(0, len(terms.error), stretch):

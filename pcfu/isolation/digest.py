@@ -15,9 +15,26 @@ from ..plugins.faults import ignore_faults
 from .user_code import CONSTANT, is_users, is_users_code, modules_imported_by
 
 # Code that uses one of these may read the files whose names it holds.
-READERS = {"read", "readlines", "read_text", "read_bytes", "read_csv", "load", "loadtxt", "genfromtxt", "fromfile"}
+READERS = {
+    "read",
+    "readlines",
+    "read_text",
+    "read_bytes",
+    "read_csv",
+    "load",
+    "loadtxt",
+    "genfromtxt",
+    "fromfile",
+}
 LONGEST_PATH = 4096
-OF_NO_EFFECT = {"__doc__", "__dict__", "__weakref__", "__slotnames__", "__firstlineno__", "__module__"}
+OF_NO_EFFECT = {
+    "__doc__",
+    "__dict__",
+    "__weakref__",
+    "__slotnames__",
+    "__firstlineno__",
+    "__module__",
+}
 
 
 def hash_object(thing: Any) -> str:
@@ -56,7 +73,10 @@ class Walk:
         elif id(thing) in self.seen:
             self.note("again", self.seen[id(thing)][0])
         else:
-            self.seen[id(thing)] = len(self.seen), thing  # kept alive, so that no other takes its id
+            self.seen[id(thing)] = (
+                len(self.seen),
+                thing,
+            )  # kept alive, so that no other takes its id
             self.visit((type(thing).__name__, *self.parts_of(thing)))
 
     def parts_of(self, thing: Any) -> tuple[Any, ...]:
@@ -70,36 +90,68 @@ class Walk:
             self.modules += [thing] * is_users(thing)
             return (thing.__name__,)
         if isinstance(thing, CodeType):
-            return thing.co_code, thing.co_names, thing.co_varnames, thing.co_consts, thing.co_exceptiontable
-        if isinstance(thing, FunctionType | type) and not (is_users_code(thing) or "<locals>" in thing.__qualname__):
+            return (
+                thing.co_code,
+                thing.co_names,
+                thing.co_varnames,
+                thing.co_consts,
+                thing.co_exceptiontable,
+            )
+        if isinstance(thing, FunctionType | type) and not (
+            is_users_code(thing) or "<locals>" in thing.__qualname__
+        ):
             file = getattr(sys.modules[thing.__module__], "__file__", None)
-            return thing.__module__, thing.__qualname__, file and Path(file).is_file() and Path(file).stat().st_mtime_ns
+            return (
+                thing.__module__,
+                thing.__qualname__,
+                file and Path(file).is_file() and Path(file).stat().st_mtime_ns,
+            )
         if isinstance(thing, FunctionType):
             return self.parts_of_function(thing)
         if isinstance(thing, type):
-            return thing.__bases__, *((name, x) for name, x in vars(thing).items() if name not in OF_NO_EFFECT)
+            return thing.__bases__, *(
+                (name, x) for name, x in vars(thing).items() if name not in OF_NO_EFFECT
+            )
         if isinstance(thing, MethodType):
             return thing.__func__, thing.__self__
         if isinstance(thing, property):
             return (thing.fget,)
-        if callable(inner := getattr(thing, "__dict__", {}).get("__wrapped__") or getattr(thing, "__func__", None)):
+        if callable(
+            inner := getattr(thing, "__dict__", {}).get("__wrapped__")
+            or getattr(thing, "__func__", None)
+        ):
             return (inner,)  # of a kernel, a formula, a cache or a static method
         with ignore_faults():
             reduced = thing.__reduce_ex__(4)
-            return (reduced,) if isinstance(reduced, str) else (*reduced[:3], *(tuple(x or ()) for x in reduced[3:5]))
+            return (
+                (reduced,)
+                if isinstance(reduced, str)
+                else (*reduced[:3], *(tuple(x or ()) for x in reduced[3:5]))
+            )
         return (getattr(thing, "__dict__", None),)
 
     def parts_of_function(self, function: FunctionType) -> tuple[Any, ...]:
-        names = dict.fromkeys(name for code in code_within(function.__code__) for name in code.co_names)
+        names = dict.fromkeys(
+            name for code in code_within(function.__code__) for name in code.co_names
+        )
         self.names.update(names)
         self.folders.add(Path(function.__code__.co_filename).parent)
         cells = []
         for cell in function.__closure__ or ():
             with ignore_faults(ValueError):  # it may be empty
                 cells.append(cell.cell_contents)
-        used = tuple((name, function.__globals__[name]) for name in names if name in function.__globals__)
+        used = tuple(
+            (name, function.__globals__[name]) for name in names if name in function.__globals__
+        )
         imported = tuple(modules_imported_by(function.__code__).values())
-        return function.__code__, function.__defaults__, function.__kwdefaults__, tuple(cells), used, imported
+        return (
+            function.__code__,
+            function.__defaults__,
+            function.__kwdefaults__,
+            tuple(cells),
+            used,
+            imported,
+        )
 
     def visit_modules(self) -> None:
         """Visit those attributes of the user's modules that any function met so far may name."""
@@ -116,7 +168,12 @@ class Walk:
     def named_files(self) -> list[Path]:
         found = []
         for path in sorted(
-            {folder / text for folder in self.folders for text in self.texts if len(text) < LONGEST_PATH}
+            {
+                folder / text
+                for folder in self.folders
+                for text in self.texts
+                if len(text) < LONGEST_PATH
+            }
         ):
             with ignore_file_errors(ValueError):
                 found += [path] * (path.suffix != ".py" and path.is_file())

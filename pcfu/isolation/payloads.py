@@ -24,7 +24,9 @@ class PluginMissing(ImportError):
 
 _unpacking = threading.Lock()
 _latest: dict[str, Any] = {}  # the task of the parcel that this process opened last, by its key
-_originals: WeakValueDictionary[tuple[int, str], Any] = WeakValueDictionary()  # for a cluster of our own threads
+_originals: WeakValueDictionary[tuple[int, str], Any] = (
+    WeakValueDictionary()
+)  # for a cluster of our own threads
 
 
 class Payload(NamedTuple):
@@ -36,7 +38,9 @@ class Payload(NamedTuple):
 
     def run(self, *arguments: Any) -> Any:
         with _unpacking:
-            task = _originals.get((os.getpid(), self.key)) or _latest.get(self.key) or self._unpacked()
+            task = (
+                _originals.get((os.getpid(), self.key)) or _latest.get(self.key) or self._unpacked()
+            )
         with refuse_exits():
             return task(*arguments)
 
@@ -76,8 +80,17 @@ def pack_task(task: partial[Any]) -> Payload | None:
     try:
         content = pickling.dumps((task, strangers))
     except Exception as error:
-        warnings.warn(f"running on one core: a plugin cannot be sent to workers ({message_of(error)})", stacklevel=4)
+        warnings.warn(
+            f"running on one core: a plugin cannot be sent to workers ({message_of(error)})",
+            stacklevel=4,
+        )
         return None
     _originals[os.getpid(), key := uuid.uuid4().hex] = task
     precision = sys.modules["mpmath"].mp.prec if "mpmath" in sys.modules else None
-    return Payload(key, content, constants_of_plugins(), [each.__name__ for each in known.files.values()], precision)
+    return Payload(
+        key,
+        content,
+        constants_of_plugins(),
+        [each.__name__ for each in known.files.values()],
+        precision,
+    )

@@ -38,15 +38,23 @@ class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     def reducer_override(self, thing: Any) -> Any:
         if thing is dataclasses.MISSING:  # a copy would not be missing
             return getattr, (dataclasses, "MISSING")
-        if isinstance(thing, CodeType):  # cloudpickle would drop its file's name, which messages and the cache need
+        if isinstance(
+            thing, CodeType
+        ):  # cloudpickle would drop its file's name, which messages and the cache need
             return marshal.loads, (marshal.dumps(thing),)
         if isinstance(thing, ModuleType) and is_users(thing):
-            state = {name: value for name, value in vars(thing).items() if name not in OF_THE_IMPORT}
+            state = {
+                name: value for name, value in vars(thing).items() if name not in OF_THE_IMPORT
+            }
             return ModuleType, (thing.__name__,), state
         if isinstance(thing, Compiled | Formula) and is_users_code(thing):
             return type(thing), (thing.__wrapped__,)  # type: ignore[union-attr]
         if hasattr(type(thing), "cache_info"):  # functools.cache
-            return (_cached, (thing.__wrapped__, thing.cache_parameters())) if is_users_code(thing) else NotImplemented
+            return (
+                (_cached, (thing.__wrapped__, thing.cache_parameters()))
+                if is_users_code(thing)
+                else NotImplemented
+            )
         if isinstance(thing, FunctionType) and is_users_code(thing):
             self.imported |= modules_imported_by(thing.__code__)
         return super().reducer_override(thing)
@@ -63,7 +71,9 @@ class Unpickler(pickle.Unpickler):
             try:
                 self.modules[name] = import_file(name, Path(file), Path(file).read_bytes())
             except OSError as error:
-                raise ImportError(f"{name}.{attribute} cannot be sent, nor read from {file}: {error}") from None
+                raise ImportError(
+                    f"{name}.{attribute} cannot be sent, nor read from {file}: {error}"
+                ) from None
         return getattr(self.modules[name], attribute)
 
 
@@ -73,7 +83,11 @@ def _cached(function: Any, parameters: dict[str, Any]) -> Any:
 
 def dumps(thing: Any) -> bytes:
     """What cannot be pickled, such as a loaded C library, comes from its module's file instead."""
-    modules = [module for module in list(sys.modules.values()) if is_users(module) and module.__name__ != "__main__"]
+    modules = [
+        module
+        for module in list(sys.modules.values())
+        if is_users(module) and module.__name__ != "__main__"
+    ]
     with _by_value(modules):
         with ignore_faults():
             return _dumps(thing, {})
@@ -99,7 +113,11 @@ def _dumps(thing: Any, stuck: dict[int, Place]) -> bytes:
 def _unpicklable(modules: list[ModuleType]) -> Iterator[tuple[int, Place]]:
     for module in modules:
         for name, value in list(vars(module).items()):
-            if not (name in OF_THE_IMPORT or isinstance(value, ModuleType | FunctionType | type) or _is_plugin(value)):
+            if not (
+                name in OF_THE_IMPORT
+                or isinstance(value, ModuleType | FunctionType | type)
+                or _is_plugin(value)
+            ):
                 with ignore_faults():
                     _dumps(value, {})
                     continue
@@ -115,7 +133,11 @@ def _is_plugin(value: Any) -> bool:
 def _by_value(modules: list[ModuleType]) -> Iterator[None]:
     with _registering:
         already = cloudpickle.list_registry_pickle_by_value()
-        added = {module.__name__: module for module in modules if sys.modules.get(module.__name__) is module}
+        added = {
+            module.__name__: module
+            for module in modules
+            if sys.modules.get(module.__name__) is module
+        }
         added = {name: module for name, module in added.items() if name not in already}
         for module in added.values():
             cloudpickle.register_pickle_by_value(module)

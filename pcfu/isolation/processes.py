@@ -27,7 +27,9 @@ from ..plugins.faults import refuse_exits, set_witness
 from .payloads import Payload, PluginMissing, pack_task
 
 T = TypeVar("T")
-NOTE = struct.Struct("d500p")  # when the outermost plugin was called, or zero, and the name of the innermost
+NOTE = struct.Struct(
+    "d500p"
+)  # when the outermost plugin was called, or zero, and the name of the innermost
 GLANCE = 0.1  # seconds between two looks at the note
 IDLE = 10.0  # seconds after which an unused process ends
 
@@ -43,7 +45,9 @@ class Worker:
         os.close(handle)
         self.note = Path(name)
         weakref.finalize(self, self.note.unlink, missing_ok=True)
-        self.pool = loky.ProcessPoolExecutor(1, timeout=IDLE, initializer=_start, initargs=(os.getpid(), name))
+        self.pool = loky.ProcessPoolExecutor(
+            1, timeout=IDLE, initializer=_start, initargs=(os.getpid(), name)
+        )
 
     def begin(self, parcel: Payload, chunk: tuple[Any, ...]) -> None:
         self.chunk, self.future = chunk, self.pool.submit(_run, dict(os.environ), parcel, chunk)
@@ -52,13 +56,17 @@ class Worker:
         while not wait([self.future], GLANCE).done:
             since, name = self._read_note()
             if timeout and since and time.time() - since > timeout:
-                raise PluginError(f"{name} hung: it gave no answer within the timeout of {timeout:g} s")
+                raise PluginError(
+                    f"{name} hung: it gave no answer within the timeout of {timeout:g} s"
+                )
         try:
             return self.future.result()
         except TerminatedWorkerError as error:
             codes = re.search(r"exit codes.*\{(.+)\}", str(error))
             cause = f"ended the process, with {codes[1]}" if codes else "ended the process"
-            raise PluginError(f"{self._read_note()[1] or 'something other than a plugin'} {cause}") from None
+            raise PluginError(
+                f"{self._read_note()[1] or 'something other than a plugin'} {cause}"
+            ) from None
 
     def _read_note(self) -> tuple[float, str]:
         since, name = NOTE.unpack(self.note.read_bytes())
@@ -112,7 +120,9 @@ def run_isolated(task: Callable[..., T], *arguments: Any, timeout: float | None)
 def _run(environment: dict[str, str], parcel: Payload, chunk: tuple[Any, ...]) -> Any:
     for name in _environment.keys() - environment.keys():
         os.environ.pop(name, None)
-    os.environ.update({name: value for name, value in environment.items() if _environment.get(name) != value})
+    os.environ.update(
+        {name: value for name, value in environment.items() if _environment.get(name) != value}
+    )
     _environment.clear()
     _environment.update(environment)
     return parcel.run(*chunk)
@@ -125,7 +135,9 @@ def _here(task: Callable[..., T], chunk: tuple[Any, ...]) -> T:
 
 def _hired() -> Worker:
     """Return a resting worker that started in our present surroundings, or a new one."""
-    variables = {name: value for name, value in os.environ.items() if name.startswith(("PCFU_", "NUMBA_"))}
+    variables = {
+        name: value for name, value in os.environ.items() if name.startswith(("PCFU_", "NUMBA_"))
+    }
     setting = os.getpid(), Path.cwd(), list(sys.path), variables, _edition()
     while _resting:
         if (worker := _resting.pop()).setting == setting:
@@ -136,7 +148,11 @@ def _hired() -> Worker:
 
 def _edition() -> int:
     """Return when the files of our own plugins were last changed, which in a clone they may be."""
-    modules = [module for name, module in list(sys.modules.items()) if name.startswith(("pcfu.methods", "pcfu.strat"))]
+    modules = [
+        module
+        for name, module in list(sys.modules.items())
+        if name.startswith(("pcfu.methods", "pcfu.strat"))
+    ]
     files = [Path(module.__file__) for module in modules if module.__file__]
     return max((file.stat().st_mtime_ns for file in files if file.is_file()), default=0)
 

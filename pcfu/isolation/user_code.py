@@ -18,7 +18,9 @@ CONSTANT = (bool, int, float, complex, str, type(None))
 
 
 def is_users(module: Any) -> bool:
-    about = vars(module) if isinstance(module, ModuleType) else {}  # a lazy module would answer `getattr` by importing
+    about = (
+        vars(module) if isinstance(module, ModuleType) else {}
+    )  # a lazy module would answer `getattr` by importing
     name, file = str(about.get("__name__")), about.get("__file__")
     return name == "__main__" or (isinstance(file, str) and _is_users_file(name, file))
 
@@ -32,8 +34,14 @@ def is_users_code(thing: Any) -> bool:
 @cache
 def _is_users_file(name: str, file: str) -> bool:
     installed = (*site.getsitepackages(), site.getusersitepackages(), sysconfig.get_path("stdlib"))
-    is_installed = file.startswith(installed) or {"site-packages", "dist-packages"} & set(PurePath(file).parts)
-    return file.endswith(".py") and not is_installed and name.partition(".")[0] not in ("pcfu", *LIBRARIES)
+    is_installed = file.startswith(installed) or {"site-packages", "dist-packages"} & set(
+        PurePath(file).parts
+    )
+    return (
+        file.endswith(".py")
+        and not is_installed
+        and name.partition(".")[0] not in ("pcfu", *LIBRARIES)
+    )
 
 
 def modules_imported_by(code: CodeType) -> dict[str, ModuleType]:
@@ -45,18 +53,41 @@ def modules_imported_by(code: CodeType) -> dict[str, ModuleType]:
             spec = None if top in sys.modules else importlib.util.find_spec(top)
             if spec and spec.origin and _is_users_file(top, spec.origin):
                 importlib.import_module(top)
-            inner = {name: x for name, x in list(sys.modules.items()) if name.partition(".")[0] == top and is_users(x)}
-            found |= {name: x for name, x in inner.items() if name in (top, *used) or name.rpartition(".")[2] in used}
+            inner = {
+                name: x
+                for name, x in list(sys.modules.items())
+                if name.partition(".")[0] == top and is_users(x)
+            }
+            found |= {
+                name: x
+                for name, x in inner.items()
+                if name in (top, *used) or name.rpartition(".")[2] in used
+            }
     return found
 
 
 def constants_of_plugins() -> dict[str, dict[str, Any]]:
     """Return the numbers in the modules of installed plugins, pcfu's too, which a session may have set."""
-    packages = {type(listing.plugin).__module__.partition(".")[0] for _, listing in get_registry().third_party()}
-    prefixes = ("pcfu.methods.", "pcfu.strategies.", *(f"{package}." for package in packages - {"types", "pcfu"}))
-    modules = {name: x for name, x in list(sys.modules.items()) if f"{name}.".startswith(prefixes) and not is_users(x)}
+    packages = {
+        type(listing.plugin).__module__.partition(".")[0]
+        for _, listing in get_registry().third_party()
+    }
+    prefixes = (
+        "pcfu.methods.",
+        "pcfu.strategies.",
+        *(f"{package}." for package in packages - {"types", "pcfu"}),
+    )
+    modules = {
+        name: x
+        for name, x in list(sys.modules.items())
+        if f"{name}.".startswith(prefixes) and not is_users(x)
+    }
     return {
-        name: {key: x for key, x in vars(module).items() if type(x) in CONSTANT and not key.startswith("__")}
+        name: {
+            key: x
+            for key, x in vars(module).items()
+            if type(x) in CONSTANT and not key.startswith("__")
+        }
         for name, module in sorted(modules.items())
         if isinstance(module, ModuleType)
     }

@@ -8,7 +8,9 @@ try:
     import jax
     import jax.numpy as jnp
 except ModuleNotFoundError as error:
-    raise ModuleNotFoundError('pcfu.jax needs JAX: pip install "pcfu[jax]"', name=error.name) from error
+    raise ModuleNotFoundError(
+        'pcfu.jax needs JAX: pip install "pcfu[jax]"', name=error.name
+    ) from error
 
 from ..core.family import function_named
 from .host import Request
@@ -44,7 +46,9 @@ def H(v: Any, z: Any, scale: int = 0, log: bool = False) -> jax.Array:
 
 def _called(request: Request, order: Any, z: Any) -> jax.Array:
     if isinstance(request.scale, jax.core.Tracer) or isinstance(request.log, jax.core.Tracer):
-        raise TypeError('scale and log must be plain values: give jit static_argnames=("scale", "log")')
+        raise TypeError(
+            'scale and log must be plain values: give jit static_argnames=("scale", "log")'
+        )
     function = function_named(request.name)
     form = function.form(False, request.scale, request.log)
     order, z = _as_jax_array(order), _as_jax_array(z)
@@ -56,7 +60,9 @@ def _called(request: Request, order: Any, z: Any) -> jax.Array:
 
 
 def _as_jax_array(given: Any) -> jax.Array:
-    if isinstance(given, np.ndarray) and not given.dtype.isnative:  # JAX has only this machine's byte order
+    if (
+        isinstance(given, np.ndarray) and not given.dtype.isnative
+    ):  # JAX has only this machine's byte order
         given = given.astype(given.dtype.newbyteorder())
     return jnp.asarray(given)
 

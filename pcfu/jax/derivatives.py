@@ -56,7 +56,9 @@ class AtPoints(NamedTuple):
         q = a + c * self.z * self.z, 2 * c * self.z, 2 * c  # f'' = q f, and the derivatives of q
         found = [self.value(), self.value(True)]
         for k in range(n - 1):
-            found.append(np.asarray(sum(comb(k, j) * q[j] * found[k - j] for j in range(min(k, 2) + 1))))
+            found.append(
+                np.asarray(sum(comb(k, j) * q[j] * found[k - j] for j in range(min(k, 2) + 1)))
+            )
         return found
 
     def derivative(self, n: int) -> Array:
@@ -67,14 +69,18 @@ class AtPoints(NamedTuple):
         gaussian = [np.ones_like(self.z), self.scale * self.z / 2]  # its derivatives over itself
         for k in range(1, n):
             gaussian.append(self.scale / 2 * (self.z * gaussian[k] + k * gaussian[k - 1]))
-        return np.asarray(sum(comb(n, k) * gaussian[n - k] * each for k, each in enumerate(self.of_f(n))))
+        return np.asarray(
+            sum(comb(n, k) * gaussian[n - k] * each for k, each in enumerate(self.of_f(n)))
+        )
 
     def derivatives_of_log(self, n: int) -> list[Array]:
         """Return the first n, from F' = F (log F)' differentiated again and again."""
         over_f = {k: self._replace(relative=True).derivative(k) for k in range(1, n + 1)}
         found: list[Array] = []
         for k in range(1, n + 1):
-            found.append(over_f[k] - sum(comb(k - 1, j) * found[j] * over_f[k - 1 - j] for j in range(k - 1)))
+            found.append(
+                over_f[k] - sum(comb(k - 1, j) * found[j] * over_f[k - 1 - j] for j in range(k - 1))
+            )
         return found
 
 
@@ -90,7 +96,10 @@ def in_argument(at: AtPoints, n: int, log: bool) -> Array:
     scales = list(function_named(at.name).slopes) or [0]
     candidates = [at._replace(scale=scale).derivatives_of_log(n) for scale in scales]
     flattest = np.argmin([abs(each[0]) for each in candidates], axis=0)
-    results = [each[-1] + (n == 2) * (at.scale - scale) / 2 for scale, each in zip(scales, candidates, strict=True)]
+    results = [
+        each[-1] + (n == 2) * (at.scale - scale) / 2
+        for scale, each in zip(scales, candidates, strict=True)
+    ]
     return np.asarray(np.choose(flattest, results))
 
 

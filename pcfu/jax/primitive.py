@@ -31,7 +31,9 @@ def _evaluate_now(order: jax.Array, z: jax.Array, *, request: Request) -> jax.Ar
 
 
 def _call_back(order: jax.Array, z: jax.Array, *, request: Request) -> Any:
-    return jax.pure_callback(partial(compute, request), jax.ShapeDtypeStruct(z.shape, z.dtype), order, z)
+    return jax.pure_callback(
+        partial(compute, request), jax.ShapeDtypeStruct(z.shape, z.dtype), order, z
+    )
 
 
 def _result_type(order: Any, z: Any, *, request: Request) -> Any:
@@ -39,8 +41,15 @@ def _result_type(order: Any, z: Any, *, request: Request) -> Any:
 
 
 def _batched(operands: Any, axes: Any, *, request: Request) -> tuple[jax.Array, int]:
-    size = next(operand.shape[axis] for operand, axis in zip(operands, axes, strict=True) if axis is not None)
-    order, z = (batching.bdim_at_front(operand, axis, size) for operand, axis in zip(operands, axes, strict=True))
+    size = next(
+        operand.shape[axis]
+        for operand, axis in zip(operands, axes, strict=True)
+        if axis is not None
+    )
+    order, z = (
+        batching.bdim_at_front(operand, axis, size)
+        for operand, axis in zip(operands, axes, strict=True)
+    )
     return apply(request, order, z), 0
 
 
@@ -48,7 +57,9 @@ def _with_tangent(operands: Any, tangents: Any, *, request: Request) -> tuple[ja
     order_tangent, z_tangent = tangents
     moves_order = not isinstance(order_tangent, ad.Zero)
     if lacking := _lacking(request, moves_order):
-        raise NotImplementedError(f"pcfu has no {lacking}. To hold the order fixed, use jax.lax.stop_gradient")
+        raise NotImplementedError(
+            f"pcfu has no {lacking}. To hold the order fixed, use jax.lax.stop_gradient"
+        )
     value = apply(request, *operands)
     terms = []
     if moves_order:
@@ -72,7 +83,9 @@ def _lacking(request: Request, moves_order: bool) -> str:
 _PRIMITIVE.def_impl(_evaluate_now)
 _PRIMITIVE.def_abstract_eval(_result_type)
 # On a TPU each callback needs a channel of its own. Earlier releases of JAX cache no lowering, and lack this keyword.
-_UNCACHED: dict[str, Any] = {"cacheable": False} if "cacheable" in signature(mlir.register_lowering).parameters else {}
+_UNCACHED: dict[str, Any] = (
+    {"cacheable": False} if "cacheable" in signature(mlir.register_lowering).parameters else {}
+)
 mlir.register_lowering(_PRIMITIVE, mlir.lower_fun(_call_back, multiple_results=False), **_UNCACHED)
 batching.primitive_batchers[_PRIMITIVE] = _batched
 ad.primitive_jvps[_PRIMITIVE] = _with_tangent

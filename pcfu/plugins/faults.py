@@ -56,8 +56,14 @@ def describe_error(error: BaseException, file: str | None) -> str:
     plugin calls this, or uses `ignore_faults`.
     """
     pass_on_interrupt(error)
-    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if not frame.filename.startswith("<frozen")]
-    blamed = [f for f in frames if f.filename == file] or [f for f in frames if not f.filename.startswith(CORE)]
+    frames = [
+        frame
+        for frame in traceback.extract_tb(error.__traceback__)
+        if not frame.filename.startswith("<frozen")
+    ]
+    blamed = [f for f in frames if f.filename == file] or [
+        f for f in frames if not f.filename.startswith(CORE)
+    ]
     place = f" ({blamed[-1].filename}, line {blamed[-1].lineno})" if blamed else ""
     return f"{type(error).__name__}: {error}{place}"
 
@@ -65,11 +71,17 @@ def describe_error(error: BaseException, file: str | None) -> str:
 def report_fault(kind: str, label: str, plugin: Any, error: BaseException) -> None:
     """Warn of an exception. An exit goes on, since a signal handler may have asked for it, but says whose it is."""
     code = getattr(inspect.unwrap(plugin.evaluate), "__code__", None)
-    cause = describe_error(error, code.co_filename if code and not code.co_filename.startswith(CORE) else None)
+    cause = describe_error(
+        error, code.co_filename if code and not code.co_filename.startswith(CORE) else None
+    )
     if isinstance(error, SystemExit):
         error.add_note(f"{kind} {label!r} tried to end the program: {cause}")
         raise error
-    warnings.warn(f"{kind} {label!r} failed and its points were declined: {cause}", PluginWarning, stacklevel=2)
+    warnings.warn(
+        f"{kind} {label!r} failed and its points were declined: {cause}",
+        PluginWarning,
+        stacklevel=2,
+    )
 
 
 @contextmanager
@@ -89,4 +101,6 @@ def collect_faults() -> Iterator[list[str]]:
     faults: list[str] = []
     with refuse_exits(), warnings.catch_warnings(record=True, action="always") as caught:
         yield faults
-    faults += sorted({str(warning.message) for warning in caught if warning.category is PluginWarning})
+    faults += sorted(
+        {str(warning.message) for warning in caught if warning.category is PluginWarning}
+    )

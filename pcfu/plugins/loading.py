@@ -21,7 +21,9 @@ def import_file(name: str, path: Path, source: bytes) -> ModuleType:
         raise ImportError("not a .py file")
     sys.modules[name] = module = importlib.util.module_from_spec(spec)
     folder, writes_bytecode = str(path.parent), sys.dont_write_bytecode
-    for neighbour in _neighbours:  # it may have been edited, or be another folder's module of the same name
+    for (
+        neighbour
+    ) in _neighbours:  # it may have been edited, or be another folder's module of the same name
         sys.modules.pop(neighbour, None)
     before = set(sys.modules)
     importlib.invalidate_caches()
@@ -35,7 +37,9 @@ def import_file(name: str, path: Path, source: bytes) -> ModuleType:
         sys.path.remove(folder)
         if folder not in sys.path:
             sys.path.append(folder)
-        _neighbours.update(each for each in set(sys.modules) - before if _lies_in(sys.modules[each], path.parent))
+        _neighbours.update(
+            each for each in set(sys.modules) - before if _lies_in(sys.modules[each], path.parent)
+        )
     return module
 
 

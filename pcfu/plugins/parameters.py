@@ -30,7 +30,11 @@ def is_same_plugin(first: Any, second: Any) -> bool:
     def agree(x: Any, y: Any) -> bool:
         return x is y or (type(x) is type(y) and isinstance(x, numbers.Number | str) and x == y)
 
-    return not has_slots and own.keys() == other.keys() and all(agree(own[name], other[name]) for name in own)
+    return (
+        not has_slots
+        and own.keys() == other.keys()
+        and all(agree(own[name], other[name]) for name in own)
+    )
 
 
 def as_value(given: Any, spec_of: Callable[[Any], Spec]) -> Any:
@@ -45,12 +49,16 @@ def as_value(given: Any, spec_of: Callable[[Any], Spec]) -> Any:
         return float(given) if isinstance(given, numbers.Real) else complex(given)
     if isinstance(given, list | tuple):
         return [as_value(item, spec_of) for item in given]
-    if isinstance(given, str) or (hasattr(given, "evaluate") and isinstance(getattr(given, "name", None), str)):
+    if isinstance(given, str) or (
+        hasattr(given, "evaluate") and isinstance(getattr(given, "name", None), str)
+    ):
         return spec_of(given)
     if isinstance(given, np.ndarray) and not given.dtype.hasobject:
         return f"<array {hashlib.sha256(repr((given.shape, given.dtype)).encode() + given.tobytes()).hexdigest()[:6]}>"
     if isinstance(given, dict):
-        content = repr([(as_value(key, spec_of), as_value(item, spec_of)) for key, item in given.items()])
+        content = repr(
+            [(as_value(key, spec_of), as_value(item, spec_of)) for key, item in given.items()]
+        )
         return f"<dict {hashlib.sha256(content.encode()).hexdigest()[:6]}>"
     return f"<{getattr(given, '__name__', type(given).__name__).strip('<>')}>"
 
@@ -59,7 +67,10 @@ def differences(plugin: Any, usual: Any, spec_of: Callable[[Any], Spec]) -> dict
     """Return the parameters that differ from those of the plugin `usual`, or if it is None from their defaults."""
     changed = {}
     for name, default in _defaults_of(plugin).items():
-        own, default = getattr(plugin, name), default if usual is None else getattr(usual, name, UNSET)
+        own, default = (
+            getattr(plugin, name),
+            default if usual is None else getattr(usual, name, UNSET),
+        )
         if own is not default and (value := as_value(own, spec_of)) != as_value(default, spec_of):
             changed[name.lstrip("_")] = value
     return changed
@@ -82,7 +93,12 @@ def _defaults_of(plugin: Any) -> dict[str, Any]:
     if not inspect.isfunction(initialize := type(plugin).__init__):
         return {}
     _, *arguments = inspect.signature(initialize).parameters.values()
-    kept = {name: x.default for x in arguments for name in (x.name, f"_{x.name}") if hasattr(plugin, name)}
+    kept = {
+        name: x.default
+        for x in arguments
+        for name in (x.name, f"_{x.name}")
+        if hasattr(plugin, name)
+    }
     if len(kept) < len(arguments):
         kept |= {name: UNSET for name in getattr(plugin, "__dict__", {}) if name not in kept}
     return {name: default for name, default in kept.items() if name != "name"}
@@ -95,7 +111,10 @@ def _default_of(field: dataclasses.Field[Any]) -> Any:
 
 
 def varied(
-    plugin: Any, settings: dict[str, Any], choose: Callable[[Spec], Any], is_plugin: Callable[[Any], bool]
+    plugin: Any,
+    settings: dict[str, Any],
+    choose: Callable[[Spec], Any],
+    is_plugin: Callable[[Any], bool],
 ) -> Any:
     """Return a copy with other parameters. `choose` finds the plugin that an inner spec names."""
     fields = parameters_of(plugin)
@@ -103,7 +122,9 @@ def varied(
     for name, value in settings.items():
         if name not in fields:
             choices = (
-                f"choose from {', '.join(fields)}" if fields else "it has none, since only a dataclass's fields are"
+                f"choose from {', '.join(fields)}"
+                if fields
+                else "it has none, since only a dataclass's fields are"
             )
             raise ValueError(f"{plugin.name} has no parameter {name!r}; {choices}")
         now, field = getattr(plugin, name), fields[name]
@@ -122,12 +143,23 @@ def _plain_kind(field: dataclasses.Field[Any], now: Any) -> str | None:
     declared = getattr(field.type, "__name__", field.type)
     if "complex" in str(declared):
         return None
-    return next((kind for kind in (declared, type(now).__name__) if isinstance(kind, str) and kind in KINDS), None)
+    return next(
+        (
+            kind
+            for kind in (declared, type(now).__name__)
+            if isinstance(kind, str) and kind in KINDS
+        ),
+        None,
+    )
 
 
 def _plain(value: Any, kind: str, what: str) -> Any:
     is_number = isinstance(value, int | float) and not isinstance(value, bool)
-    fits = {"bool": isinstance(value, bool), "int": is_number and value % 1 == 0, "float": is_number}[kind]
+    fits = {
+        "bool": isinstance(value, bool),
+        "int": is_number and value % 1 == 0,
+        "float": is_number,
+    }[kind]
     if not fits:
         raise ValueError(f"{what} must be {KINDS[kind]}, not {format_value(value)}")
     return {"bool": bool, "int": int, "float": float}[kind](value)
@@ -139,7 +171,9 @@ def _plugins(value: Any, now: Any, choose: Callable[[Spec], Any], what: str) -> 
     chosen = []
     for item in value if isinstance(value, list) else [value]:
         if not isinstance(item, Spec):
-            raise ValueError(f"{what} must be a method, or a list of methods, not {format_value(item)}")
+            raise ValueError(
+                f"{what} must be a method, or a list of methods, not {format_value(item)}"
+            )
         if item == Spec("default", {}):
             chosen += held
         else:

@@ -29,7 +29,9 @@ WATCHERS: list[Callable[[], None]] = []  # are told when the plugins change
 
 _loading = threading.RLock()
 if hasattr(os, "register_at_fork"):  # a child would inherit half an import
-    os.register_at_fork(before=_loading.acquire, after_in_parent=_loading.release, after_in_child=_loading.release)
+    os.register_at_fork(
+        before=_loading.acquire, after_in_parent=_loading.release, after_in_child=_loading.release
+    )
 
 
 class Listing(NamedTuple):
@@ -51,8 +53,12 @@ class Registry:
 
     def load_installed(self) -> None:
         """Load entry points one by one, ours first, so that no stranger can take a built-in name or stop the rest."""
-        found = [(point.dist.name if point.dist else "", point) for point in entry_points(group="pcfu")]
-        for package, point in sorted(found, key=lambda pair: (pair[0] != "pcfu", pair[0], pair[1].name)):
+        found = [
+            (point.dist.name if point.dist else "", point) for point in entry_points(group="pcfu")
+        ]
+        for package, point in sorted(
+            found, key=lambda pair: (pair[0] != "pcfu", pair[0], pair[1].name)
+        ):
             origin = f"{package}: {point.value}"
             try:
                 self.add(point.load(), origin, is_installed=True)
@@ -65,14 +71,20 @@ class Registry:
         try:
             module = import_file(module_name(path), path, path.read_bytes())
         except (Exception, SystemExit) as error:
-            self.problems.append((str(path), f"failed to import: {describe_error(error, str(path))}"))
+            self.problems.append(
+                (str(path), f"failed to import: {describe_error(error, str(path))}")
+            )
         else:
             self.add(module, str(path))
             self.files[path] = module
 
     def add(self, source: object, origin: str, is_installed: bool = False) -> None:
         self.remove(source)  # to register it again is no clash
-        earlier = [listing for _, listing in self.third_party() if _made_by(listing.source) == _made_by(source)]
+        earlier = [
+            listing
+            for _, listing in self.third_party()
+            if _made_by(listing.source) == _made_by(source)
+        ]
         try:
             offers = _offers(source)
         except (Exception, SystemExit) as error:
@@ -81,9 +93,13 @@ class Registry:
         for kind, plugin in offers:
             try:
                 name = checked(kind, plugin).name
-                if any(self.entries[kind].get(name) is listing for listing in earlier):  # it was defined anew
+                if any(
+                    self.entries[kind].get(name) is listing for listing in earlier
+                ):  # it was defined anew
                     del self.entries[kind][name]
-                taken = self.entries[kind].setdefault(name, Listing(plugin, origin, source, is_installed))
+                taken = self.entries[kind].setdefault(
+                    name, Listing(plugin, origin, source, is_installed)
+                )
                 if taken.plugin is not plugin:
                     raise ValueError(f"the {kind} name {name!r} is already taken by {taken.origin}")
             except Exception as error:
@@ -94,7 +110,9 @@ class Registry:
             tell()
         self.files = {path: module for path, module in self.files.items() if module is not source}
         for kind, entries in self.entries.items():
-            self.entries[kind] = {name: entry for name, entry in entries.items() if entry.source is not source}
+            self.entries[kind] = {
+                name: entry for name, entry in entries.items() if entry.source is not source
+            }
 
     def replace_third_party(self, plugins: list[tuple[str, Any, str]]) -> None:
         """Take over another process's, each with its kind and origin."""
@@ -105,7 +123,12 @@ class Registry:
 
     def third_party(self) -> list[tuple[str, Listing]]:
         """Return the kind and the entry of each plugin that does not come with pcfu."""
-        return [(kind, entry) for kind in HOOKS for entry in self.entries[kind].values() if not entry.is_built_in]
+        return [
+            (kind, entry)
+            for kind in HOOKS
+            for entry in self.entries[kind].values()
+            if not entry.is_built_in
+        ]
 
     def find(self, kind: str, choice: Any) -> Any:
         """Return the method or strategy that a name or a spec stands for, or that is given as an object."""
@@ -113,7 +136,9 @@ class Registry:
             return checked(kind, choice)
         name, settings = parse(choice) if isinstance(choice, str) else choice
         if name not in self.entries[kind]:
-            raise ValueError(f"unknown {kind} {name!r}; choose from {', '.join(sorted(self.entries[kind]))}")
+            raise ValueError(
+                f"unknown {kind} {name!r}; choose from {', '.join(sorted(self.entries[kind]))}"
+            )
         plugin = self.entries[kind][name].plugin
         return self.varied(plugin, settings) if settings else plugin
 
@@ -132,7 +157,10 @@ class Registry:
     def find_member(self, choice: Any) -> Any:
         """Return what a strategy is to choose from: a method, or else another strategy."""
         if isinstance(choice, str | Spec):
-            is_strategy = self._kind_of_name((parse(choice) if isinstance(choice, str) else choice).name) == "strategy"
+            is_strategy = (
+                self._kind_of_name((parse(choice) if isinstance(choice, str) else choice).name)
+                == "strategy"
+            )
         else:
             is_strategy = not hasattr(choice, "is_valid") and _takes_methods(choice)
         return self.find("strategy" if is_strategy else "method", choice)
@@ -156,19 +184,31 @@ class Registry:
                 return Spec(choice, {})
         listing = self.entries[self.kind_of(choice)].get(choice.name)
         usual = listing.plugin if listing and type(listing.plugin) is type(choice) else None
-        return Spec(choice.name, {} if choice is usual else differences(choice, usual, self.spec_of))
+        return Spec(
+            choice.name, {} if choice is usual else differences(choice, usual, self.spec_of)
+        )
 
     def methods_for(self, strategy: Strategy, methods: Any) -> list[Method]:
         if methods is None:
             methods = "default"
-        chosen = [methods] if isinstance(methods, str) or not isinstance(methods, Iterable) else list(methods)
+        chosen = (
+            [methods]
+            if isinstance(methods, str) or not isinstance(methods, Iterable)
+            else list(methods)
+        )
         if not chosen:
             raise ValueError("methods is empty; leave it out to let the strategy choose")
         found: dict[Any, Method] = {}
         for choice in chosen:
-            for each in self._own_methods(strategy) if isinstance(choice, str) and choice == "default" else [choice]:
+            for each in (
+                self._own_methods(strategy)
+                if isinstance(choice, str) and choice == "default"
+                else [choice]
+            ):
                 method = self.find_member(each)
-                found.setdefault(str(self.spec_of(method)) if isinstance(each, str) else id(method), method)
+                found.setdefault(
+                    str(self.spec_of(method)) if isinstance(each, str) else id(method), method
+                )
         return list(found.values())
 
     def _own_methods(self, strategy: Strategy) -> list[Any]:
@@ -176,14 +216,19 @@ class Registry:
         if own is None:
             every = sorted(self.entries["method"].items())
             return [name for name, entry in every if not Declarations.of(entry.plugin).last_resort]
-        if not (own := [own] if isinstance(own, str) or not isinstance(own, Iterable) else list(own)):
+        if not (
+            own := [own] if isinstance(own, str) or not isinstance(own, Iterable) else list(own)
+        ):
             raise ValueError(f"the strategy {strategy.name!r} has no methods")
         return own
 
 
 def _takes_methods(plugin: Any) -> bool:
     """Tell a strategy from a method that lacks its predicate."""
-    return callable(getattr(plugin, "evaluate", None)) and len(inspect.signature(plugin.evaluate).parameters) != 2
+    return (
+        callable(getattr(plugin, "evaluate", None))
+        and len(inspect.signature(plugin.evaluate).parameters) != 2
+    )
 
 
 def _made_by(source: Any) -> tuple[str, ...]:
@@ -209,18 +254,27 @@ def _offers(source: object) -> list[tuple[str, Any]]:
     manager.check_pending()
     if not manager.get_hookcallers(source):
         raise ValueError(f"it has no hook: mark {' or '.join(HOOKS.values())} with @pcfu.hookimpl")
-    return [(kind, item) for kind, hook in HOOKS.items() for items in getattr(manager.hook, hook)() for item in items]
+    return [
+        (kind, item)
+        for kind, hook in HOOKS.items()
+        for items in getattr(manager.hook, hook)()
+        for item in items
+    ]
 
 
 def checked(kind: str, plugin: Any) -> Any:
     if inspect.isclass(plugin):
-        raise TypeError(f"{plugin.__name__} is a class; a {kind} is an instance, {plugin.__name__}()")
+        raise TypeError(
+            f"{plugin.__name__} is a class; a {kind} is an instance, {plugin.__name__}()"
+        )
     for needed in ("evaluate", "is_valid") if kind == "method" else ("evaluate",):
         if not callable(getattr(plugin, needed, None)):
             raise TypeError(f"{plugin!r} is not a {kind}: it has no {needed}()")
     name = getattr(plugin, "name", None)
     if not (isinstance(name, str) and NAME.fullmatch(name)):
-        raise ValueError(f"a {kind}'s name must be lower-case letters, digits and hyphens, not {name!r}")
+        raise ValueError(
+            f"a {kind}'s name must be lower-case letters, digits and hyphens, not {name!r}"
+        )
     if not Declarations.of(plugin).forms <= ALL_FORMS:
         raise ValueError(f"the forms of {name!r} must be a set drawn from {sorted(ALL_FORMS)}")
     return plugin
@@ -267,4 +321,6 @@ def label(plugin: Any) -> str:
 def unregister(plugin: Any) -> None:
     """Remove what `register(plugin)` added."""
     known = get_registry()
-    known.remove(known.files.get(Path(plugin).resolve()) if isinstance(plugin, str | os.PathLike) else plugin)
+    known.remove(
+        known.files.get(Path(plugin).resolve()) if isinstance(plugin, str | os.PathLike) else plugin
+    )

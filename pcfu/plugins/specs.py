@@ -10,7 +10,10 @@ from typing import Any, NamedTuple
 
 TOKEN = re.compile(r"[()\[\],=]|[^\s()\[\],=]+")
 SIZE = r"(?:(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|inf)"
-NUMBER, COMPLEX = re.compile(rf"[+-]?{SIZE}", re.ASCII), re.compile(rf"[+-]?(?:{SIZE}[+-])?{SIZE}j", re.ASCII)
+NUMBER, COMPLEX = (
+    re.compile(rf"[+-]?{SIZE}", re.ASCII),
+    re.compile(rf"[+-]?(?:{SIZE}[+-])?{SIZE}j", re.ASCII),
+)
 WORDS = {"True": True, "False": False, "None": None}
 DEEPEST = 20  # brackets within brackets; far more than makes sense, and far fewer than Python's stack allows
 SHAPE = "a spec looks like name(key=value, key=[value, value]), and a value is a number, True, False, None or a spec"
@@ -21,7 +24,9 @@ class Spec(NamedTuple):
     parameters: dict[str, Any]  # numbers, truth values, specs, and lists of these
 
     def __str__(self) -> str:
-        settings = ", ".join(f"{key}={format_value(value)}" for key, value in self.parameters.items())
+        settings = ", ".join(
+            f"{key}={format_value(value)}" for key, value in self.parameters.items()
+        )
         return f"{self.name}({settings})" if settings else self.name
 
 
@@ -105,7 +110,11 @@ class Reader:
             return complex(self.tokens.pop())
         if NUMBER.fullmatch(self.tokens[-1]):
             text = self.tokens.pop()
-            return int(text) if text.lstrip("+-").isdigit() and math.isfinite(float(text)) else float(text)
+            return (
+                int(text)
+                if text.lstrip("+-").isdigit() and math.isfinite(float(text))
+                else float(text)
+            )
         if not re.fullmatch(r"\w[\w-]*", self.tokens[-1]):
             raise self.refusal("a value")
         return self.spec()

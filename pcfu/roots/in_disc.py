@@ -19,13 +19,23 @@ from ..internal import DEFAULT_STRATEGY
 from .search import MOST_ZEROS, Function, bisected, by_secants, real_number, sign_changes, values_of
 
 LARGEST_ORDER = 1e5  # beyond it the circle needs too many points, even where it holds no zero
-PHASE_STEP = 0.4  # radians of the function's phase from one point of the circle to the next, away from zeros
+PHASE_STEP = (
+    0.4  # radians of the function's phase from one point of the circle to the next, away from zeros
+)
 LARGEST_TURN = 1.0  # radians, beyond which a step of the circle is halved
 MOST_HALVINGS = 20
-FARTHEST_REAL_ZERO = 13.0  # beyond the turning point: for v a rounding past a whole number, exp(-x²/2) is about v
+FARTHEST_REAL_ZERO = (
+    13.0  # beyond the turning point: for v a rounding past a whole number, exp(-x²/2) is about v
+)
 
 
-def zeros(a: Any, radius: Any, *, strategy: str | Strategy = DEFAULT_STRATEGY, methods: MethodChoices = None) -> Array:
+def zeros(
+    a: Any,
+    radius: Any,
+    *,
+    strategy: str | Strategy = DEFAULT_STRATEGY,
+    methods: MethodChoices = None,
+) -> Array:
     """Return every zero of U(a, z) with |z| ≤ radius, for a real a, as complex numbers in the order of their moduli.
 
     Raises:
@@ -42,8 +52,13 @@ def zeros(a: Any, radius: Any, *, strategy: str | Strategy = DEFAULT_STRATEGY, m
     inner = min(radius, 2 * math.sqrt(-a)) if is_polynomial else radius
     outer = inner + 2 / wave_number(a, inner)  # so that the circle can keep clear of the zeros
     pairs = 0 if is_polynomial else complex_pairs(a, outer)
-    if not 2 * pairs + min(max(-a, 0), outer * math.sqrt(abs(a)) * 2 / math.pi) <= 1.01 * MOST_ZEROS:
-        raise ValueError(f"a radius of {radius:g} holds more zeros than the limit of {MOST_ZEROS:,}")
+    if (
+        not 2 * pairs + min(max(-a, 0), outer * math.sqrt(abs(a)) * 2 / math.pi)
+        <= 1.01 * MOST_ZEROS
+    ):
+        raise ValueError(
+            f"a radius of {radius:g} holds more zeros than the limit of {MOST_ZEROS:,}"
+        )
 
     guesses = complex_guesses(a, int(pairs))
     upper = by_secants(f, guesses, guesses + 1e-3 / wave_number(a, abs(guesses)), "zeros")
@@ -69,7 +84,10 @@ def wave_number(a: float, size: Any) -> Any:
 def real_zeros(f: Function, a: float, radius: float) -> Array:
     if a >= -0.5:
         return np.empty(0)
-    turning_point, step = 2 * math.sqrt(-a), 1.5 / math.sqrt(-a)  # by Sturm's theorem they are π/√(-a) apart or more
+    turning_point, step = (
+        2 * math.sqrt(-a),
+        1.5 / math.sqrt(-a),
+    )  # by Sturm's theorem they are π/√(-a) apart or more
     first, last = -min(radius, turning_point + FARTHEST_REAL_ZERO), min(radius, turning_point)
     # The first bisection lands on the origin, where a zero may be exact or tiny.
     grid = step * (np.arange(math.floor(first / step) - 1, math.ceil(last / step) + 1) + 0.5)
@@ -85,7 +103,11 @@ def exponent(a: float, w: Array) -> tuple[Array, Array]:
 def targets(a: float, k: Any) -> Any:
     """Return the value of G at the k-th zero."""
     v = -a - 0.5
-    return math.lgamma(a + 0.5) - math.log(2 * math.pi) / 2 + 1j * np.pi * (v - max(math.floor(v), -1) - 2 * k)
+    return (
+        math.lgamma(a + 0.5)
+        - math.log(2 * math.pi) / 2
+        + 1j * np.pi * (v - max(math.floor(v), -1) - 2 * k)
+    )
 
 
 @np.errstate(all="ignore")
@@ -94,7 +116,9 @@ def complex_pairs(a: float, radius: float) -> float:
     arc = radius * np.exp(-0.5j * np.pi * np.linspace(0, 1, 1001)[1:-1])
     excess = exponent(a, arc)[0] - targets(a, 0)
     crossing = min(int(np.sum(excess.real > 0)), len(arc) - 1)
-    return float(np.maximum(-excess.imag[max(crossing - 1, 0) : crossing + 1].min() / (2 * np.pi), 0) + 2)
+    return float(
+        np.maximum(-excess.imag[max(crossing - 1, 0) : crossing + 1].min() / (2 * np.pi), 0) + 2
+    )
 
 
 def complex_guesses(a: float, count: int) -> Array:
@@ -116,7 +140,9 @@ def winding_number(f: Function, a: float, radius: float) -> int:
     def phases_at(angles: Array) -> Array:
         values = f(radius * np.exp(1j * angles))
         if not (values.error < 0.5).all():
-            raise ArithmeticError(f"the zeros cannot be counted: the methods cannot tell the phase at |z| = {radius:g}")
+            raise ArithmeticError(
+                f"the zeros cannot be counted: the methods cannot tell the phase at |z| = {radius:g}"
+            )
         return np.asarray(np.angle(values.value))
 
     angles = np.linspace(0, np.pi, 8 + int(np.pi * radius * wave_number(a, radius) / PHASE_STEP))
@@ -126,5 +152,10 @@ def winding_number(f: Function, a: float, radius: float) -> int:
         if not len(steep := np.flatnonzero(abs(turns) > LARGEST_TURN)):
             return round(float(turns.sum()) / np.pi)
         middles = (angles[steep] + angles[steep + 1]) / 2
-        angles, phases = np.insert(angles, steep + 1, middles), np.insert(phases, steep + 1, phases_at(middles))
-    raise ArithmeticError(f"the zeros cannot be counted: one that was not found lies on |z| = {radius:g}")
+        angles, phases = (
+            np.insert(angles, steep + 1, middles),
+            np.insert(phases, steep + 1, phases_at(middles)),
+        )
+    raise ArithmeticError(
+        f"the zeros cannot be counted: one that was not found lies on |z| = {radius:g}"
+    )

@@ -34,12 +34,16 @@ def order_zeros(
     except TypeError:
         raise TypeError(f"count must be a whole number, not {count!r}") from None
     if not 0 <= count <= MOST_ZEROS:
-        raise ValueError(f"count must be from 0 to the limit of {MOST_ZEROS:,} zeros, not {count:,}")
+        raise ValueError(
+            f"count must be from 0 to the limit of {MOST_ZEROS:,} zeros, not {count:,}"
+        )
     if derivative not in (False, True):
         raise ValueError(f"derivative must be False or True, not {derivative!r}")
 
     def f(v: Array) -> Approximation:
-        return values_of(v, wall, function="D", derivative=derivative, strategy=strategy, methods=methods)
+        return values_of(
+            v, wall, function="D", derivative=derivative, strategy=strategy, methods=methods
+        )
 
     # The first bisection lands on the whole numbers, to which the zeros crowd as x goes left.
     start, size = np.floor(max(wall, 0) ** 2 / 4) - 0.75, 4 * count + 8

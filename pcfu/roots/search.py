@@ -21,7 +21,12 @@ LAST_DIGITS = 100 * EPSILON  # a zero in greater doubt gets a warning
 
 
 def real_number(value: Any, name: str, largest: float) -> float:
-    if np.ndim(value) or isinstance(value, str | bytes) or not hasattr(value, "__float__") or np.iscomplexobj(value):
+    if (
+        np.ndim(value)
+        or isinstance(value, str | bytes)
+        or not hasattr(value, "__float__")
+        or np.iscomplexobj(value)
+    ):
         raise TypeError(f"{name} must be one real number, not {value!r}")
     if math.isnan(number := float(value)):
         raise ValueError(f"{name} must be a number, not NaN")
@@ -34,15 +39,24 @@ def values_of(a: Any, z: Any, **options: Any) -> Approximation:
     result = evaluate(a, z, rtol=RTOL, **options)
     if (lacking := np.isnan(result.mantissa)).any():
         order, argument = (x[lacking][0] for x in np.broadcast_arrays(a, z))
-        raise ArithmeticError(f"the zeros cannot be found: no method gives a value at ({order}, {argument})")
-    return Approximation(result.mantissa, result.error, result.exponent.astype(float), np.zeros(len(result.error), int))
+        raise ArithmeticError(
+            f"the zeros cannot be found: no method gives a value at ({order}, {argument})"
+        )
+    return Approximation(
+        result.mantissa,
+        result.error,
+        result.exponent.astype(float),
+        np.zeros(len(result.error), int),
+    )
 
 
 def sign_changes(f: Function, grid: Array) -> tuple[Array, Array]:
     """Return the ends of each step that holds a zero, of a grid so fine that no step holds two."""
     values = f(grid)
     if len(unsure := np.flatnonzero(np.isinf(values.error[1:]) & np.isinf(values.error[:-1]))):
-        raise ArithmeticError(f"the zeros cannot be found: the methods cannot tell the sign around {grid[unsure[0]]}")
+        raise ArithmeticError(
+            f"the zeros cannot be found: the methods cannot tell the sign around {grid[unsure[0]]}"
+        )
     found = np.flatnonzero(np.diff(values.value > 0))
     return grid[found], grid[found + 1]
 
@@ -67,7 +81,9 @@ def by_secants(f: Function, near: Array, far: Array, name: str) -> Array:
         at_near[swap], at_far[swap] = at_far[swap], at_near[swap]
         ratio = _ratio(at_near, at_far)
         step = (far - near) * ratio / (ratio - 1)
-        is_sure = (at_near.error < 0.5) & np.isfinite(step)  # else the methods can tell this point from a zero no more
+        is_sure = (at_near.error < 0.5) & np.isfinite(
+            step
+        )  # else the methods can tell this point from a zero no more
         zeros[todo] = np.where(is_sure, near + step, near)
         doubt[todo[is_sure]] = abs(step[is_sure])
         going = is_sure & (abs(step) > EPSILON * abs(near) + np.finfo(float).smallest_subnormal)

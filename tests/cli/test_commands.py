@@ -39,11 +39,16 @@ def test_forms(cli):
     ],
 )
 def test_the_whole_family(cli, words, options):
-    assert complex(fields(cli("eval", *words.split()))["value"]) == pcfu.evaluate(1, 2, **options).value
+    assert (
+        complex(fields(cli("eval", *words.split()))["value"])
+        == pcfu.evaluate(1, 2, **options).value
+    )
 
 
 def test_a_label_with_a_comma_is_one_cell(cli):
-    output = cli("eval", 25, 10j, "--methods", "airy-cauchy(terms=8, nodes=64)", "--output", "-").stdout
+    output = cli(
+        "eval", 25, 10j, "--methods", "airy-cauchy(terms=8, nodes=64)", "--output", "-"
+    ).stdout
     assert next(csv.DictReader(output.splitlines()))["method"] == "airy-cauchy(terms=8, nodes=64)"
 
 
@@ -93,7 +98,9 @@ def test_version(cli):
 def test_no_traceback(tmp_path, interrupt):
     (tmp_path / "points.csv").write_text("1,2,3\n" * 200_000)
     command = [sys.executable, "-m", "pcfu", "eval", "--input", "points.csv"]
-    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+    with subprocess.Popen(
+        command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as process:
         process.stdout.readline()
         if interrupt:
             process.send_signal(signal.SIGINT)

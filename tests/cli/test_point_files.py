@@ -15,11 +15,17 @@ def read(data):
     return [point for a, z in read_points(stream) for point in zip(a, z, strict=True)]
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
 def test_encodings_and_line_ends(encoding, line_end):
     assert (
-        read(("Größen für Lauf 3\n" + PLAIN.replace("-3", "\u20133")).replace("\n", line_end).encode(encoding))
+        read(
+            ("Größen für Lauf 3\n" + PLAIN.replace("-3", "\u20133"))
+            .replace("\n", line_end)
+            .encode(encoding)
+        )
         == POINTS
     )
 
@@ -98,17 +104,23 @@ def test_errors_name_line_column_and_cause(text, message):
 def test_output_reads_back_to_the_same_doubles(cli):
     output = cli("eval", "--input", "-", input="a,z\n0.1+0.3j,-0.7-0j\n1,-215\nnan,1\n").stdout
     rows = list(csv.DictReader(io.StringIO(output)))
-    assert complex(float(rows[0]["value_re"]), float(rows[0]["value_im"])) == pcfu.U(0.1 + 0.3j, -0.7)
+    assert complex(float(rows[0]["value_re"]), float(rows[0]["value_im"])) == pcfu.U(
+        0.1 + 0.3j, -0.7
+    )
     assert [row["status"] for row in rows] == ["OK", "OVERFLOW", "INVALID"]
     assert cli("eval", "--input", "-", input=output).stdout == output
 
 
 def test_a_late_error_leaves_the_output_file_alone(cli, tmp_path):
     (tmp_path / "out.csv").write_text("precious")
-    result = cli("eval", "--input", "-", "--output", "out.csv", input="1,2,3\n" * 40_000 + "1,x,3\n")
+    result = cli(
+        "eval", "--input", "-", "--output", "out.csv", input="1,2,3\n" * 40_000 + "1,x,3\n"
+    )
     assert result.exit_code == 1
     assert "line 40001, column 2" in result.stderr
-    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("out.csv", "precious")]
+    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [
+        ("out.csv", "precious")
+    ]
 
 
 def test_reading_streams():

@@ -50,7 +50,9 @@ def write(tmp_path, monkeypatch):
         (tmp_path / "user.py").write_text(USER)
         (tmp_path / "part.py").write_text(PART.format(n))
         (tmp_path / "deep.py").write_text(f"FAR = {n}")
-        (tmp_path / "settings.py").write_text(f"PAIR, TURN, _PRIVATE, CONSTANT = (0, {n}), {n}j, {n}, {n}")
+        (tmp_path / "settings.py").write_text(
+            f"PAIR, TURN, _PRIVATE, CONSTANT = (0, {n}), {n}j, {n}, {n}"
+        )
 
     write(1)
     return write
@@ -64,14 +66,21 @@ def test_the_cache_sees_every_edit_survives_damage_and_is_pruned(write, python, 
     write(2)
     assert python(CALL) == "{2.0} 0\n"
     for n in (3, 4):
-        assert python(f"import user; user.settings.CONSTANT = {n}; print(user.by_attribute(0.0))") == f"{n}.0\n"
+        assert (
+            python(f"import user; user.settings.CONSTANT = {n}; print(user.by_attribute(0.0))")
+            == f"{n}.0\n"
+        )
     assert python(CALL) == "{2.0} 7\n"  # a patched constant has poisoned nothing
     assert len(list(tmp_path.rglob("*by_attribute*.nbc"))) == 3
 
 
 def test_each_processor_has_its_own_files(write, python, tmp_path):
     call = "import user; user.by_tuple(0.0); print(len(user.by_tuple.stats.cache_hits))"
-    assert [python(call), python(call, NUMBA_CPU_NAME="generic"), python(call)] == ["0\n", "0\n", "1\n"]
+    assert [python(call), python(call, NUMBA_CPU_NAME="generic"), python(call)] == [
+        "0\n",
+        "0\n",
+        "1\n",
+    ]
 
 
 def test_code_for_the_common_processor_is_loaded_only_where_it_can_run(write, python):
@@ -82,7 +91,10 @@ def test_code_for_the_common_processor_is_loaded_only_where_it_can_run(write, py
     assert python(call) == "1\n"
     features = llvmlite.binding.get_host_cpu_features().flatten()
     for lacking in ("avx2", "fma", "bmi2"):
-        assert python(call, NUMBA_CPU_FEATURES=features.replace(f"+{lacking},", f"-{lacking},")) == "0\n", lacking
+        assert (
+            python(call, NUMBA_CPU_FEATURES=features.replace(f"+{lacking},", f"-{lacking},"))
+            == "0\n"
+        ), lacking
 
 
 def test_a_file_whose_machine_code_has_changed_is_not_run(write, python, tmp_path):

@@ -18,18 +18,28 @@ def test_a_plain_method_sees_only_what_the_contract_promises():
         seen.append(points)
         return pcfu.Approximation(np.ones(len(points)), 1e-15)
 
-    result = pcfu.evaluate([[1.1], [1j]], [-1 - 1j, complex(-0.0, -2), 3], methods=[method(evaluate)], derivative=True)
+    result = pcfu.evaluate(
+        [[1.1], [1j]], [-1 - 1j, complex(-0.0, -2), 3], methods=[method(evaluate)], derivative=True
+    )
     assert (result.status[1] == Status.NO_METHOD).all()
     assert seen
     for points in seen:
-        assert (points.a.dtype, points.z.dtype, points.a.shape) == (np.float64, np.complex128, points.z.shape)
+        assert (points.a.dtype, points.z.dtype, points.a.shape) == (
+            np.float64,
+            np.complex128,
+            points.z.shape,
+        )
         assert not (points.a.flags.writeable or points.z.flags.writeable or points.a_low.any())
         assert not np.signbit([points.z.real, points.z.imag]).any()
 
 
 @pytest.mark.parametrize("value", [np.nan, np.inf, 0.0, 1e-320])
 def test_a_value_outside_the_doubles_is_not_believed(value):
-    broken = method(lambda points, rtol: pcfu.Approximation(np.full(len(points), value), np.full(len(points), 1e-16)))
+    broken = method(
+        lambda points, rtol: pcfu.Approximation(
+            np.full(len(points), value), np.full(len(points), 1e-16)
+        )
+    )
     assert pcfu.evaluate(1, 2, methods=[broken]).status == Status.INACCURATE
     with pytest.warns(pcfu.AccuracyWarning):
         pcfu.U(1, 2, methods=[broken])
@@ -55,5 +65,7 @@ def test_a_method_that_misbehaves_is_named_and_the_others_work(broken, cause):
 
 def test_a_strategy_that_raises_is_named():
     with pytest.warns(pcfu.PluginWarning, match="strategy 'rash'.*ZeroDivisionError"):
-        result = pcfu.evaluate(1, 2, strategy=SimpleNamespace(name="rash", evaluate=lambda *_: 1 / 0))
+        result = pcfu.evaluate(
+            1, 2, strategy=SimpleNamespace(name="rash", evaluate=lambda *_: 1 / 0)
+        )
     assert result.status == Status.NO_METHOD

@@ -18,7 +18,9 @@ from pcfu.strategies import Adaptive
 def gaussian(batch):
     for i in range(len(batch.z)):
         if batch.a[i] == -0.5:
-            mantissa, exponent, error = exp(scaled_by(widened(batch.z[i]) * batch.z[i], -0.25), 0.0, DOUBLE)
+            mantissa, exponent, error = exp(
+                scaled_by(widened(batch.z[i]) * batch.z[i], -0.25), 0.0, DOUBLE
+            )
             store(batch.values, i, (mantissa, exponent, error + batch.parameters[0]), DOUBLE)
 
 
@@ -43,14 +45,18 @@ def without_python(monkeypatch):
     monkeypatch.delattr(branches, "points_in")
 
 
-@pytest.mark.parametrize("form", [{}, {"derivative": True, "scale": 1}, {"log": True}, {"rtol": 2.3e-16}], ids=str)
+@pytest.mark.parametrize(
+    "form", [{}, {"derivative": True, "scale": 1}, {"log": True}, {"rtol": 2.3e-16}], ids=str
+)
 @pytest.mark.parametrize("function", [pcfu.U, pcfu.D, pcfu.V])
 def test_every_size_of_call_gives_the_same_bits_without_python(function, form, without_python):
     a, x = (values.real for values in Box(x=(-25, 25)).sample(1500))
     a[::5] = np.round(2 * a[::5]) / 2
     long = function(a, x, **form)
     assert np.array_equal(long[:40], function(a[:40], x[:40], **form))
-    assert np.array_equal(long[:40], [function(*point, **form) for point in zip(a[:40].tolist(), x[:40], strict=True)])
+    assert np.array_equal(
+        long[:40], [function(*point, **form) for point in zip(a[:40].tolist(), x[:40], strict=True)]
+    )
 
 
 @pytest.mark.parametrize(
@@ -90,7 +96,10 @@ def test_value_and_derivative_from_one_pass_are_those_of_two(without_python):
 def test_a_strangers_entry_takes_the_same_route(without_python, assert_right):
     result = assert_right([-0.5, 1.0], -3 + 1j, methods=[Gaussian(), "default"])
     assert list(result.method) == ["gaussian", "exponential-recurrence"]
-    assert pcfu.evaluate(-0.5, 2, methods=[Gaussian(1e-9), "exponential-recurrence"]).method != "gaussian"
+    assert (
+        pcfu.evaluate(-0.5, 2, methods=[Gaussian(1e-9), "exponential-recurrence"]).method
+        != "gaussian"
+    )
 
 
 def test_an_entry_serves_other_strategies_and_forms(assert_right):

@@ -30,16 +30,23 @@ def test_w_refuses_complex_input():
 @pytest.mark.parametrize("function", "UDV")
 def test_the_derivative_in_the_order(function, assert_right):
     for box in (Box(x=(-30, 30)), Box(a_im=(-10, 10), radius=(0, 15))):
-        assert (assert_right(*box.sample(60), function=function, derivative="order").status == Status.OK).all()
+        assert (
+            assert_right(*box.sample(60), function=function, derivative="order").status == Status.OK
+        ).all()
     assert_right([0, 3, 2.5], -6.0, function=function, derivative="order")
 
 
-@pytest.mark.parametrize("form", [{"function": "W"}, {"function": "D", "derivative": "order"}], ids=str)
+@pytest.mark.parametrize(
+    "form", [{"function": "W"}, {"function": "D", "derivative": "order"}], ids=str
+)
 @pytest.mark.parametrize("strategy", ["region-map", "min-error", "cross-validated", "as-printed"])
 def test_other_strategies_go_as_far_as_their_methods_allow(form, strategy, assert_right):
     a, x = Box(a=(-8, 8), x=(-20, 20)).sample(30)
     taken = pcfu.evaluate(a, x, strategy=strategy, **form).status != Status.NO_METHOD
-    if form["function"] == "W" and strategy in ("region-map", "as-printed"):  # it needs U at an imaginary order
+    if form["function"] == "W" and strategy in (
+        "region-map",
+        "as-printed",
+    ):  # it needs U at an imaginary order
         assert taken.any() == (strategy == "region-map")
     else:
         assert taken.all()
@@ -51,7 +58,12 @@ def test_other_strategies_go_as_far_as_their_methods_allow(form, strategy, asser
     [
         ({"function": "W"}, mpmath.pcfw, -3, 1.4),
         ({"function": "H"}, mpmath.hermite, 7.3, 0.9),
-        ({"derivative": "order"}, lambda a, x: mpmath.diff(lambda b: mpmath.pcfu(b, x), a), -4.2, 1.0),
+        (
+            {"derivative": "order"},
+            lambda a, x: mpmath.diff(lambda b: mpmath.pcfu(b, x), a),
+            -4.2,
+            1.0,
+        ),
     ],
     ids=["W", "H", "order"],
 )
@@ -66,7 +78,9 @@ def test_each_meets_rtol_at_the_nearest_double_to_its_own_zero(form, peer, a, gu
 def test_whole_orders_and_their_exact_zeros_stay_in_compiled_code(assert_right):
     result = pcfu.evaluate([3, 2, 999, 4], [0, -1, 0, 0], function="D")
     assert (result.value[:3].tolist(), set(result.method)) == ([0, 0, 0], {"hermite"})
-    assert_right(np.arange(0, 400, 13)[:, None], [-31.5, -0.3, 2.7, 20.1], function="D", derivative=True)
+    assert_right(
+        np.arange(0, 400, 13)[:, None], [-31.5, -0.3, 2.7, 20.1], function="D", derivative=True
+    )
 
 
 @pytest.mark.parametrize(

@@ -42,7 +42,11 @@ def test_kinds_of_real_input(x):
 
 def test_unsigned_and_complex_orders():
     assert pcfu.D(np.uint8([3]), 1.5) == pcfu.D(3.0, 1.5)
-    assert pcfu.U((X + 1j).astype(">c8"), 1)[0] == pcfu.U(1 + 1j, 1) == pcfu.U(mpmath.mpc(1, 1), mpmath.mpf(1))
+    assert (
+        pcfu.U((X + 1j).astype(">c8"), 1)[0]
+        == pcfu.U(1 + 1j, 1)
+        == pcfu.U(mpmath.mpc(1, 1), mpmath.mpf(1))
+    )
 
 
 @pytest.mark.parametrize(
@@ -62,7 +66,11 @@ def test_broadcasting_across_chunks():
     a, z = np.linspace(-5, 5, 130)[:, None], np.linspace(-5, 5, 301)
     assert np.array_equal(pcfu.U(a, z), [pcfu.U(order, z) for order in a[:, 0]])
     assert pcfu.evaluate(a, z).method.shape == (130, 301)
-    assert pcfu.U(np.empty((0, 3)), X).shape == pcfu.evaluate(np.empty((0, 3)), X).status.shape == (0, 3)
+    assert (
+        pcfu.U(np.empty((0, 3)), X).shape
+        == pcfu.evaluate(np.empty((0, 3)), X).status.shape
+        == (0, 3)
+    )
 
 
 def test_a_mask_is_kept_and_its_points_raise_no_warning():
@@ -77,7 +85,9 @@ def test_series_are_aligned_by_their_index():
 
 
 def test_dask_and_xarray():
-    lazy = xr.apply_ufunc(pcfu.U, 1.5, xr.DataArray(da.from_array(X, chunks=2)), dask="parallelized")
+    lazy = xr.apply_ufunc(
+        pcfu.U, 1.5, xr.DataArray(da.from_array(X, chunks=2)), dask="parallelized"
+    )
     assert np.array_equal(lazy.compute(), pcfu.U(1.5, X))
 
 
@@ -90,10 +100,17 @@ def test_data_arrays_whose_dimensions_differ_broadcast_by_name():
 
 
 def test_labels_pair_the_points_whatever_their_order():
-    v, frame = pd.Series({"q": 2.5, "p": 1.5}), pd.DataFrame({"p": [1.0, 2.0], "q": [3.0, 4.0]}, index=["r", "s"])
+    v, frame = (
+        pd.Series({"q": 2.5, "p": 1.5}),
+        pd.DataFrame({"p": [1.0, 2.0], "q": [3.0, 4.0]}, index=["r", "s"]),
+    )
     expected = pd.DataFrame({name: pcfu.D(v[name], frame[name]) for name in frame})
     pd.testing.assert_frame_equal(pcfu.D(v, frame)[["p", "q"]], expected)
-    pd.testing.assert_frame_equal(pcfu.D(frame[["q", "p"]], frame)[["p", "q"]], pcfu.D(frame, frame))
+    pd.testing.assert_frame_equal(
+        pcfu.D(frame[["q", "p"]], frame)[["p", "q"]], pcfu.D(frame, frame)
+    )
     grid = xr.DataArray([[1.0, 2.0], [3.0, 4.0]], dims=("v", "x"))
     for other in (grid, grid.T):
-        xr.testing.assert_equal(pcfu.D(grid, other), grid.copy(data=pcfu.D(grid.values, grid.values)))
+        xr.testing.assert_equal(
+            pcfu.D(grid, other), grid.copy(data=pcfu.D(grid.values, grid.values))
+        )

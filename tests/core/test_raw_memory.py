@@ -52,7 +52,9 @@ def test_a_reply_from_python_must_fill_the_answers_exactly(reply):
 def test_a_plans_own_object_that_answers_too_few_points_is_named():
     class Short:
         def evaluate(self, points, rtol):
-            return pcfu.Approximation(np.ones(1, complex), np.zeros(1), np.zeros(1), np.ones(1, int))
+            return pcfu.Approximation(
+                np.ones(1, complex), np.zeros(1), np.zeros(1), np.ones(1, int)
+            )
 
     class Planner(pcfu.CompiledStrategy):
         name = "planner"
@@ -72,7 +74,13 @@ def last_number(point, numbers):
 
 @pytest.mark.parametrize(
     "numbers",
-    [[0, 0, 0, 1], np.array([0, 0, 0, 1], ">i2"), np.array([1.0, 0, 0, 0])[::-1], np.array([[0.0, 0], [0, 1]]), 1],
+    [
+        [0, 0, 0, 1],
+        np.array([0, 0, 0, 1], ">i2"),
+        np.array([1.0, 0, 0, 0])[::-1],
+        np.array([[0.0, 0], [0, 1]]),
+        1,
+    ],
     ids=["list", "byte order", "strides", "two axes", "scalar"],
 )
 def test_a_plans_numbers_arrive_as_one_line_of_doubles(numbers):

@@ -52,7 +52,9 @@ def test_each_status_begins_where_the_manual_says(error, exponent, status):
     assert pcfu.evaluate(1, 2, methods=[Claiming(error, exponent)], rtol=RTOL).status == status
 
 
-@pytest.mark.parametrize(("claimed", "told"), [(0.5, 1.0), (0.75, 3.0), (1.0, np.inf), (np.nan, np.inf)])
+@pytest.mark.parametrize(
+    ("claimed", "told"), [(0.5, 1.0), (0.75, 3.0), (1.0, np.inf), (np.nan, np.inf)]
+)
 def test_a_large_error_is_told_relative_to_the_smallest_true_value(claimed, told):
     assert pcfu.evaluate(1, 2, methods=[Claiming(claimed)]).error == told
 

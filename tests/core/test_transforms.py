@@ -22,7 +22,9 @@ FORMS = [
 
 
 @pytest.mark.parametrize("form", FORMS, ids=str)
-@pytest.mark.parametrize("box", [Box(), Box(x=(-30, 30)), Box(a_im=(-30, 30))], ids=["paper", "real", "complex"])
+@pytest.mark.parametrize(
+    "box", [Box(), Box(x=(-30, 30)), Box(a_im=(-30, 30))], ids=["paper", "real", "complex"]
+)
 def test_forms_meet_rtol(form, box, assert_right):
     assert_right(*box.sample(150), **form)
 
@@ -37,14 +39,27 @@ def test_forms_work_with_every_strategy(form, strategy, assert_right):
 @pytest.mark.parametrize(
     ("a", "z", "form"),
     [
-        pytest.param([49.99999999999999, 50.0], -22.360679774997894, {"function": "D"}, id="order next to a whole one"),
-        pytest.param([1e-20, -1e-20, 1e-60], [-15, -15, -30], {"function": "D"}, id="order lost in -v - 1/2"),
-        pytest.param([1e-200, 5e-324], -60.0, {"function": "D"}, id="order whose square underflows"),
-        pytest.param([1, 7], [1e-200, -1e-170], {"function": "D"}, id="value whose square underflows"),
+        pytest.param(
+            [49.99999999999999, 50.0],
+            -22.360679774997894,
+            {"function": "D"},
+            id="order next to a whole one",
+        ),
+        pytest.param(
+            [1e-20, -1e-20, 1e-60], [-15, -15, -30], {"function": "D"}, id="order lost in -v - 1/2"
+        ),
+        pytest.param(
+            [1e-200, 5e-324], -60.0, {"function": "D"}, id="order whose square underflows"
+        ),
+        pytest.param(
+            [1, 7], [1e-200, -1e-170], {"function": "D"}, id="value whose square underflows"
+        ),
         pytest.param(1e-60, -30.0, {"function": "V"}, id="order lost in sin πa"),
         pytest.param(2.000000000001, 1.0, {"function": "D"}, id="next to a zero of a polynomial"),
         pytest.param(-1.0, 50.0, {"function": "D", "derivative": True}, id="next to underflow"),
-        pytest.param([-0.5, 10.34], [5.81, 20.44], {"function": "D"}, id="where series and expansion meet"),
+        pytest.param(
+            [-0.5, 10.34], [5.81, 20.44], {"function": "D"}, id="where series and expansion meet"
+        ),
         pytest.param([0, 4, 0.5], [2j, 5 + 5j, 2 + 3j], {"function": "D"}, id="complex argument"),
         pytest.param(0.065, -54.0, {"scale": -1}, id="damped where U overflows"),
         pytest.param(1.5, [-2.8284271247461903, 1e4], {"scale": 1}, id="scaled"),
@@ -66,7 +81,11 @@ def test_forms_next_to_their_own_zeros(assert_right):
         (pcfu.V, {"function": "V"}, -1.3, (0.5, 2)),
         (pcfu.log_U, {"function": "log_U"}, 0.2, (0.0, 2)),
     ):
-        x = brentq(lambda x, f=function, a=a, form=form: f(a, x, derivative="derivative" in form), *bracket, xtol=1e-16)
+        x = brentq(
+            lambda x, f=function, a=a, form=form: f(a, x, derivative="derivative" in form),
+            *bracket,
+            xtol=1e-16,
+        )
         assert assert_right(a, x, **form).method[0] != "exponential-recurrence"
 
 

@@ -28,11 +28,19 @@ def test_an_honest_method_passes_and_its_coverage_is_told():
     ("factor", "problem"),
     [
         pytest.param(lambda p: 1 + 1e-11, "understates", id="everywhere"),
-        pytest.param(lambda p: 1 + 1e-9 * (abs(p.z) < 10.00001), "understates", id="in a sliver at the border"),
-        pytest.param(lambda p: 1 + 1e-9 * (p.z.real == 0), "understates", id="on the imaginary axis"),
+        pytest.param(
+            lambda p: 1 + 1e-9 * (abs(p.z) < 10.00001),
+            "understates",
+            id="in a sliver at the border",
+        ),
+        pytest.param(
+            lambda p: 1 + 1e-9 * (p.z.real == 0), "understates", id="on the imaginary axis"
+        ),
         pytest.param(lambda p: 1 + 1e-9 * (p.a % 1 == 0.5), "understates", id="at half orders"),
         pytest.param(lambda p: np.where(p.a > 25, np.nan, 1), "NaN", id="nan"),
-        pytest.param(lambda p: 1 + 1e-9 * (len(p) == 1), "depends on which other points", id="company"),
+        pytest.param(
+            lambda p: 1 + 1e-9 * (len(p) == 1), "depends on which other points", id="company"
+        ),
         pytest.param(lambda p: {}[0], "KeyError", id="raises"),
     ],
 )
@@ -70,7 +78,9 @@ def test_the_verdict_counts_the_points_that_failed_among_those_judged():
     method.factor = lambda p: 1 + 1e-9 * (p.a > 25)
     verdict = check(method, points=200)
     assert 0 < verdict.failed < verdict.points
-    assert repr(verdict).startswith(f"subject: FAILED at {verdict.failed} of {verdict.points} points")
+    assert repr(verdict).startswith(
+        f"subject: FAILED at {verdict.failed} of {verdict.points} points"
+    )
     assert f"understates its error at {verdict.failed} of" in repr(verdict)
 
 

@@ -16,7 +16,9 @@ from pcfu.experiments import (
 
 def test_compare(cli, tmp_path):
     output = cli("compare", "adaptive", "poincare", "--points", 200, "--out", ".").stdout
-    assert all(row in output for row in ("p99 error", "silently wrong", "µs a point", "share of poincare"))
+    assert all(
+        row in output for row in ("p99 error", "silently wrong", "µs a point", "share of poincare")
+    )
     assert (tmp_path / "comparison.png").exists()
     assert cli("compare", "adaptive", "poincare", "--redraw", "--out", ".").stdout == output
 
@@ -35,7 +37,9 @@ class Split:
         return np.ones(len(points), bool)
 
     def evaluate(self, points, rtol):
-        return pcfu.Approximation(pcfu.U(points.a, points.z) * (1 + 1e-6 * (points.a < 0)), self.estimate)
+        return pcfu.Approximation(
+            pcfu.U(points.a, points.z) * (1 + 1e-6 * (points.a < 0)), self.estimate
+        )
 
 
 def legend_of(figure):
@@ -43,13 +47,31 @@ def legend_of(figure):
 
 
 def test_a_sweep_gives_a_row_and_a_panel_for_each_value(cli, tmp_path):
-    words = "airy-uniform", "--vary", "terms=4,16", "--beyond-predicate", "--points", 200, "--out", "."
+    words = (
+        "airy-uniform",
+        "--vary",
+        "terms=4,16",
+        "--beyond-predicate",
+        "--points",
+        200,
+        "--out",
+        ".",
+    )
     cli("compare", *words)
     rows = list(csv.DictReader((tmp_path / "comparison.csv").read_text().splitlines()))
     assert [row["subject"] for row in rows] == ["airy-uniform(terms=4)", "airy-uniform"]
     assert int(rows[0]["true_misses"]) > int(rows[1]["true_misses"])
     output = cli(
-        "map", "airy-cauchy", "--vary", "terms=4,16", "--vary", "nodes=16,128", "--points", 50, "--kind", "error"
+        "map",
+        "airy-cauchy",
+        "--vary",
+        "terms=4,16",
+        "--vary",
+        "nodes=16,128",
+        "--points",
+        50,
+        "--kind",
+        "error",
     )
     assert "airy-cauchy(terms=4, nodes=16)" in output.stdout
     assert len(list(tmp_path.glob("pcfu-maps/*.npz"))) == 4
@@ -85,7 +107,12 @@ class Faulty:
     def evaluate(self, points, rtol):
         z = points.z * (1 + self.roundoffs * 2.0**-52)
         value = pcfu.U(points.a, z, rtol=3e-16) * (1 + self.blur * np.sign(points.a))
-        details = {"work": abs(z), "truncation": self.truncation, "rounding": self.rounding, "order": points.a}
+        details = {
+            "work": abs(z),
+            "truncation": self.truncation,
+            "rounding": self.rounding,
+            "order": points.a,
+        }
         return pcfu.Approximation(value, self.truncation + self.rounding + 3e-16, details=details)
 
 

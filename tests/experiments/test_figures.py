@@ -16,9 +16,13 @@ def legend_of(figure):
 
 
 def test_regions_are_drawn_filled_and_in_slices_where_a_third_coordinate_counts():
-    flat = draw_regions("split(by=abs-z, at=9, below=saddle-trapezoid, above=poincare, strict=True)", FIRST_QUADRANT)
+    flat = draw_regions(
+        "split(by=abs-z, at=9, below=saddle-trapezoid, above=poincare, strict=True)", FIRST_QUADRANT
+    )
     assert (len(flat.axes), legend_of(flat)) == (1, ["poincare", "saddle-trapezoid"])
-    sliced = draw_regions("region-map", FIRST_QUADRANT, labels={"poincare": "Poincaré"}, colours={"poincare": "red"})
+    sliced = draw_regions(
+        "region-map", FIRST_QUADRANT, labels={"poincare": "Poincaré"}, colours={"poincare": "red"}
+    )
     assert ["arg z" in axes.get_title() for axes in sliced.axes] == [True] * 3
     patches = dict(zip(legend_of(sliced), sliced.legends[0].legend_handles, strict=True))
     assert to_hex(patches["Poincaré"].get_facecolor()) == "#ff0000"
@@ -26,7 +30,8 @@ def test_regions_are_drawn_filled_and_in_slices_where_a_third_coordinate_counts(
 
 def test_colours_differ_in_grey_and_from_the_paper():
     linear = [
-        np.where(x < 0.04045, x / 12.92, ((x + 0.055) / 1.055) ** 2.4) for x in map(np.array, map(to_rgb, PALETTE))
+        np.where(x < 0.04045, x / 12.92, ((x + 0.055) / 1.055) ** 2.4)
+        for x in map(np.array, map(to_rgb, PALETTE))
     ]
     lightness = [116 * np.cbrt(x @ [0.2126, 0.7152, 0.0722]) - 16 for x in linear]
     assert max(lightness) < 85
@@ -36,7 +41,9 @@ def test_colours_differ_in_grey_and_from_the_paper():
 def test_a_method_keeps_its_marker_and_size_and_a_sweep_shows_each_value():
     pair = [measure(f"region-map(order={order})", points=600) for order in (20, 29)]
     figure = draw_map([*pair, measure("poincare", points=600)], "method")
-    assert [axes.get_title().splitlines()[0] for axes in figure.axes] == [f"region-map(order={x})" for x in (20, 29)]
+    assert [axes.get_title().splitlines()[0] for axes in figure.axes] == [
+        f"region-map(order={x})" for x in (20, 29)
+    ]
     looks = [
         {
             dots.get_label(): (
@@ -54,10 +61,14 @@ def test_a_method_keeps_its_marker_and_size_and_a_sweep_shows_each_value():
 
 def test_a_map_draws_the_borders_of_its_own_strategy_only():
     axes = draw_map(measure("region-map(radius=8, slope=0, order=10)", points=200)).axes[0]
-    curves = [artist.get_paths()[0].vertices for artist in axes.collections if hasattr(artist, "levels")]
+    curves = [
+        artist.get_paths()[0].vertices for artist in axes.collections if hasattr(artist, "levels")
+    ]
     np.testing.assert_allclose(curves[0][:, 0], 8)
     np.testing.assert_allclose(abs(curves[1][:, 1]), 10)
-    assert not any("borders" in entry for entry in legend_of(draw_map(measure("poincare", points=50))))
+    assert not any(
+        "borders" in entry for entry in legend_of(draw_map(measure("poincare", points=50)))
+    )
 
 
 def test_the_error_scale_marks_rtol():

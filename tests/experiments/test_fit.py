@@ -55,14 +55,36 @@ class Wedge:
 
 
 def test_fit_ends_with_a_spec_that_holds_on_other_points(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr(rounds, "_costs", lambda subjects, runs, meets, timeout: meets * 0 + [[1.0], [4], [8], [10]])
-    result = cli("fit", *PAPERS, "--angle", "0:90", "--rtol", 1e-9, "--regions", 5, "--points", 2000, "--out", ".")
+    monkeypatch.setattr(
+        rounds, "_costs", lambda subjects, runs, meets, timeout: meets * 0 + [[1.0], [4], [8], [10]]
+    )
+    result = cli(
+        "fit",
+        *PAPERS,
+        "--angle",
+        "0:90",
+        "--rtol",
+        1e-9,
+        "--regions",
+        5,
+        "--points",
+        2000,
+        "--out",
+        ".",
+    )
     spec = result.stdout.splitlines()[-1]
     assert result.exit_code == 0
     assert 0 < spec.count("split(") < 5
     assert not measure(spec, points=500, seed=9, rtol=1e-9, function="D").missed.any()
-    assert measure(spec[:-1] + ", strict=True)", FIRST_QUADRANT, points=2000, seed=9, rtol=1e-9).missed.sum() <= 4
-    assert all("1e-09" in (tmp_path / f"rule.{suffix}").read_text() for suffix in ("c", "f90", "py"))
+    assert (
+        measure(
+            spec[:-1] + ", strict=True)", FIRST_QUADRANT, points=2000, seed=9, rtol=1e-9
+        ).missed.sum()
+        <= 4
+    )
+    assert all(
+        "1e-09" in (tmp_path / f"rule.{suffix}").read_text() for suffix in ("c", "f90", "py")
+    )
 
 
 @pytest.mark.filterwarnings("ignore:unlike times")
@@ -94,11 +116,20 @@ class Numbered:
 @pytest.mark.parametrize("language", ["python", "c", "fortran"])
 def test_the_code_chooses_as_the_strategy_does_and_text_stays_a_comment(language, tmp_path, tool):
     a, z = Box(a_im=(-5, 5), angle=(0, 90)).sample(4000)
-    a[::2], z[::2] = np.round(a[::2].real), np.round(z[::2])  # many lie on a border, and some have a = 0
-    features = [*map(Feature, list(QUANTITIES)[1:]), Feature("abs-z", slope=0.15), Feature("abs-z", tilt=-0.3)]
+    a[::2], z[::2] = (
+        np.round(a[::2].real),
+        np.round(z[::2]),
+    )  # many lie on a border, and some have a = 0
+    features = [
+        *map(Feature, list(QUANTITIES)[1:]),
+        Feature("abs-z", slope=0.15),
+        Feature("abs-z", tilt=-0.3),
+    ]
     rule = len(features)
     for number, feature in enumerate(features):
-        at = float(f"{np.quantile(feature.values(a, z), 0.2 + 0.4 * (number == 0) - 0.012 * number):.2g}")
+        at = float(
+            f"{np.quantile(feature.values(a, z), 0.2 + 0.4 * (number == 0) - 0.012 * number):.2g}"
+        )
         rule = Branch(feature, at, number, rule)
     methods = [Numbered(number) for number in range(len(features) + 1)]
     expected = pcfu.U(a, z, strategy=strategy_of(rule, methods, strict=True)).real - 1
@@ -112,11 +143,19 @@ def test_the_code_chooses_as_the_strategy_does_and_text_stays_a_comment(language
         assert [region(*point) for point in points] == list(expected)
         return
     (tmp_path / f"driver.{suffix}").write_text(DRIVERS[suffix])
-    compiler = [tool("cc"), "-std=c99", "-pedantic"] if language == "c" else [tool("gfortran"), "-std=f2008"]
+    compiler = (
+        [tool("cc"), "-std=c99", "-pedantic"]
+        if language == "c"
+        else [tool("gfortran"), "-std=f2008"]
+    )
     flags = "-Wall", "-Werror", "-ffp-contract=off", "-O2"
-    subprocess.run([*compiler, *flags, f"driver.{suffix}", "-o", "driver", "-lm"], cwd=tmp_path, check=True)
+    subprocess.run(
+        [*compiler, *flags, f"driver.{suffix}", "-o", "driver", "-lm"], cwd=tmp_path, check=True
+    )
     lines = "".join(" ".join(map(repr, point)) + "\n" for point in points)
-    output = subprocess.run([tmp_path / "driver"], input=lines, capture_output=True, text=True, check=True).stdout
+    output = subprocess.run(
+        [tmp_path / "driver"], input=lines, capture_output=True, text=True, check=True
+    ).stdout
     assert list(map(int, output.split())) == list(expected)
 
 
@@ -146,7 +185,9 @@ class RightBetween(Everywhere):
 
 @pytest.fixture
 def first_is_cheapest(monkeypatch):
-    monkeypatch.setattr(rounds, "_costs", lambda subjects, runs, meets, timeout: meets * 0 + [[1.0], [5.0]])
+    monkeypatch.setattr(
+        rounds, "_costs", lambda subjects, runs, meets, timeout: meets * 0 + [[1.0], [5.0]]
+    )
 
 
 @pytest.mark.filterwarnings("ignore:unlike times")
@@ -155,7 +196,9 @@ def test_fit_confirms_on_other_points_and_mends_what_its_borders_miss(first_is_c
     training = LINE.sample(200, seed=0)[1]
     below, above = np.sort(training.real)[np.diff(np.sort(training.real)).argmax() :][:2]
     limit = below + 0.1 * (above - below)
-    found = fit([RightBetween(high=limit), RightBetween()], LINE, points=200, seed=0, rtol=RTOL, regions=2)
+    found = fit(
+        [RightBetween(high=limit), RightBetween()], LINE, points=200, seed=0, rtol=RTOL, regions=2
+    )
     assert not set(found.fresh.z) & set(training)
     assert below - 0.3 < found.rule.at <= limit
     assert (found.misses, found.border_misses[0]) == (0, 0)
@@ -178,7 +221,9 @@ def test_to_fit_a_declined_point_is_a_failure(first_is_cheapest):
     class Near(RightBetween):
         def evaluate(self, points, rtol):
             found = pcfu.Approximation.declined(len(points))
-            found[abs(points.z) < 5] = pcfu.Approximation(pcfu.U(1, points.z[abs(points.z) < 5]), 1e-13, 0, 1)
+            found[abs(points.z) < 5] = pcfu.Approximation(
+                pcfu.U(1, points.z[abs(points.z) < 5]), 1e-13, 0, 1
+            )
             return found
 
     found = fit([Near(), RightBetween()], LINE, points=200, rtol=RTOL, regions=2)

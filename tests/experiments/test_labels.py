@@ -12,14 +12,21 @@ UNKNOWN_LATEX = r"$\textsc{Ours}$"
 
 
 def subjects_in(folder):
-    return [row["subject"] for row in csv.DictReader((folder / "comparison.csv").read_text().splitlines())]
+    return [
+        row["subject"]
+        for row in csv.DictReader((folder / "comparison.csv").read_text().splitlines())
+    ]
 
 
 @pytest.mark.parametrize(
-    "labels", [("A", "B"), ("poincare=A", "B"), ("B", "poincare=A"), ("maclaurin=B", "A")], ids="+".join
+    "labels",
+    [("A", "B"), ("poincare=A", "B"), ("B", "poincare=A"), ("maclaurin=B", "A")],
+    ids="+".join,
 )
 def test_labels_reach_subjects_that_decline_points(labels, cli, tmp_path):
-    result = cli("compare", *PAIR, *(f"--label={label}" for label in labels), "--points", 50, "--out", ".")
+    result = cli(
+        "compare", *PAIR, *(f"--label={label}" for label in labels), "--points", 50, "--out", "."
+    )
     assert result.stdout.split()[:2] == subjects_in(tmp_path) == ["A", "B"]
 
 
@@ -49,7 +56,10 @@ def test_latex_that_matplotlib_lacks_does_not_end_a_command(command, cli, tmp_pa
 @pytest.mark.parametrize("label", [UNKNOWN_LATEX, "$x^$", "$a\nb$ and $c", r"$\frac{1}$"])
 def test_a_label_that_is_no_mathematics_is_drawn_as_text(label, recwarn):
     run = measure("region-map", points=50)
-    for figure in (draw_map(run, "method", labels={"poincare": label}), draw_comparison([run], labels=[label])):
+    for figure in (
+        draw_map(run, "method", labels={"poincare": label}),
+        draw_comparison([run], labels=[label]),
+    ):
         figure.savefig(image := io.BytesIO(), format="png")
         assert image.getvalue().startswith(b"\x89PNG")
 

@@ -24,7 +24,9 @@ class Split:
         return np.ones(len(points), bool)
 
     def evaluate(self, points, rtol):
-        return pcfu.Approximation(pcfu.U(points.a, points.z) * (1 + 1e-6 * (points.a < 0)), self.estimate)
+        return pcfu.Approximation(
+            pcfu.U(points.a, points.z) * (1 + 1e-6 * (points.a < 0)), self.estimate
+        )
 
 
 def legend_of(figure):
@@ -35,9 +37,18 @@ def test_points_that_leave_their_region_are_counted(cli):
     run = measure("region-map(radius=8, order=10)", FIRST_QUADRANT, points=400)
     outer = abs(run.z) > 8 + abs(run.a) / 6
     assert sum(run.strays()["outer"].values()) == np.sum(outer & (run.method != "poincare")) > 0
-    assert not measure("region-map(radius=8, order=10, strict=True)", FIRST_QUADRANT, points=400).strays()
+    assert not measure(
+        "region-map(radius=8, order=10, strict=True)", FIRST_QUADRANT, points=400
+    ).strays()
     output = cli(
-        "map", "region-map", "--methods", "poincare,airy-uniform,maclaurin", "--points", 200, "--kind", "method"
+        "map",
+        "region-map",
+        "--methods",
+        "poincare,airy-uniform,maclaurin",
+        "--points",
+        200,
+        "--kind",
+        "method",
     )
     assert "went to another region's method" in output.stdout
     assert "maclaurin (of no region)" in output.stdout
@@ -60,9 +71,23 @@ def test_the_oracle_of_a_saved_run_can_be_asked_later(cli, tmp_path):
 def test_a_users_own_points(cli, tmp_path):
     run = measure("region-map", at=([[1], [2.5]], [1, 2j, -20]), function="D")
     frame = pd.DataFrame(run.columns())
-    assert frame[["a_re", "z_im", "region"]].values.tolist()[1:3] == [[1, 2, "inner"], [1, 0, "outer"]]
+    assert frame[["a_re", "z_im", "region"]].values.tolist()[1:3] == [
+        [1, 2, "inner"],
+        [1, 0, "outer"],
+    ]
     (tmp_path / "points.csv").write_text("v,z\n1,1\n1,2j\n1,-20\n2.5,1\n2.5,2j\n2.5,-20\n")
-    cli("map", "region-map", "--input", "points.csv", "--function", "D", "--plane", "angle", "--out", ".")
+    cli(
+        "map",
+        "region-map",
+        "--input",
+        "points.csv",
+        "--function",
+        "D",
+        "--plane",
+        "angle",
+        "--out",
+        ".",
+    )
     assert np.array_equal(Run.load(tmp_path / "region-map.npz").error, run.error)
     with pytest.raises(ValueError, match="point 2 is not finite"):
         measure(at=(1, [1, np.nan]))
@@ -79,13 +104,23 @@ def test_a_box_that_is_even_in_the_logarithm():
 
 @pytest.mark.parametrize(
     "words",
-    ["poincare --beyond-predicate --a -3.5 --kind error", "adaptive --a-im -5:5 --function V", "maclaurin --x 50:60"],
+    [
+        "poincare --beyond-predicate --a -3.5 --kind error",
+        "adaptive --a-im -5:5 --function V",
+        "maclaurin --x 50:60",
+    ],
 )
 def test_map_draws_and_its_worst_points_can_be_pasted(cli, tmp_path, words):
     output = cli("map", *words.split(), "--points", 200, "--out", ".").stdout
     assert len(list(tmp_path.glob("*.png"))) == (1 if "--kind" in words else 4)
-    commands = [shlex.split(line, comments=True)[1:] for line in output.splitlines() if line.startswith("pcfu eval")]
-    assert [cli(*command).exit_code for command in commands] == ([] if "maclaurin" in words else [0] * 5)
+    commands = [
+        shlex.split(line, comments=True)[1:]
+        for line in output.splitlines()
+        if line.startswith("pcfu eval")
+    ]
+    assert [cli(*command).exit_code for command in commands] == (
+        [] if "maclaurin" in words else [0] * 5
+    )
 
 
 @pytest.mark.parametrize("command", ["reproduce", "map", "compare", "bench"])

@@ -14,7 +14,11 @@ def test_reproduce_and_redraw(cli, tmp_path):
         pcfu.register(tmp_path / "rude.py")
     assert cli("reproduce", "--points", 1000, "--out", "out").exit_code == 0
     out = tmp_path / "out"
-    figures = {f"{stem}.{kind}" for stem in ("causes", *(f"figure{n}" for n in range(1, 5))) for kind in ("png", "pdf")}
+    figures = {
+        f"{stem}.{kind}"
+        for stem in ("causes", *(f"figure{n}" for n in range(1, 5)))
+        for kind in ("png", "pdf")
+    }
     assert {path.name for path in out.iterdir()} == figures | {"claims.json", "report.html", "runs"}
 
     claims = {claim["id"]: claim for claim in json.loads((out / "claims.json").read_text())}
@@ -25,7 +29,10 @@ def test_reproduce_and_redraw(cli, tmp_path):
 
     share = claims["region-map-recurrence-share"]
     assert share["printed"] > share["ours"]
-    assert [claims[name]["verdict"] for name in ("region-map-recurrence-max", "amos-true")] == ["holds", "differs"]
+    assert [claims[name]["verdict"] for name in ("region-map-recurrence-max", "amos-true")] == [
+        "holds",
+        "differs",
+    ]
     assert {"worst-order", "worst-argument"} < claims.keys()
 
     report = (out / "report.html").read_text(encoding="utf-8")
@@ -41,15 +48,22 @@ def test_reproduce_and_redraw(cli, tmp_path):
 def test_a_folder_of_format_1_redraws(cli, tmp_path, root):
     shutil.copytree(root / "tests/experiments/formats/format-1-report", tmp_path / "old/runs")
     assert cli("reproduce", "--redraw", "--out", "old").exit_code == 0
-    assert "holds only pcfu's tuned methods" in (tmp_path / "old/report.html").read_text(encoding="utf-8")
+    assert "holds only pcfu's tuned methods" in (tmp_path / "old/report.html").read_text(
+        encoding="utf-8"
+    )
     assert len(json.loads((tmp_path / "old/claims.json").read_text())) == 16
 
 
 def test_a_folder_of_format_2_redraws_with_its_own_claims(cli, tmp_path, root):
     shutil.copytree(root / "tests/experiments/formats/format-2-report", tmp_path / "old/runs")
     assert cli("reproduce", "--redraw", "--out", "old").exit_code == 0
-    claims = {claim["id"]: claim for claim in json.loads((tmp_path / "old/claims.json").read_text())}
-    assert claims["region-map-true-max"]["printed"] == Run.load(tmp_path / "old/runs/as-printed.npz").error.max()
+    claims = {
+        claim["id"]: claim for claim in json.loads((tmp_path / "old/claims.json").read_text())
+    }
+    assert (
+        claims["region-map-true-max"]["printed"]
+        == Run.load(tmp_path / "old/runs/as-printed.npz").error.max()
+    )
     assert not (tmp_path / "old/causes.png").exists()
 
 

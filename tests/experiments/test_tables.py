@@ -8,8 +8,13 @@ from pcfu.experiments import compare, measure, table
 
 def test_a_table_takes_labels_and_columns():
     pair = compare(["poincare(terms=20)", "region-map"], points=50, oracle=False)
-    rows = table(pair, "latex", columns=["max", "true_misses"], labels=["Poincaré, $n=20$", None]).splitlines()
-    assert [row.split(" & ")[0] for row in rows if row.count(" & ") == 2][1:] == ["Poincaré, $n=20$", "region-map"]
+    rows = table(
+        pair, "latex", columns=["max", "true_misses"], labels=["Poincaré, $n=20$", None]
+    ).splitlines()
+    assert [row.split(" & ")[0] for row in rows if row.count(" & ") == 2][1:] == [
+        "Poincaré, $n=20$",
+        "region-map",
+    ]
     with pytest.raises(ValueError, match="choose from"):
         table(pair, columns=["maximum"])
 

@@ -17,18 +17,24 @@ def test_tune_finds_the_fewest_terms_and_reaches_into_a_spec(cli):
     assert (result.exit_code, result.stdout.splitlines()[-1]) == (0, "printed-poincare(terms=12)")
     result = cli("tune", "region-map(strict=True)", "--vary", "outer.terms=2,12", *words)
     assert result.stdout.splitlines()[-1] == "region-map(outer=poincare(terms=12), strict=True)"
-    assert not tune("poincare", Box(radius=(0, 30)), vary={"terms": [20, 40]}, points=50, beyond_predicate=True)
+    assert not tune(
+        "poincare", Box(radius=(0, 30)), vary={"terms": [20, 40]}, points=50, beyond_predicate=True
+    )
 
 
 @pytest.mark.parametrize(("times", "terms"), [((1, 2, 9), 12), ((1, 9, 2), 40), ((1, 2.02, 2), 12)])
-def test_tune_takes_the_quickest_that_succeeds_and_the_least_among_equals(times, terms, monkeypatch):
+def test_tune_takes_the_quickest_that_succeeds_and_the_least_among_equals(
+    times, terms, monkeypatch
+):
     def add_costs(runs, *options):
         for run, microseconds in zip(runs, times, strict=True):
             run.info.update(microseconds=microseconds, way="compiled")
 
     monkeypatch.setattr(sweep, "add_costs", add_costs)
     box = Box(a=(-5, 5), radius=(20, 30))
-    result = tune("poincare", box, vary={"terms": [2, 12, 40]}, points=50, rtol=1e-10, beyond_predicate=True)
+    result = tune(
+        "poincare", box, vary={"terms": [2, 12, 40]}, points=50, rtol=1e-10, beyond_predicate=True
+    )
     assert result.strategy.terms == terms
 
 
@@ -38,7 +44,9 @@ FIRST_QUADRANT = Box(angle=(0, 90))
 def test_the_search_finds_the_cheapest_borders_that_do_not_fail():
     order, size = np.random.default_rng(0).uniform(0, 30, (2, 20_000))
     fails = np.array([size < 8 + 0.3 * order, order < 14, order > 25])
-    fit = best_borders(order, size, fails, np.outer([1, 3, 9], np.ones(20_000)), Borders(12, 1 / 6, 20, []))
+    fit = best_borders(
+        order, size, fails, np.outer([1, 3, 9], np.ones(20_000)), Borders(12, 1 / 6, 20, [])
+    )
     assert fit.failures == 0
     assert (fit.radius, fit.slope, fit.order) == (
         pytest.approx(8.5, abs=0.6),
@@ -62,7 +70,9 @@ def test_tune_learns_from_fresh_points_that_fail():
 
 
 def test_tune_names_the_points_that_no_method_serves():
-    result = tune(RegionMap(inner="poincare", large_order="poincare"), FIRST_QUADRANT, points=300, rtol=1e-10)
+    result = tune(
+        RegionMap(inner="poincare", large_order="poincare"), FIRST_QUADRANT, points=300, rtol=1e-10
+    )
     assert not result
     assert "Points that no method serves" in repr(result)
     assert all(abs(complex(command.split()[3])) < 16 for command in result.unserved)
@@ -103,5 +113,12 @@ def test_a_sweep_fails_a_variant_that_misses_only_among_the_fresh_points(monkeyp
     monkeypatch.setattr(sweep, "add_costs", add_costs)
     measured, fresh = (abs(LINE.sample(20, seed)[1]).min() for seed in (1, 2))
     assert fresh < measured
-    found = tune(RightBetween(), LINE, vary={"low": [(measured + fresh) / 2, 0.0]}, points=20, seed=1, rtol=RTOL)
+    found = tune(
+        RightBetween(),
+        LINE,
+        vary={"low": [(measured + fresh) / 2, 0.0]},
+        points=20,
+        seed=1,
+        rtol=RTOL,
+    )
     assert found.strategy.low == 0

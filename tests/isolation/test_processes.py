@@ -68,7 +68,18 @@ def test_an_exit_cannot_pass_for_success_in_python(tmp_path):
 
 def test_finished_chunks_are_kept(cli, tmp_path):
     write_rogue(tmp_path, "os._exit(3)", when="len(points) == 7")
-    result = cli("map", "rogue", "--plugin", "rogue.py", "--angle", "0:90", "--points", CHUNK + 7, "--out", "out")
+    result = cli(
+        "map",
+        "rogue",
+        "--plugin",
+        "rogue.py",
+        "--angle",
+        "0:90",
+        "--points",
+        CHUNK + 7,
+        "--out",
+        "out",
+    )
     assert "EXIT(3)" in result.stderr
     assert [path.name for path in tmp_path.glob("out/.*/*/*")] == ["0.npz"]
 
@@ -86,20 +97,27 @@ def test_an_exception_has_its_line_and_one_point_to_paste(command, cli, tmp_path
 
 def test_a_plugin_imports_the_module_beside_it_and_an_edit_there_is_not_resumed(tmp_path):
     (tmp_path / "rogue.py").write_text(
-        "from beside import FACTOR\n" + ROGUE.format(deed="pass", when="0").replace("z), 1e", "z) * FACTOR, 1e")
+        "from beside import FACTOR\n"
+        + ROGUE.format(deed="pass", when="0").replace("z), 1e", "z) * FACTOR, 1e")
     )
     errors, saved = [], []
     for factor in (2, 2, 3):
         (tmp_path / "beside.py").write_text(f"FACTOR = {factor}")
         pcfu.register(tmp_path / "rogue.py")
-        errors.append(measure("rogue", Box(angle=(0, 90)), points=20, checkpoints=tmp_path, timeout=100).error.max())
+        errors.append(
+            measure(
+                "rogue", Box(angle=(0, 90)), points=20, checkpoints=tmp_path, timeout=100
+            ).error.max()
+        )
         saved.append(chunks_in(tmp_path))
     assert errors == pytest.approx([1, 1, 2])
     assert saved[0] == saved[1] < saved[2]
 
 
 def test_an_edit_to_any_imported_module_is_not_resumed(tmp_path, python):
-    write_rogue(tmp_path, "return pcfu.Approximation(pcfu.U(points.a, points.z) * far.FACTOR, 1e-13)")
+    write_rogue(
+        tmp_path, "return pcfu.Approximation(pcfu.U(points.a, points.z) * far.FACTOR, 1e-13)"
+    )
     (tmp_path / "rogue.py").write_text("import far\n" + (tmp_path / "rogue.py").read_text())
     (tmp_path / "library").mkdir()
     code = """

@@ -49,7 +49,11 @@ def module(tmp_path, monkeypatch):
         (tmp_path / f"{name}.py").write_text(source)
         importlib.invalidate_caches()
         names.add(name)
-        return importlib.reload(sys.modules[name]) if name in sys.modules else importlib.import_module(name)
+        return (
+            importlib.reload(sys.modules[name])
+            if name in sys.modules
+            else importlib.import_module(name)
+        )
 
     yield written
     for name in names:
@@ -65,7 +69,9 @@ def where(request):
     if request.param == "processes":
         yield {}
         return
-    with LocalCluster(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+    with LocalCluster(
+        n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    ) as cluster:
         yield {"scheduler": cluster.scheduler_address}
 
 
@@ -116,7 +122,9 @@ class Plain:
         return np.ones(len(points), bool)
 
     def evaluate(self, points, rtol):
-        return pcfu.Approximation(pcfu.U(points.a, points.z) * (1 + abs(np.sum(self.blur or 0))), 1e-14)
+        return pcfu.Approximation(
+            pcfu.U(points.a, points.z) * (1 + abs(np.sum(self.blur or 0))), 1e-14
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -181,14 +189,22 @@ def test_a_dataclass_in_main_runs_on_all_workers_and_with_a_timeout(python):
 
 
 def test_a_script_resumes_from_its_checkpoints_unless_it_was_edited(tmp_path):
-    counted = METHOD.replace("rtol):", "rtol):\n        print(len(points), file=open('calls', 'a'))")
+    counted = METHOD.replace(
+        "rtol):", "rtol):\n        print(len(points), file=open('calls', 'a'))"
+    )
 
     def run(blur):
         (tmp_path / "calls").write_text("")
-        source = counted.format(blur, "BLUR") + SCRIPT + "print(error(points=200, checkpoints='kept'))"
+        source = (
+            counted.format(blur, "BLUR") + SCRIPT + "print(error(points=200, checkpoints='kept'))"
+        )
         (tmp_path / "study.py").write_text(source)
-        done = subprocess.run([sys.executable, "study.py"], cwd=tmp_path, capture_output=True, text=True, timeout=200)
-        return done.stdout.strip() or done.stderr, sum(map(int, (tmp_path / "calls").read_text().split()))
+        done = subprocess.run(
+            [sys.executable, "study.py"], cwd=tmp_path, capture_output=True, text=True, timeout=200
+        )
+        return done.stdout.strip() or done.stderr, sum(
+            map(int, (tmp_path / "calls").read_text().split())
+        )
 
     assert [run(1e-3), run(1e-3), run(2e-3)] == [("1e-03", 200), ("1e-03", 0), ("2e-03", 200)]
 
@@ -197,6 +213,8 @@ def test_a_log_file_gets_no_progress_bar(capfd, monkeypatch):
     import tqdm
 
     bar = tqdm.tqdm.__init__
-    monkeypatch.setattr(tqdm.tqdm, "__init__", lambda *given, **options: bar(*given, **options | {"delay": 0}))
+    monkeypatch.setattr(
+        tqdm.tqdm, "__init__", lambda *given, **options: bar(*given, **options | {"delay": 0})
+    )
     measure(points=20)
     assert "points" not in "".join(capfd.readouterr())

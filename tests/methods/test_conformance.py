@@ -12,17 +12,25 @@ PAPERS = "airy-cauchy", "airy-uniform", "poincare", "saddle-trapezoid", "maclaur
 def test_every_method_stays_within_a_useful_estimate(name):
     verdict = check(name, points=20 if name == "mpmath" else 400)
     assert verdict
-    assert verdict.median_estimate < (5e-13 if name.startswith("printed-") else 1e-13)  # the paper's goal, or ours
+    assert verdict.median_estimate < (
+        5e-13 if name.startswith("printed-") else 1e-13
+    )  # the paper's goal, or ours
     assert verdict.pessimism < 100
 
 
 @pytest.mark.parametrize("a", [-400.0, -10.0, 10.0, 25.0])
 def test_airy_cauchy_at_the_turning_point_itself(a, assert_right):
-    assert_right(a, 2 * np.sqrt(-a + 0j) * (1 + np.array([0, 1e-15, 2e-9, -1e-5])), methods=["airy-cauchy"])
+    assert_right(
+        a, 2 * np.sqrt(-a + 0j) * (1 + np.array([0, 1e-15, 2e-9, -1e-5])), methods=["airy-cauchy"]
+    )
 
 
 def test_airy_uniform_has_the_right_branch_where_the_printed_one_is_wrong(assert_right):
-    assert_right([[-10.0], [10.0]], np.sqrt(40) * np.array([0, 0.2, 0.2j, 0.1 + 0.1j]), methods=["airy-uniform"])
+    assert_right(
+        [[-10.0], [10.0]],
+        np.sqrt(40) * np.array([0, 0.2, 0.2j, 0.1 + 0.1j]),
+        methods=["airy-uniform"],
+    )
 
 
 def test_the_trapezoidal_rule_converges_next_to_the_imaginary_axis(assert_right):
@@ -31,16 +39,26 @@ def test_the_trapezoidal_rule_converges_next_to_the_imaginary_axis(assert_right)
 
 @pytest.mark.parametrize("name", ["poincare", "exponential-recurrence", "saddle-trapezoid"])
 def test_large_exponents_cost_nothing(name, assert_right):
-    assert_right(*Box(a=(-3, 3), radius=(25, 3000), angle=(0, 90)).sample(100), within=2e-15, methods=[name])
+    assert_right(
+        *Box(a=(-3, 3), radius=(25, 3000), angle=(0, 90)).sample(100), within=2e-15, methods=[name]
+    )
 
 
 def test_the_estimate_sees_an_unstable_recurrence(assert_right):
-    assert pcfu.evaluate(3 - 28j, 1 + 6j, methods=["exponential-recurrence"]).status == pcfu.Status.INACCURATE
+    assert (
+        pcfu.evaluate(3 - 28j, 1 + 6j, methods=["exponential-recurrence"]).status
+        == pcfu.Status.INACCURATE
+    )
     assert assert_right(3 - 28j, 1 + 6j).method[0] != "arb"
 
 
 def test_mpmath_reaches_large_orders_by_recurrence(assert_right):
-    assert_right([-1705.8365234147993, 900.3], [-18.239842629512573, -40 + 5j], within=3e-16, methods=["mpmath"])
+    assert_right(
+        [-1705.8365234147993, 900.3],
+        [-18.239842629512573, -40 + 5j],
+        within=3e-16,
+        methods=["mpmath"],
+    )
 
 
 def test_mpmath_gives_up_where_no_precision_settles():
@@ -83,7 +101,8 @@ def test_exact_zeros_of_v():
 def test_predicate_and_estimate_follow_the_parameters(spec):
     assert check(spec, points=200)
     varied, usual = (
-        measure(what, Box(angle=(0, 90)), points=300, beyond_predicate=True) for what in (spec, spec.partition("(")[0])
+        measure(what, Box(angle=(0, 90)), points=300, beyond_predicate=True)
+        for what in (spec, spec.partition("(")[0])
     )
     assert not np.array_equal(varied.estimate, usual.estimate)
 
@@ -94,4 +113,6 @@ def test_the_estimate_sees_truncation_next_to_a_zero_at_the_origin(rtol, assert_
 
 
 def test_taylor_steps_whose_square_would_underflow(assert_right):
-    assert_right(21.0, [-6e-162, -1e-155, -1e-99], function="W", derivative=True, methods=["taylor-march"])
+    assert_right(
+        21.0, [-6e-162, -1e-155, -1e-99], function="W", derivative=True, methods=["taylor-march"]
+    )

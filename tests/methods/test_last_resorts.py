@@ -9,19 +9,33 @@ import pytest
 import pcfu
 from pcfu.experiments import Box
 
-PEERS = {"U": mpmath.pcfu, "D": mpmath.pcfd, "V": mpmath.pcfv, "H": mpmath.hermite, "W": mpmath.pcfw}
+PEERS = {
+    "U": mpmath.pcfu,
+    "D": mpmath.pcfd,
+    "V": mpmath.pcfv,
+    "H": mpmath.hermite,
+    "W": mpmath.pcfw,
+}
 
 
 def error_of(result, truth):
     return abs(mpmath.mpc(result.mantissa) * mpmath.ldexp(1, int(result.exponent)) / truth - 1)
 
 
-@pytest.mark.parametrize(("function", "derivative"), [*product(PEERS, (False, True)), *product("UDVH", ["order"])])
+@pytest.mark.parametrize(
+    ("function", "derivative"), [*product(PEERS, (False, True)), *product("UDVH", ["order"])]
+)
 def test_arb_agrees_with_mpmath(function, derivative):
-    box = Box(a=(-9, 9), x=(-15, 15)) if function == "W" else Box(a=(-9, 9), a_im=(-4, 4), radius=(0, 15))
+    box = (
+        Box(a=(-9, 9), x=(-15, 15))
+        if function == "W"
+        else Box(a=(-9, 9), a_im=(-4, 4), radius=(0, 15))
+    )
     with mpmath.workdps(70):
         for a, z in zip(*(x.tolist() for x in box.sample(6)), strict=True):
-            truth = mpmath.diff(PEERS[function], (a, z), (int(derivative == "order"), int(derivative is True)))
+            truth = mpmath.diff(
+                PEERS[function], (a, z), (int(derivative == "order"), int(derivative is True))
+            )
             result = pcfu.evaluate(a, z, function=function, derivative=derivative, methods=["arb"])
             assert error_of(result, truth) <= result.error < 1.2e-16
 
@@ -30,7 +44,9 @@ def test_arb_agrees_with_mpmath(function, derivative):
 def test_arb_agrees_with_the_laplace_integral(a, z):
     with mpmath.workdps(30):
         a, z = mpmath.mpc(a), mpmath.mpc(z)
-        integral = mpmath.quad(lambda t: t ** (a - 0.5) * mpmath.exp(-t * t / 2 - z * t), range(0, 30))
+        integral = mpmath.quad(
+            lambda t: t ** (a - 0.5) * mpmath.exp(-t * t / 2 - z * t), range(0, 30)
+        )
         truth = integral * mpmath.exp(-z * z / 4) * mpmath.rgamma(a + 0.5)
         assert error_of(pcfu.evaluate(a, z, methods=["arb"]), truth) < 1.2e-16
 
@@ -40,7 +56,10 @@ def test_two_precisions_that_agree_are_not_believed(methods):
     assert pcfu.V(-0.5, 1e-50 + 1e-50j, methods=methods) == pytest.approx(
         7.9788456080286536e-51 * (1 + 1j), rel=1e-15, abs=0
     )
-    assert pcfu.log_U(9.5, -5.358698137348287e-201 + 28.76071305905134j, methods=methods).imag == -np.pi
+    assert (
+        pcfu.log_U(9.5, -5.358698137348287e-201 + 28.76071305905134j, methods=methods).imag
+        == -np.pi
+    )
 
 
 def test_the_default_settles_large_imaginary_orders():

@@ -36,7 +36,9 @@ def test_a_file_is_a_whole_plugin(tmp_path, assert_right):
     (file := tmp_path / "leading.py").write_text(LEADING_TERM)
     pcfu.register(file)
     for form in ({}, {"function": "V"}, {"scale": 1}):
-        result = assert_right(0.3, [25, -25 + 3j, -22j], within=0.01, methods=["leading-term"], **form)
+        result = assert_right(
+            0.3, [25, -25 + 3j, -22j], within=0.01, methods=["leading-term"], **form
+        )
         assert set(result.method) == {"leading-term"}
     pcfu.unregister(file)
     with pytest.raises(ValueError, match="unknown method"):
@@ -61,7 +63,10 @@ def test_installing_a_plugin_changes_no_default():
         (LEADING_TERM.replace("pcfu_methods", "pcfu_method"), "unknown hook 'pcfu_method'"),
         (LEADING_TERM.replace("pcfu_methods()", "pcfu_methods(x)"), "PluginValidationError"),
         (LEADING_TERM.replace("leading-term", "poincare"), "already taken by pcfu"),
-        (LEADING_TERM.replace("[LeadingTerm()]", "[LeadingTerm(), LeadingTerm()]"), "already taken"),
+        (
+            LEADING_TERM.replace("[LeadingTerm()]", "[LeadingTerm(), LeadingTerm()]"),
+            "already taken",
+        ),
         (LEADING_TERM.replace("leading-term", "Leading Term"), "lower-case"),
         (LEADING_TERM.replace("[LeadingTerm()]", "[LeadingTerm]"), "is a class"),
         (LEADING_TERM.replace("(value,", "(value[1:],"), "shape"),
@@ -95,7 +100,9 @@ def test_the_plugins_that_ship_import_only_documented_names(root):
     documented = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", manual))))
     for file in [*(root / "methods").rglob("*.py"), *(root / "strategies").rglob("*.py")]:
         for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and re.match(r"pcfu(?!\.methods)\b", node.module or ""):
+            if isinstance(node, ast.ImportFrom) and re.match(
+                r"pcfu(?!\.methods)\b", node.module or ""
+            ):
                 assert f"`{node.module}`" in manual, file
                 assert not {alias.name for alias in node.names} - documented, file
             elif isinstance(node, ast.ImportFrom):
@@ -110,8 +117,15 @@ def test_the_first_releases_poincare_works_as_a_plugin(root, assert_right):
 
 
 def test_a_printed_method_can_be_copied(root, tmp_path, assert_right):
-    for name, a, z in (("poincare", 1, 20), ("maclaurin", 1, 1), ("saddle_trapezoid", 1, 1), ("airy_uniform", 25, 1)):
+    for name, a, z in (
+        ("poincare", 1, 20),
+        ("maclaurin", 1, 1),
+        ("saddle_trapezoid", 1, 1),
+        ("airy_uniform", 25, 1),
+    ):
         source = (root / f"methods/printed/{name}.py").read_text(encoding="utf-8")
-        (tmp_path / "mine.py").write_text(re.sub(r'name = "printed-.*', 'name = "mine"', source), encoding="utf-8")
+        (tmp_path / "mine.py").write_text(
+            re.sub(r'name = "printed-.*', 'name = "mine"', source), encoding="utf-8"
+        )
         pcfu.register(tmp_path / "mine.py")
         assert_right(a, z, within=5e-13, methods=["mine"])

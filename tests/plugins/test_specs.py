@@ -28,10 +28,19 @@ class Blurred:
         ("poincare( terms = 50 )", "poincare"),
         (Poincare(terms=20), "poincare(terms=20)"),
         (AiryCauchy(nodes=2000), "airy-cauchy(nodes=2000)"),
-        ("saddle-trapezoid(half_width=12.0,shift=.5)", "saddle-trapezoid(shift=0.5, half_width=12)"),
-        (RegionMap(order=15, outer=Poincare(terms=9)), "region-map(order=15, outer=poincare(terms=9))"),
+        (
+            "saddle-trapezoid(half_width=12.0,shift=.5)",
+            "saddle-trapezoid(shift=0.5, half_width=12)",
+        ),
+        (
+            RegionMap(order=15, outer=Poincare(terms=9)),
+            "region-map(order=15, outer=poincare(terms=9))",
+        ),
         ("region-map(large_order=[airy-uniform(terms=16), airy-cauchy])", "region-map"),
-        ("region-map(inner=[maclaurin, default])", "region-map(inner=[maclaurin, saddle-trapezoid])"),
+        (
+            "region-map(inner=[maclaurin, default])",
+            "region-map(inner=[maclaurin, saddle-trapezoid])",
+        ),
     ],
 )
 def test_a_label_is_the_shortest_spec(given, label):
@@ -41,20 +50,27 @@ def test_a_label_is_the_shortest_spec(given, label):
 def test_a_strangers_dataclass_gets_specs_for_nothing(cli):
     pcfu.register(Blurred())
     result = pcfu.evaluate(1, 2, strategy="region-map(inner=blurred(blur=1e-3))")
-    assert (result.method, result.value) == ("blurred(blur=0.001)", pytest.approx(1.001 * pcfu.U(1, 2)))
+    assert (result.method, result.value) == (
+        "blurred(blur=0.001)",
+        pytest.approx(1.001 * pcfu.U(1, 2)),
+    )
     assert "parameters: blur=0, depth=10" in cli("plugins", "--timeout", 100).stdout
 
 
 def test_two_variants_take_part_in_one_call_without_compiling_again():
     pcfu.U(1, 25, methods=["poincare"])
     compiled = len(solve.overloads)
-    result = pcfu.evaluate(1, [12, 3000], methods=["poincare(terms=3)", Poincare(terms=40)], scale=1)
+    result = pcfu.evaluate(
+        1, [12, 3000], methods=["poincare(terms=3)", Poincare(terms=40)], scale=1
+    )
     assert list(result.method) == ["poincare(terms=40)", "poincare(terms=3)"]
     assert len(solve.overloads) == compiled
 
 
 def test_default_adds_to_a_strategys_own_methods():
-    result = pcfu.evaluate([1, 23 + 1j], 2, strategy="region-map", methods=["default", Blurred(), "maclaurin"])
+    result = pcfu.evaluate(
+        [1, 23 + 1j], 2, strategy="region-map", methods=["default", Blurred(), "maclaurin"]
+    )
     assert list(result.method) == ["saddle-trapezoid", "maclaurin"]
 
 

@@ -26,12 +26,16 @@ class Rough:
 
 @pytest.mark.parametrize("strict", [False, True])
 def test_a_point_that_misses_moves_on_in_its_regions_list(strict, assert_right):
-    result = assert_right([1, -1], 2, strategy=RegionMap(inner=[Rough(), "saddle-trapezoid"], strict=strict))
+    result = assert_right(
+        [1, -1], 2, strategy=RegionMap(inner=[Rough(), "saddle-trapezoid"], strict=strict)
+    )
     assert list(result.method) == ["rough", "saddle-trapezoid"]
 
 
 def test_tune_counts_on_the_whole_list():
-    result = tune(RegionMap(inner=[Rough(), "saddle-trapezoid"]), FIRST_QUADRANT, points=400, rtol=1e-8)
+    result = tune(
+        RegionMap(inner=[Rough(), "saddle-trapezoid"]), FIRST_QUADRANT, points=400, rtol=1e-8
+    )
     assert not result.unserved
 
 
@@ -39,14 +43,22 @@ def test_a_strategy_stands_in_a_region(assert_right):
     result = assert_right(1.2, [2, 25], strategy="region-map(inner=adaptive)")
     assert list(result.method) == [pcfu.evaluate(1.2, 2).method, "poincare"]
     nested = "region-map(inner=region-map(radius=1, outer=maclaurin))"
-    assert list(assert_right(1.2, [0.5, 2], strategy=nested).method) == ["saddle-trapezoid", "maclaurin"]
+    assert list(assert_right(1.2, [0.5, 2], strategy=nested).method) == [
+        "saddle-trapezoid",
+        "maclaurin",
+    ]
 
 
 @kernel
 def gaussian(batch):
     for i in range(len(batch.z)):
         if abs(batch.z[i]) < batch.parameters[0]:
-            store(batch.values, i, exp(scaled_by(widened(batch.z[i]) * batch.z[i], -0.25), 0.0, DOUBLE), DOUBLE)
+            store(
+                batch.values,
+                i,
+                exp(scaled_by(widened(batch.z[i]) * batch.z[i], -0.25), 0.0, DOUBLE),
+                DOUBLE,
+            )
 
 
 @dataclass(frozen=True)
@@ -84,6 +96,8 @@ def test_check_fails_an_entry_that_disagrees_with_its_predicate():
 
 def test_a_miss_goes_on_unless_the_map_is_strict():
     spec = "split(by=abs-z, at=1, below=saddle-trapezoid, above=poincare{})"
-    lenient, strict = (pcfu.evaluate(1.2, 2, strategy=spec.format(rest)) for rest in ("", ", strict=True"))
+    lenient, strict = (
+        pcfu.evaluate(1.2, 2, strategy=spec.format(rest)) for rest in ("", ", strict=True")
+    )
     assert (lenient.method, lenient.status) == ("saddle-trapezoid", pcfu.Status.OK)
     assert (strict.method, strict.status) == ("poincare", pcfu.Status.INACCURATE)

@@ -26,7 +26,9 @@ def test_the_papers_goal_on_the_papers_box(strategy, assert_right):
 
 @pytest.mark.parametrize("strategy", ["adaptive", "region-map", "min-error", "cross-validated"])
 def test_any_set_of_methods(strategy, assert_right):
-    result = assert_right(1.2, [1 + 1j, -1 + 1j, 25], strategy=strategy, methods=["poincare", "maclaurin"])
+    result = assert_right(
+        1.2, [1 + 1j, -1 + 1j, 25], strategy=strategy, methods=["poincare", "maclaurin"]
+    )
     assert list(result.method) == ["maclaurin", "maclaurin", "poincare"]
 
 
@@ -73,10 +75,15 @@ def test_min_error_believes_the_smallest_estimate():
 
 def test_a_liar_is_outvoted(assert_right):
     methods = [Liar(), "maclaurin", "saddle-trapezoid"]
-    assert (assert_right(1.2, [1, -2 + 1j], strategy="cross-validated", methods=methods).status == Status.OK).all()
+    assert (
+        assert_right(1.2, [1, -2 + 1j], strategy="cross-validated", methods=methods).status
+        == Status.OK
+    ).all()
 
 
-@pytest.mark.parametrize("witnesses", [[], ["maclaurin"], ["exponential-recurrence", "double-double"]], ids=str)
+@pytest.mark.parametrize(
+    "witnesses", [[], ["maclaurin"], ["exponential-recurrence", "double-double"]], ids=str
+)
 def test_a_liar_that_cannot_be_outvoted_is_marked(witnesses):
     result = pcfu.evaluate(1.2, 2, strategy="cross-validated", methods=[Liar(), *witnesses])
     assert result.status == Status.INACCURATE
@@ -84,23 +91,36 @@ def test_a_liar_that_cannot_be_outvoted_is_marked(witnesses):
 
 
 def test_an_honest_method_alone_passes_the_recurrence_even_at_its_border():
-    assert pcfu.evaluate(10.2, 20, strategy="cross-validated", methods=["airy-uniform"]).status == Status.OK
+    assert (
+        pcfu.evaluate(10.2, 20, strategy="cross-validated", methods=["airy-uniform"]).status
+        == Status.OK
+    )
 
 
 def test_a_strict_map_keeps_each_point_in_its_region():
     assert pcfu.evaluate(1, 9, strategy="region-map(radius=8)").method == "saddle-trapezoid"
-    result = pcfu.evaluate([1, 1, 5], [9, 7, 1], strategy="region-map(radius=8, order=3, strict=True)")
+    result = pcfu.evaluate(
+        [1, 1, 5], [9, 7, 1], strategy="region-map(radius=8, order=3, strict=True)"
+    )
     assert list(result.method) == ["poincare", "saddle-trapezoid", "airy-uniform"]
     assert result.status[2] == Status.INACCURATE
 
 
 def test_the_printed_algorithm_meets_the_papers_goal_with_the_printed_methods_alone(assert_right):
-    methods = set(assert_right(*Box().sample(1000, seed=2), within=5e-13, strategy="as-printed").method)
-    assert methods == {f"printed-{name}" for name in ("poincare", "airy-uniform", "airy-cauchy", "saddle-trapezoid")}
+    methods = set(
+        assert_right(*Box().sample(1000, seed=2), within=5e-13, strategy="as-printed").method
+    )
+    assert methods == {
+        f"printed-{name}"
+        for name in ("poincare", "airy-uniform", "airy-cauchy", "saddle-trapezoid")
+    }
 
 
 def test_methods_of_one_family_are_no_witnesses_for_each_other():
     class Twin(Liar):
         name, family = "twin", "liar"
 
-    assert pcfu.evaluate(1.2, 2, strategy="cross-validated", methods=[Liar(), Twin()]).status == Status.INACCURATE
+    assert (
+        pcfu.evaluate(1.2, 2, strategy="cross-validated", methods=[Liar(), Twin()]).status
+        == Status.INACCURATE
+    )

@@ -28,7 +28,9 @@ class Adapter:
 
     kind: str
 
-    def __init__(self, plugin: Any, spec: str, method_ids: MethodIds, declared: Declarations) -> None:
+    def __init__(
+        self, plugin: Any, spec: str, method_ids: MethodIds, declared: Declarations
+    ) -> None:
         self.plugin, self.name, self.spec, self.method_ids, self.declared = (
             plugin,
             plugin.name,
@@ -61,7 +63,9 @@ class Adapter:
         try:
             with mark_running(self.kind, self.label):
                 return call()
-        except PluginWarning:  # of a plugin within it, which the user's filter has turned into an error
+        except (
+            PluginWarning
+        ):  # of a plugin within it, which the user's filter has turned into an error
             raise
         except (Exception, SystemExit) as error:
             report_fault(self.kind, self.label, self.plugin, error)
@@ -78,11 +82,16 @@ class MethodAdapter(Adapter):
 
     def __init__(self, method: Any, spec: str, method_ids: MethodIds) -> None:
         declared = Declarations.of(method)
-        is_compiled = isinstance(method, CompiledMethod) and has_last_word(method, "entry", "evaluate")
+        is_compiled = isinstance(method, CompiledMethod) and has_last_word(
+            method, "entry", "evaluate"
+        )
         if is_compiled:  # a batch has no word for these
             declared = declared._replace(forms=declared.forms - {"log", "order"})
         super().__init__(method, spec, method_ids, declared)
-        self.has_entry, self.is_restricted = is_compiled and has_last_word(method, "entry", "is_valid"), True
+        self.has_entry, self.is_restricted = (
+            is_compiled and has_last_word(method, "entry", "is_valid"),
+            True,
+        )
 
     def beyond_predicate(self) -> "MethodAdapter":
         return self._changed(is_restricted=False)  # type: ignore[no-any-return]
@@ -97,7 +106,9 @@ class MethodAdapter(Adapter):
             return self._is_valid(points)
         terms, paired = terms_of(as_records(points), points.form.function == "V")
         a = terms["a"] if points.a.dtype.kind == "c" else terms["a"].real
-        valid = self._is_valid(Points(a, terms["z"], terms["a_low"], points.form._replace(function="U"))).copy()
+        valid = self._is_valid(
+            Points(a, terms["z"], terms["a_low"], points.form._replace(function="U"))
+        ).copy()
         valid[paired] &= valid[len(points) :]
         return valid[: len(points)]
 
@@ -120,7 +131,12 @@ class MethodAdapter(Adapter):
             leaf = in_python() if has_details else entry_node(question, entry, self.code, in_python)
             if not (self.is_restricted and entry.predicate):
                 return leaf
-            return by_region(question, entry.predicate, [partial(declining, question), lambda: leaf], entry.parameters)
+            return by_region(
+                question,
+                entry.predicate,
+                [partial(declining, question), lambda: leaf],
+                entry.parameters,
+            )
         return through_python()
 
     def _is_valid(self, points: Points) -> Array:
@@ -137,7 +153,9 @@ class MethodAdapter(Adapter):
     def _answers(self, rtol: float, asks_predicate: bool, points: Points) -> Array:
         valid = self._is_valid(points) if asks_predicate else None
         if valid is None or valid.all():
-            return self._watched(partial(self._evaluated, points, rtol), partial(unanswered, len(points)))  # type: ignore[no-any-return]
+            return self._watched(
+                partial(self._evaluated, points, rtol), partial(unanswered, len(points))
+            )  # type: ignore[no-any-return]
         answers = unanswered(len(points))
         if valid.any():
             answers[valid] = self._answers(rtol, False, points[valid])
@@ -146,10 +164,14 @@ class MethodAdapter(Adapter):
     def _evaluated(self, points: Points, rtol: float) -> Array:
         self.method_ids.python_points += len(points)
         found = checked(self.plugin.evaluate(points, rtol), len(points), self.declared.gives_low)
-        is_declined = found.method is not None and (found.method == NO_METHOD) & np.isnan(found.value)
+        is_declined = found.method is not None and (found.method == NO_METHOD) & np.isnan(
+            found.value
+        )
         found.method = np.where(is_declined, NO_METHOD, np.full(len(points), self.code))
         if self.method_ids.keeps_details and found.details:
-            found.method = self.method_ids.filed(found.method, checked_details(found.details, len(points)))
+            found.method = self.method_ids.filed(
+                found.method, checked_details(found.details, len(points))
+            )
         return answers_of(found)
 
 
@@ -158,10 +180,16 @@ class StrategyAdapter(Adapter):
 
     kind = "strategy"
 
-    def __init__(self, strategy: Any, spec: str, method_ids: MethodIds, methods: Sequence[Any]) -> None:
+    def __init__(
+        self, strategy: Any, spec: str, method_ids: MethodIds, methods: Sequence[Any]
+    ) -> None:
         # Order is no concern of a strategy: its methods see to that.
-        declared = Declarations.of(strategy)._replace(complex_order=True, exact_order=True, gives_low=False)
-        declared = declared._replace(cost=getattr(strategy, "cost", min(method.cost for method in methods)))
+        declared = Declarations.of(strategy)._replace(
+            complex_order=True, exact_order=True, gives_low=False
+        )
+        declared = declared._replace(
+            cost=getattr(strategy, "cost", min(method.cost for method in methods))
+        )
         super().__init__(strategy, spec, method_ids, declared)
         self.methods = tuple(methods)
 
@@ -170,7 +198,9 @@ class StrategyAdapter(Adapter):
 
     def all_methods(self) -> list[MethodAdapter]:
         """Return its methods, and those of the strategies among them."""
-        return list({method.code: method for each in self.methods for method in each.all_methods()}.values())
+        return list(
+            {method.code: method for each in self.methods for method in each.all_methods()}.values()
+        )
 
     def is_valid(self, points: Points) -> Array:
         return np.logical_or.reduce([method.is_valid(points) for method in self.methods])  # type: ignore[no-any-return]
@@ -180,14 +210,21 @@ class StrategyAdapter(Adapter):
         if not self.declared.whole_plane:
             return whole()
         # No one method may take all the terms of a formula, and yet different ones may.
-        of_terms = self.declared._replace(whole_plane=False, forms=self.declared.forms - {"V", "W", "H", "order"})
+        of_terms = self.declared._replace(
+            whole_plane=False, forms=self.declared.forms - {"V", "W", "H", "order"}
+        )
         by_terms = partial(lifted, self._leaf, of_terms, question)
         if question.form.function == "U" and not isinstance(question.form.derivative, str):
-            by_terms = partial(by_region, question, has_two_terms, [partial(declining, question), by_terms])
+            by_terms = partial(
+                by_region, question, has_two_terms, [partial(declining, question), by_terms]
+            )
         return in_turn(question, [(Turn.MISSES, whole), (Turn.DECLINED, by_terms)])
 
     def _leaf(self, question: Question) -> Node:
-        strategy, in_python = self.plugin, partial(python_node, question, partial(self._answers, question.rtol))
+        strategy, in_python = (
+            self.plugin,
+            partial(python_node, question, partial(self._answers, question.rtol)),
+        )
         if isinstance(strategy, CompiledStrategy) and has_last_word(strategy, "plan", "evaluate"):
             plan = self._watched(partial(strategy.plan, self.methods), partial(InTurn, ()))
             return node_of(plan, question, self._watched)
@@ -202,7 +239,9 @@ class StrategyAdapter(Adapter):
         def evaluated() -> Array:
             found = checked(self.plugin.evaluate(points, self.methods, rtol), len(points), False)
             found.method = np.full(len(points), self.code) if found.method is None else found.method
-            if not ((found.method >= 0) & (found.method & LABEL_BITS < len(self.method_ids.labels))).all():
+            if not (
+                (found.method >= 0) & (found.method & LABEL_BITS < len(self.method_ids.labels))
+            ).all():
                 raise ValueError("a method code is unknown")
             return answers_of(found)
 

@@ -8,7 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from ...arithmetic import Columns, is_zero, kernel, larger, nearest_whole, on_stack, power_of_two, routine, scaled_by
+from ...arithmetic import (
+    Columns,
+    is_zero,
+    kernel,
+    larger,
+    nearest_whole,
+    on_stack,
+    power_of_two,
+    routine,
+    scaled_by,
+)
 from ...compiled import BATCH, POINT, UNTOUCHED, Batch, Entry, Wanted, as_records, batch_of
 from ...compiler.kernels import address_of, specialize, types_of
 from ...compiler.memory import array_at, exchange, succeeds_at
@@ -24,7 +34,13 @@ def entry_node(question: Question, entry: Entry, method: int, fallback: Callable
     """`fallback` is asked if the kernel raises or breaks the contract, so that Python can say what happened."""
     address = address_of(entry.kernel, _batch_signature(question.is_complex))
     return Node(
-        by_entry, question, [fallback], numbers=entry.parameters, table=entry.table, helper=address, method=method
+        by_entry,
+        question,
+        [fallback],
+        numbers=entry.parameters,
+        table=entry.table,
+        helper=address,
+        method=method,
     )
 
 
@@ -50,12 +66,18 @@ def approximation_from(node: Node, points: Points) -> Approximation:
     """Ask a node from Python."""
     answers = node.answers_at(as_records(points))
     specialize(tidy, SIGNATURE[2:])(answers)
-    return Approximation(*(answers[name].copy() for name in ("mantissa", "error", "exponent", "method")))
+    return Approximation(
+        *(answers[name].copy() for name in ("mantissa", "error", "exponent", "method"))
+    )
 
 
 def answers_of(found: Approximation) -> Array:
     answers = np.zeros(len(found.value), ANSWER)
-    answers["mantissa"], answers["exponent"], answers["error"] = found.value, found.exponent, found.error
+    answers["mantissa"], answers["exponent"], answers["error"] = (
+        found.value,
+        found.exponent,
+        found.error,
+    )
     answers["method"], answers["low"] = found.method, 0 if found.low is None else found.low
     if not specialize(tidy, SIGNATURE[2:])(answers):
         raise ValueError("an error estimate is negative, or an exponent is not whole")
@@ -69,7 +91,9 @@ def unanswered(size: int) -> Array:
 @cache
 def _batch_signature(is_complex: bool) -> tuple[Any, ...]:
     a, room = np.empty(0, complex if is_complex else float), Approximation.declined(0).columns()
-    return types_of(batch_of(a, np.empty(0), np.empty(0, complex), Form(), Entry(None).checked(), room))
+    return types_of(
+        batch_of(a, np.empty(0), np.empty(0, complex), Form(), Entry(None).checked(), room)
+    )
 
 
 @routine
@@ -112,10 +136,18 @@ def by_python(node: Any, points: Array, answers: Array) -> None:
 def collect(found: Columns, method: int, answers: Array) -> bool:
     lawful = True
     for i in range(len(answers)):
-        answer, mantissa, exponent, error = answers[i], found.mantissa[i], found.exponent[i], found.error[i]
+        answer, mantissa, exponent, error = (
+            answers[i],
+            found.mantissa[i],
+            found.exponent[i],
+            found.error[i],
+        )
         answer.mantissa, answer.low, answer.exponent = mantissa, found.low[i], exponent
         answer.error, answer.method = error, NO_METHOD if error == UNTOUCHED else method
-        size, is_whole = abs(mantissa.real) + abs(mantissa.imag), exponent - nearest_whole(exponent) == 0
+        size, is_whole = (
+            abs(mantissa.real) + abs(mantissa.imag),
+            exponent - nearest_whole(exponent) == 0,
+        )
         if not ((error >= 0) & is_whole & (size > 1 / SAFE_SIZE) & (size < SAFE_SIZE)):
             lawful &= error == UNTOUCHED or is_lawful(exponent, error)
             tidy_one(answer)
@@ -132,15 +164,35 @@ def stretch(room: Columns, start: int, size: int) -> Columns:
 def answer_batch(node: Any, points: Array, answers: Array, start: int, row_length: int) -> bool:
     n, size = len(points), node.rows * len(points)
     a, real_a, z = on_stack(n, np.complex128), on_stack(n, np.float64), on_stack(n, np.complex128)
-    a_low, mantissas, lows = on_stack(n, np.float64), on_stack(size, np.complex128), on_stack(size, np.complex128)
+    a_low, mantissas, lows = (
+        on_stack(n, np.float64),
+        on_stack(size, np.complex128),
+        on_stack(size, np.complex128),
+    )
     room = Columns(mantissas, on_stack(size, np.float64), on_stack(size, np.float64), lows)
     for i in range(n):
-        a[i], real_a[i], a_low[i], z[i] = points[i].a, points[i].a.real, points[i].a_low, points[i].z
+        a[i], real_a[i], a_low[i], z[i] = (
+            points[i].a,
+            points[i].a.real,
+            points[i].a_low,
+            points[i].z,
+        )
     for i in range(size):
         room.error[i], room.low[i] = UNTOUCHED, 0j
     values, slopes = stretch(room, 0, n), stretch(room, size - n, n)
-    asked = node.function == IS_V, node.scale, numbers_of(node), Wanted(node.values, node.slopes), values, slopes
-    extras = array_at(node.table, (node.height, node.width), np.float64), array_at(0, (0, 0), np.float64), node.function
+    asked = (
+        node.function == IS_V,
+        node.scale,
+        numbers_of(node),
+        Wanted(node.values, node.slopes),
+        values,
+        slopes,
+    )
+    extras = (
+        array_at(node.table, (node.height, node.width), np.float64),
+        array_at(0, (0, 0), np.float64),
+        node.function,
+    )
     if node.is_complex:
         succeeds = succeeds_at(node.helper, Batch(a, a_low, z, *asked, *extras))
     else:

@@ -8,7 +8,9 @@ import numpy as np
 
 from ...contracts import Array
 
-LABEL_BITS = 2**16 - 1  # of a code. Above them is the number of the answer's details, if they are kept.
+LABEL_BITS = (
+    2**16 - 1
+)  # of a code. Above them is the number of the answer's details, if they are kept.
 
 
 class MethodIds:

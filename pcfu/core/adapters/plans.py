@@ -46,14 +46,18 @@ def question_about(points: Points, rtol: float) -> Question:
     return Question(points.form, rtol, is_complex=points.a.dtype.kind == "c")
 
 
-def node_of(plan: Plan, question: Question, watched: Callable[..., Any] = lambda call, otherwise: call()) -> Node:
+def node_of(
+    plan: Plan, question: Question, watched: Callable[..., Any] = lambda call, otherwise: call()
+) -> Node:
     """`watched` runs the strategy's own code, and gives what `otherwise` does if that fails."""
 
     def maker(part: Plan, asked: Question = question) -> Callable[[], Node]:
         return partial(node_of, part, asked, watched)
 
     def locate_in_python(points: Points) -> Any:
-        return watched(lambda: np.broadcast_to(plan.locate(points), len(points)).astype(np.int64), lambda: -1)
+        return watched(
+            lambda: np.broadcast_to(plan.locate(points), len(points)).astype(np.int64), lambda: -1
+        )
 
     if isinstance(plan, ByRegion):
         locate = plan.locate if isinstance(plan.locate, Routine) else locate_in_python
@@ -63,7 +67,9 @@ def node_of(plan: Plan, question: Question, watched: Callable[..., Any] = lambda
         turns: list[tuple[Turn, Callable[[], Node]]] = []
         for each in plan.plans:
             has_begun = any(turn == Turn.MISSES for turn, _ in turns)
-            if question.with_value and has_begun and not getattr(each, "has_entry", True):  # each row is a call anyway
+            if (
+                question.with_value and has_begun and not getattr(each, "has_entry", True)
+            ):  # each row is a call anyway
                 slopes = question._replace(with_value=False)
                 turns += [
                     (Turn.VALUES, maker(each, slopes.about(derivative=False))),
@@ -71,7 +77,12 @@ def node_of(plan: Plan, question: Question, watched: Callable[..., Any] = lambda
                 ]
             else:
                 turns.append(
-                    (Turn.WHOLE_ORDERS if getattr(each, "whole_orders_only", False) else Turn.MISSES, maker(each))
+                    (
+                        Turn.WHOLE_ORDERS
+                        if getattr(each, "whole_orders_only", False)
+                        else Turn.MISSES,
+                        maker(each),
+                    )
                 )
         turns += [] if plan.otherwise is None else [(Turn.DECLINED, maker(plan.otherwise))]
         return in_turn(question, turns) if turns else declining(question)
@@ -83,4 +94,7 @@ def node_of(plan: Plan, question: Question, watched: Callable[..., Any] = lambda
         found = checked(plan.evaluate(points, question.rtol), len(points), with_low=False)
         return answers_of(found)
 
-    return python_node(question, lambda points: watched(partial(own_answers, points), partial(unanswered, len(points))))
+    return python_node(
+        question,
+        lambda points: watched(partial(own_answers, points), partial(unanswered, len(points))),
+    )

@@ -47,11 +47,16 @@ def checked(answer: Any, size: int, with_low: bool) -> Approximation:
 
 
 def checked_details(details: Any, size: int) -> dict[str, Array]:
-    if not (isinstance(details, Mapping) and all(isinstance(name, str) and name for name in details)):
+    if not (
+        isinstance(details, Mapping) and all(isinstance(name, str) and name for name in details)
+    ):
         raise TypeError("details must be a dictionary of names")
     if complex_ones := [name for name, values in details.items() if np.iscomplexobj(values)]:
         raise TypeError(f"the detail {complex_ones[0]!r} is complex; give its parts, or its size")
-    return {name: column(values, np.float64, size, f"the detail {name!r}") for name, values in details.items()}
+    return {
+        name: column(values, np.float64, size, f"the detail {name!r}")
+        for name, values in details.items()
+    }
 
 
 def answers_beyond_predicate(method: Any, spec: str, question: Question) -> bool:
@@ -74,7 +79,10 @@ def answers_beyond_predicate(method: Any, spec: str, question: Question) -> bool
 def _trial_points(declared: Declarations, question: Question) -> Points:
     """Spread over twice the paper's box, more densely near the origin, with half orders and the real axis."""
     order, height, size, angle = np.outer(np.sqrt([2, 3, 5, 7]), np.arange(TRIALS)) % 1
-    a, turn = 60 * (2 * order - 1) * abs(2 * order - 1), 2 * np.pi if declared.whole_plane else np.pi / 2
+    a, turn = (
+        60 * (2 * order - 1) * abs(2 * order - 1),
+        2 * np.pi if declared.whole_plane else np.pi / 2,
+    )
     a[::3], z = np.round(2 * a[::3]) / 2, 60 * size**2 * np.exp(1j * turn * angle)
     z[::4] = z[::4].real
     return Points(a + 60j * (height - 0.5) if question.is_complex else a, z, form=question.form)

@@ -14,7 +14,17 @@ from ...compiler.kernels import Routine, address_of, types_of
 from ...compiler.memory import call_at, exchange
 from ...contracts import NO_METHOD, Array
 from ..adapters.leaves import points_in
-from .nodes import ANSWER, Node, Question, ask, ask_about, declining, delegate, leave_unanswered, numbers_of
+from .nodes import (
+    ANSWER,
+    Node,
+    Question,
+    ask,
+    ask_about,
+    declining,
+    delegate,
+    leave_unanswered,
+    numbers_of,
+)
 
 Maker = Callable[[], Node]
 _LOCATOR_SIGNATURE = types_of(np.empty(0), np.empty(0, POINT), np.empty(0, np.int64))
@@ -35,12 +45,17 @@ def in_turn(question: Question, turns: Sequence[tuple[Turn, Maker]]) -> Node:
     """Hand each point on until its estimate meets rtol. If none does, the smallest stands."""
     if len(turns) == 1:
         return turns[0][1]()
-    return Node(escalate, question, [make for _, make in turns], numbers=[turn for turn, _ in turns])
+    return Node(
+        escalate, question, [make for _, make in turns], numbers=[turn for turn, _ in turns]
+    )
 
 
 def by_region(question: Question, locate: Any, regions: Sequence[Maker], numbers: Any = ()) -> Node:
     """Hand each point to the node of its region. `locate` is a routine of a point, or a function of `Points`."""
-    children: list[Maker] = [*regions, partial(declining, question)]  # the last is for a region that does not exist
+    children: list[Maker] = [
+        *regions,
+        partial(declining, question),
+    ]  # the last is for a region that does not exist
     if isinstance(locate, Routine):
         helper = address_of(locator(locate), _LOCATOR_SIGNATURE)
         return Node(distribute, question, children, numbers=numbers, helper=helper)
@@ -54,8 +69,14 @@ def by_region(question: Question, locate: Any, regions: Sequence[Maker], numbers
 
 @routine
 def is_unsettled(answer: Any, rtol: float, turn: float) -> bool:
-    surely_zero = answer.exponent + 2 * answer.error < -EXPONENT_RANGE  # no double can tell its phase
-    return answer.error > rtol and not surely_zero and (turn != Turn.DECLINED.value or cmath.isnan(answer.mantissa))
+    surely_zero = (
+        answer.exponent + 2 * answer.error < -EXPONENT_RANGE
+    )  # no double can tell its phase
+    return (
+        answer.error > rtol
+        and not surely_zero
+        and (turn != Turn.DECLINED.value or cmath.isnan(answer.mantissa))
+    )
 
 
 @routine
@@ -84,7 +105,11 @@ def retry(node: Any, k: int, points: Array, listed: Array, answers: Array, turn:
 @kernel
 def escalate(node: Any, points: Array, answers: Array) -> None:
     n, turns, rtol, last_row = len(points), numbers_of(node), node.rtol, len(answers) - len(points)
-    missed, listed, misses = on_stack(n, np.int64), on_stack(n, np.int64), -1  # until the first answers
+    missed, listed, misses = (
+        on_stack(n, np.int64),
+        on_stack(n, np.int64),
+        -1,
+    )  # until the first answers
     for k in range(node.count):
         if misses == 0:
             return
@@ -97,10 +122,16 @@ def escalate(node: Any, points: Array, answers: Array) -> None:
                 if (answers[i].error > rtol) | (answers[last_row + i].error > rtol):
                     missed[misses], misses = i, misses + 1
             continue
-        first, last, count = last_row * (turns[k] == Turn.SLOPES.value), last_row * (turns[k] != Turn.VALUES.value), 0
+        first, last, count = (
+            last_row * (turns[k] == Turn.SLOPES.value),
+            last_row * (turns[k] != Turn.VALUES.value),
+            0,
+        )
         for i in missed[:misses]:
             listed[count] = i
-            count += is_unsettled(answers[first + i], rtol, turns[k]) or is_unsettled(answers[last + i], rtol, turns[k])
+            count += is_unsettled(answers[first + i], rtol, turns[k]) or is_unsettled(
+                answers[last + i], rtol, turns[k]
+            )
         if count:
             retry(node, k, points, listed[:count], answers[first : last + n], turns[k])
     for i in range(len(answers) if misses < 0 else 0):

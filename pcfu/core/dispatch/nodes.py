@@ -21,7 +21,8 @@ from ...contracts import NO_METHOD, Array, Form
 
 # A node's answers have a stretch as long as its points for each row: the values, or the slopes, or both in turn.
 ANSWER = np.dtype(
-    [("mantissa", "c16"), ("low", "c16"), ("exponent", "f8"), ("error", "f8"), ("method", "i8")], align=True
+    [("mantissa", "c16"), ("low", "c16"), ("exponent", "f8"), ("error", "f8"), ("method", "i8")],
+    align=True,
 )
 
 
@@ -45,7 +46,10 @@ class Record(ctypes.Structure):
 
     _fields_ = (
         *((name, ctypes.c_int64) for name in ("code", "helper", "python", "builder")),  # addresses
-        *((name, ctypes.c_int64) for name in ("children", "count", "numbers", "size", "table", "height", "width")),
+        *(
+            (name, ctypes.c_int64)
+            for name in ("children", "count", "numbers", "size", "table", "height", "width")
+        ),
         *((name, ctypes.c_int64) for name in ("function", "method", "rows")),
         *((name, ctypes.c_double) for name in ("rtol", "scale")),
         *((name, ctypes.c_bool) for name in ("values", "slopes", "is_complex", "is_log")),
@@ -199,7 +203,9 @@ class Step:
     def __init__(self, part: Any) -> None:
         self.part = routine(part)
 
-    def __call__(self, question: Question, *children: Callable[[], Node], numbers: Any = ()) -> Node:
+    def __call__(
+        self, question: Question, *children: Callable[[], Node], numbers: Any = ()
+    ) -> Node:
         return Node(_kernel_of(self.part, question.precision), question, children, numbers=numbers)
 
 

@@ -17,9 +17,15 @@ class Function:
     base: str  # `Form.function`
     step: Lift  # from U in the first quadrant, or from anything else that is simpler
     power: Callable[[Points], Array]  # the p of |z|^p at infinity, where the Gaussian has cancelled
-    in_balls: Callable[..., Any]  # of (balls, a, z, derivative, scale), where `balls` has U in ball arithmetic
-    box: Mapping[str, Any] = field(default_factory=dict)  # where experiments look by default, if not in the paper's box
-    slopes: Mapping[int, Quotient] = field(default_factory=dict)  # of log(exp(scale z²/4) f), if a sum would cancel
+    in_balls: Callable[
+        ..., Any
+    ]  # of (balls, a, z, derivative, scale), where `balls` has U in ball arithmetic
+    box: Mapping[str, Any] = field(
+        default_factory=dict
+    )  # where experiments look by default, if not in the paper's box
+    slopes: Mapping[int, Quotient] = field(
+        default_factory=dict
+    )  # of log(exp(scale z²/4) f), if a sum would cancel
     parabola: float = 0.25  # the c of f'' = (a + c z²) f, for a function without `slopes[0]`
     whittaker_order: bool = False  # the order given is v, where a = -v - 1/2
     stretch: float = 1.0  # the size of U's argument over that of z
@@ -30,9 +36,17 @@ class Function:
     log: bool = False
 
     def form(self, derivative: bool | str, scale: int, log: bool) -> Form:
-        if derivative not in (False, True, "order") or scale not in (-1, 0, 1) or log not in (False, True):
-            allowed = 'derivative must be False, True or "order", scale -1, 0 or 1, and log False or True'
-            raise ValueError(f"{allowed}; got derivative={derivative!r}, scale={scale!r}, log={log!r}")
+        if (
+            derivative not in (False, True, "order")
+            or scale not in (-1, 0, 1)
+            or log not in (False, True)
+        ):
+            allowed = (
+                'derivative must be False, True or "order", scale -1, 0 or 1, and log False or True'
+            )
+            raise ValueError(
+                f"{allowed}; got derivative={derivative!r}, scale={scale!r}, log={log!r}"
+            )
         if derivative != "order":
             derivative = bool(derivative)
         elif self.real_only:

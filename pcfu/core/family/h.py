@@ -33,7 +33,9 @@ from .function import Function
 def from_u(solve: Solver, question: Question) -> Node:
     if question.form.scale:
         return by_scaling(solve, question)
-    return hermite_factor(question, partial(solve, for_taylor_step(question)._replace(is_rounded=False)))
+    return hermite_factor(
+        question, partial(solve, for_taylor_step(question)._replace(is_rounded=False))
+    )
 
 
 @Step
@@ -47,10 +49,15 @@ def hermite_factor(node: Any, points: Array, answers: Array, precision: Precisio
     for start in range(0, n, LANES):
         at = lanes_from(start, n)
         z, v = points["z"][at], -(widened(points["a"][at]) + 0.5 + points["a_low"][at])
-        u, slope = load(columns_of(found), at, precision), load(columns_of(found), at + n, precision)
+        u, slope = (
+            load(columns_of(found), at, precision),
+            load(columns_of(found), at + n, precision),
+        )
         power = v + 1.0 * is_slope  # 2 * 2^((v-1)/2)
         factor = exp(scaled_by(widened(z) * z + ln2() * power, 0.5), 0.0, precision)
-        value = product(moved(stretched["a"][at], root_two() * z, u, slope, False, precision), factor, precision)
+        value = product(
+            moved(stretched["a"][at], root_two() * z, u, slope, False, precision), factor, precision
+        )
         if is_slope:
             value = weighted(weight(v, 0.0, precision), value, precision)
         store(columns_of(answers), at, value, precision)

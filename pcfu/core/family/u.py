@@ -10,7 +10,9 @@ from .function import Function
 
 def power(points: Points) -> Array:
     slope = points.form.derivative is True
-    return points.shifted(slope - 0.5).a if points.form.scale < 0 else -points.shifted(0.5 - slope).a
+    return (
+        points.shifted(slope - 0.5).a if points.form.scale < 0 else -points.shifted(0.5 - slope).a
+    )
 
 
 def in_balls(balls: Any, a: Any, z: Any, derivative: bool, scale: int) -> Any:
@@ -23,5 +25,8 @@ FUNCTION = Function(
     step=by_reflection,
     power=power,
     in_balls=in_balls,
-    slopes={1: Quotient(shift=1, constant=0, factor=-1), -1: Quotient(shift=-1, constant=-1)},  # DLMF 12.8.2, 12.8.3
+    slopes={
+        1: Quotient(shift=1, constant=0, factor=-1),
+        -1: Quotient(shift=-1, constant=-1),
+    },  # DLMF 12.8.2, 12.8.3
 )

@@ -11,13 +11,19 @@ from .function import Function
 def enclosed(balls: Any, a: Any, z: Any, w: Any, scale: int) -> Any:
     """Return exp(scale z²/4) V(a, z), where w = z²/2."""
     if balls.prefers_series(z, w, a - 0.5):  # DLMF 12.2.8 and 12.2.9
-        at_0, slope_at_0 = (balls.acb(2) ** (1 - x) * x.sin_pi() * x.rgamma() for x in (0.75 - a / 2, 0.25 - a / 2))
+        at_0, slope_at_0 = (
+            balls.acb(2) ** (1 - x) * x.sin_pi() * x.rgamma() for x in (0.75 - a / 2, 0.25 - a / 2)
+        )
         return balls.kummer_pair(a, z, w, scale, -1, at_0, slope_at_0)
     if z.imag < 0:
         return enclosed(balls, a.conjugate(), z.conjugate(), w.conjugate(), scale).conjugate()
     gamma, root = (0.5 - a).rgamma(), (2 / balls.arb.pi()).sqrt()
     if z.real < 0:  # DLMF 12.2.19 in 12.2.20. Unlike 12.2.16, it does not cancel for a large Im a.
-        own, turned, z_own = (-a).exp_pi_i() * gamma, root * (0.25 - a / 2).exp_pi_i() * a.sin_pi(), -z
+        own, turned, z_own = (
+            (-a).exp_pi_i() * gamma,
+            root * (0.25 - a / 2).exp_pi_i() * a.sin_pi(),
+            -z,
+        )
     else:
         own, turned, z_own = 1j * gamma, root * (a / 2 - 0.25).exp_pi_i(), z
     first = balls.weighted(own, lambda: balls.u(a, z_own, w, scale))
@@ -39,5 +45,8 @@ FUNCTION = Function(
     step=by_reflection,
     power=u.power,
     in_balls=in_balls,
-    slopes={1: Quotient(shift=1), -1: Quotient(shift=-1, constant=-1, factor=1)},  # DLMF 12.8.7, 12.8.6
+    slopes={
+        1: Quotient(shift=1),
+        -1: Quotient(shift=-1, constant=-1, factor=1),
+    },  # DLMF 12.8.7, 12.8.6
 )

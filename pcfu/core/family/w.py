@@ -75,7 +75,9 @@ def amplitude(a: Number, precision: Precision) -> Scaled:
     square = scaled_by(root * root, power_of_two(2.0 * exponent))
     q = square * square
     rest = sqrt(2.0 / (sqrt(q * q + 1.0) + where(a < 0.0, q, 1.0)))
-    return times((root, exponent, error), rest, 2.0 * error + FACTOR_ROUNDINGS * roundoff(precision))
+    return times(
+        (root, exponent, error), rest, 2.0 * error + FACTOR_ROUNDINGS * roundoff(precision)
+    )
 
 
 @routine
@@ -86,7 +88,11 @@ def phase(a: Number, precision: Precision) -> Scaled:
     rough_turns = widened(a) * (scaled_by(log(widened(a) * a + 0.25, DOUBLE), 0.5) - 1.0) / pi()
     remainder = conj(reciprocal * cispi(rough_turns, precision)) / sqrt(squared_modulus(reciprocal))
     turn = cispi(scaled_by(rough_turns, 0.5) + 0.125, precision)
-    error = error + FACTOR_ROUNDINGS * roundoff(precision) + abs(high(rough_turns)) * roundoff(DOUBLE_DOUBLE)
+    error = (
+        error
+        + FACTOR_ROUNDINGS * roundoff(precision)
+        + abs(high(rough_turns)) * roundoff(DOUBLE_DOUBLE)
+    )
     return turn * sqrt(remainder), 0.0, error
 
 
@@ -101,12 +107,17 @@ def real_part(node: Any, points: Array, answers: Array, precision: Precision) ->
     for start in range(0, n, LANES // len(precision)):
         at = lanes_from(start, n, precision)
         a, z = points["a"][at].real, eighth_turn() * points["z"][at].real
-        u, slope = load(columns_of(found), at, precision), load(columns_of(found), at + n, precision)
+        u, slope = (
+            load(columns_of(found), at, precision),
+            load(columns_of(found), at + n, precision),
+        )
         turn, size = phase(a, precision), amplitude(a, precision)
         for row in range(node.rows):
             is_slope = node.slopes and row == node.rows - 1
             if is_slope:  # the chain rule
-                turn = times(turn, to_precision(eighth_turn(), precision), 1.5 * roundoff(precision))
+                turn = times(
+                    turn, to_precision(eighth_turn(), precision), 1.5 * roundoff(precision)
+                )
             whole = product(moved(times_i(a), z, u, slope, is_slope, precision), turn, precision)
             mantissa, exponent, error = normalized(whole)
             error = error * abs(high(mantissa)) / abs(high(mantissa.real))

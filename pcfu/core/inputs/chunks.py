@@ -7,7 +7,9 @@ from collections.abc import Callable
 
 from ...interrupts import pass_on_interrupt
 
-CHUNK = 8192  # points: few enough to stay in cache and to answer Ctrl-C, enough to hide Python's share
+CHUNK = (
+    8192  # points: few enough to stay in cache and to answer Ctrl-C, enough to hide Python's share
+)
 
 
 def thread_count(workers: int) -> int:
@@ -19,7 +21,9 @@ def thread_count(workers: int) -> int:
     if count < 0:
         count += (os.cpu_count() or 1) + 1
     if count < 1:
-        raise ValueError(f"workers must be positive, or count back from -1 for all cores, not {workers}")
+        raise ValueError(
+            f"workers must be positive, or count back from -1 for all cores, not {workers}"
+        )
     return count
 
 
@@ -48,7 +52,10 @@ def for_each_chunk(task: Callable[[slice], None], size: int, threads: int) -> No
             failures.append(failure)
 
     # Daemons, so that Ctrl-C need not wait for a slow chunk.
-    helpers = [threading.Thread(target=work, daemon=True) for _ in range(min(threads, -(-size // CHUNK)) - 1)]
+    helpers = [
+        threading.Thread(target=work, daemon=True)
+        for _ in range(min(threads, -(-size // CHUNK)) - 1)
+    ]
     for helper in helpers:
         helper.start()
     work()

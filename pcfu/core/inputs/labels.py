@@ -14,8 +14,16 @@ Labeller = Callable[[Array], Any]
 def aligned(*given: Any) -> tuple[tuple[Any, ...], Labeller | None]:
     """Return the operands so that positions match, and what gives a result their labels, if it gets any."""
     pandas, xarray = sys.modules.get("pandas"), sys.modules.get("xarray")
-    named = {i: x for i, x in enumerate(given) if xarray and isinstance(x, xarray.DataArray | xarray.Variable)}
-    indexed = {i: x for i, x in enumerate(given) if pandas and isinstance(x, pandas.Series | pandas.DataFrame)}
+    named = {
+        i: x
+        for i, x in enumerate(given)
+        if xarray and isinstance(x, xarray.DataArray | xarray.Variable)
+    }
+    indexed = {
+        i: x
+        for i, x in enumerate(given)
+        if pandas and isinstance(x, pandas.Series | pandas.DataFrame)
+    }
     for array, table in product(named.values(), indexed.values()):
         _refuse_other_labels(array, table)
     if len(named) > 1:
@@ -32,7 +40,9 @@ def aligned(*given: Any) -> tuple[tuple[Any, ...], Labeller | None]:
 def _refuse_other_labels(array: Any, table: Any) -> None:
     for dimension, labels in zip(array.dims[::-1], table.axes[::-1], strict=False):
         if not labels.equals(getattr(array, "indexes", {}).get(dimension, labels)):
-            raise ValueError(f"pandas and xarray input differ in their labels along {dimension!r}; convert one of them")
+            raise ValueError(
+                f"pandas and xarray input differ in their labels along {dimension!r}; convert one of them"
+            )
 
 
 def _by_dimensions(xarray: Any, given: dict[int, Any]) -> tuple[dict[int, Any], Labeller]:
@@ -43,7 +53,9 @@ def _by_dimensions(xarray: Any, given: dict[int, Any]) -> tuple[dict[int, Any], 
     longest = max((x.dims for x in arrays), key=len)
     agree = all(x.dims == longest[len(longest) - x.ndim :] for x in arrays)
     arrays = [x.transpose(*longest) if agree else x for x in xarray.broadcast(*arrays)]
-    return dict(zip(given, arrays, strict=True)), lambda values: xarray.DataArray(values, coords, arrays[0].dims)
+    return dict(zip(given, arrays, strict=True)), lambda values: xarray.DataArray(
+        values, coords, arrays[0].dims
+    )
 
 
 def _by_indexes(pandas: Any, given: dict[int, Any]) -> tuple[dict[int, Any], Labeller]:
@@ -51,7 +63,9 @@ def _by_indexes(pandas: Any, given: dict[int, Any]) -> tuple[dict[int, Any], Lab
     frames = [x for x in given.values() if x.ndim == 2]
     for frame, series in product(frames, (x for x in given.values() if x.ndim == 1)):
         if len(series) and series.index.intersection(frame.columns).empty:
-            raise ValueError("a Series is matched with a DataFrame's columns, and these have no label in common")
+            raise ValueError(
+                "a Series is matched with a DataFrame's columns, and these have no label in common"
+            )
 
     def matched(x: Any, other: Any) -> Any:
         if x.ndim == other.ndim:
@@ -63,4 +77,6 @@ def _by_indexes(pandas: Any, given: dict[int, Any]) -> tuple[dict[int, Any], Lab
         operands[first], operands[second] = matched(operands[first], operands[second])
     operands = dict(sorted(operands.items(), key=lambda item: -item[1].ndim))
     model = next(iter(operands.values()))
-    return operands, lambda values: (pandas.DataFrame if frames else pandas.Series)(values, *model.axes)
+    return operands, lambda values: (pandas.DataFrame if frames else pandas.Series)(
+        values, *model.axes
+    )

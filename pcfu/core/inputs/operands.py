@@ -10,7 +10,9 @@ import numpy as np
 from ...contracts import Array
 from .labels import aligned
 
-BARE = frozenset({np.ndarray, np.float64, float, int, complex})  # types with neither labels nor a mask
+BARE = frozenset(
+    {np.ndarray, np.float64, float, int, complex}
+)  # types with neither labels nor a mask
 ROLES = "the order", "z", "step"
 
 
@@ -28,12 +30,16 @@ class Operands:
         try:
             every = np.broadcast(*self.arrays)
         except ValueError:
-            shapes = [f"{role}, of shape {x.shape}," for x, role in zip(self.arrays, ROLES, strict=False)]
+            shapes = [
+                f"{role}, of shape {x.shape}," for x, role in zip(self.arrays, ROLES, strict=False)
+            ]
             raise ValueError(f"{' and '.join(shapes)} do not broadcast") from None
         self.shape, self.size = every.shape, every.size
         self.is_real = all(x.dtype.kind != "c" for x in self.arrays)
         if not is_bare and any(map(np.ma.isMaskedArray, given)):
-            self.mask = np.broadcast_to(reduce(operator.or_, map(np.ma.getmask, given)), self.shape).copy()
+            self.mask = np.broadcast_to(
+                reduce(operator.or_, map(np.ma.getmask, given)), self.shape
+            ).copy()
 
     def chunk(self, part: slice) -> tuple[Array, Array, Array]:
         """Return lines of one kind. One of length 1 stands for all."""
@@ -52,8 +58,12 @@ class Operands:
         row = self.size // len(spread)
         if row > part.stop - part.start:
             return spread.flat[part]
-        first, skipped = divmod(part.start, row)  # copying whole rows is ten times quicker than `flat`
-        return spread[first : -(-part.stop // row)].ravel()[skipped : skipped + part.stop - part.start]
+        first, skipped = divmod(
+            part.start, row
+        )  # copying whole rows is ten times quicker than `flat`
+        return spread[first : -(-part.stop // row)].ravel()[
+            skipped : skipped + part.stop - part.start
+        ]
 
     def dressed(self, flat: Array) -> Any:
         """Give a flat result the shape, the mask or the labels of the input."""
@@ -73,12 +83,16 @@ def _numeric(x: Any, role: str) -> Array:
     if array.dtype.kind in "biufc":
         return array
     if array.dtype.kind != "O":
-        raise TypeError(f"{role} must be numeric, not {'text' if array.dtype.kind in 'UST' else array.dtype}")
+        raise TypeError(
+            f"{role} must be numeric, not {'text' if array.dtype.kind in 'UST' else array.dtype}"
+        )
     return np.array([_number(item, role) for item in array.flat]).reshape(array.shape)
 
 
 def _number(item: Any, role: str) -> complex:
-    if isinstance(item, str | bytes) or not (hasattr(item, "__float__") or hasattr(item, "__complex__")):
+    if isinstance(item, str | bytes) or not (
+        hasattr(item, "__float__") or hasattr(item, "__complex__")
+    ):
         raise TypeError(f"{role} must be numeric, not {type(item).__name__}")
     is_complex = isinstance(item, numbers.Complex) and not isinstance(item, numbers.Real)
     try:

@@ -56,8 +56,12 @@ class Quotient(NamedTuple):
 def by_quotient(solve: Solver, question: Question, quotient: Quotient) -> Node:
     def attempt(asked: Question, scale: int, rtol: float) -> Node:
         below = asked.about(scale=scale, log=False)._replace(rtol=rtol)
-        above = below if quotient.derivative is None else below.about(derivative=quotient.derivative)
-        numerator = partial(with_rounded_order, solve, above._replace(is_rounded=False), imaginary=True)
+        above = (
+            below if quotient.derivative is None else below.about(derivative=quotient.derivative)
+        )
+        numerator = partial(
+            with_rounded_order, solve, above._replace(is_rounded=False), imaginary=True
+        )
         children = [numerator, partial(solve, below)][: 1 + quotient.divides]
         divided = partial(division, asked.about(log=False), *children, numbers=quotient[:4])
         return by_logarithm(lambda _: divided(), asked) if asked.form.log else divided()
@@ -65,8 +69,15 @@ def by_quotient(solve: Solver, question: Question, quotient: Quotient) -> Node:
     # Where the result cancels, the values are needed to their last digit. A scale, which divides out, may remove a
     # Gaussian whose exponent is too large to be exact.
     own, loose = question.form.scale, max(SHARE * question.rtol, 2 * EPSILON)
-    attempts = [(own, loose), (own, 2 * EPSILON), *((scale, loose) for scale in (1, -1) if quotient.divides)]
-    return in_turn(question, [(Turn.MISSES, partial(attempt, question, *each)) for each in dict.fromkeys(attempts)])
+    attempts = [
+        (own, loose),
+        (own, 2 * EPSILON),
+        *((scale, loose) for scale in (1, -1) if quotient.divides),
+    ]
+    return in_turn(
+        question,
+        [(Turn.MISSES, partial(attempt, question, *each)) for each in dict.fromkeys(attempts)],
+    )
 
 
 @formula
@@ -83,9 +94,19 @@ def division(node: Any, points: Array, answers: Array, precision: Precision) -> 
     for i in range(n):
         shift(points[i], numbers[0] + points[i].step.real, shifted[i])
         height = widened(points[i].a.imag) + points[i].step.imag
-        shifted[i].a, shifted[i].step = complex(shifted[i].a.real, high(height)), complex(0.0, low(height))
-        shifted[i].z = points[i].z if math.isfinite(points[i].z.real) else math.nan  # no limit is taken
-        below[i].mantissa, below[i].exponent, below[i].error, below[i].method = 1.0, 0.0, 0.0, NO_POINT
+        shifted[i].a, shifted[i].step = (
+            complex(shifted[i].a.real, high(height)),
+            complex(0.0, low(height)),
+        )
+        shifted[i].z = (
+            points[i].z if math.isfinite(points[i].z.real) else math.nan
+        )  # no limit is taken
+        below[i].mantissa, below[i].exponent, below[i].error, below[i].method = (
+            1.0,
+            0.0,
+            0.0,
+            NO_POINT,
+        )
     ask(node, 0, shifted, answers)
     if node.count > 1:
         ask(node, 1, points, below)
@@ -103,4 +124,8 @@ def division(node: Any, points: Array, answers: Array, precision: Precision) -> 
     for i in range(n):
         credit(answers[i], answers[i], below[i])
         if answers[i].method == NO_POINT:
-            answers[i].mantissa, answers[i].exponent, answers[i].error = complex(math.nan, math.nan), 0.0, math.inf
+            answers[i].mantissa, answers[i].exponent, answers[i].error = (
+                complex(math.nan, math.nan),
+                0.0,
+                math.inf,
+            )

@@ -17,7 +17,10 @@ from ..dispatch.nodes import ANSWER, Node, Question, Solver, Step, ask, columns_
 
 def by_reflection(solve: Solver, question: Question) -> Node:
     terms = question.about(function="U")._replace(in_first_quadrant=True)
-    children = [partial(solve, terms), partial(solve, terms.about(scale=-terms.form.scale))]  # (-iz)² = -z²
+    children = [
+        partial(solve, terms),
+        partial(solve, terms.about(scale=-terms.form.scale)),
+    ]  # (-iz)² = -z²
     return (with_complex_order if question.is_complex else with_real_order)(
         question, *children[: 1 + abs(terms.form.scale)]
     )
@@ -74,7 +77,16 @@ def reflect(node: Any, points: Array, a: Array, answers: Array, precision: Preci
         for k in range(1 + (size > n)):
             delegate(node, k, terms[:size], every[n:] if k else every[:n], found)
     wanted = Wanted(node.values, node.slopes)
-    combine(a, points["a_low"], points["z"], paired[: size - n], is_v, columns_of(found), wanted, precision)
+    combine(
+        a,
+        points["a_low"],
+        points["z"],
+        paired[: size - n],
+        is_v,
+        columns_of(found),
+        wanted,
+        precision,
+    )
     for row in range(node.rows):
         for k in range(size - n):  # a sum bears the name of its larger term's method
             total, second = found[row * size + paired[k]], found[row * size + n + k]

@@ -24,7 +24,9 @@ def lifted(solve: Solver, declared: Declarations, question: Question) -> Node:
         """The other steps are linear, so a logarithm must come after them."""
         return by_logarithm(partial(step, simpler), question) if log else step(simpler, question)
 
-    if (question.is_complex or (lacks_function and function.needs_complex_order)) and not declared.complex_order:
+    if (
+        question.is_complex or (lacks_function and function.needs_complex_order)
+    ) and not declared.complex_order:
         return declining(question)
     if log and "log" not in forms:
         return by_logarithm(simpler, question)

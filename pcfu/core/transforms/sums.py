@@ -41,7 +41,9 @@ def by_scaling(solve: Solver, question: Question) -> Node:
 
 def by_recurrence(solve: Solver, question: Question) -> Node:
     plain = question.about(derivative=False)._replace(with_value=False)
-    return slope_from_values(question, partial(solve, plain), partial(solve, plain._replace(is_rounded=False)))
+    return slope_from_values(
+        question, partial(solve, plain), partial(solve, plain._replace(is_rounded=False))
+    )
 
 
 def by_logarithm(solve: Solver, question: Question) -> Node:
@@ -69,8 +71,15 @@ def credit(answer: Any, first: Any, second: Any) -> None:
 @routine
 def shift(point: Any, step: float, shifted: Any) -> None:
     """Add to the order, and keep what the sum rounds away."""
-    a = widened(high(widened(point.a.real) + step)) + (low(widened(point.a.real) + step) + point.a_low)
-    shifted.a, shifted.a_low, shifted.z, shifted.step = complex(high(a), point.a.imag), low(a), point.z, point.step
+    a = widened(high(widened(point.a.real) + step)) + (
+        low(widened(point.a.real) + step) + point.a_low
+    )
+    shifted.a, shifted.a_low, shifted.z, shifted.step = (
+        complex(high(a), point.a.imag),
+        low(a),
+        point.z,
+        point.step,
+    )
 
 
 @Step
@@ -81,7 +90,12 @@ def times_gaussian(node: Any, points: Array, answers: Array, precision: Precisio
         at = lanes_from(start, n)
         gaussian = exp(scaled_by(widened(z[at]) * z[at], node.scale / 4), 0.0, precision)
         for row in range(node.rows):
-            store(values, at + row * n, product(load(values, at + row * n, precision), gaussian, precision), precision)
+            store(
+                values,
+                at + row * n,
+                product(load(values, at + row * n, precision), gaussian, precision),
+                precision,
+            )
 
 
 @Step
@@ -108,7 +122,11 @@ def principal_logarithm(node: Any, points: Array, answers: Array, precision: Pre
     ask(node, 0, points, answers)
     for start in range(0, len(points), LANES):
         at, values = lanes_from(start, len(points)), columns_of(answers)
-        is_real = (points["a"][at].imag == 0.0) & (points["z"][at].imag == 0.0) & (points["step"][at].imag == 0.0)
+        is_real = (
+            (points["a"][at].imag == 0.0)
+            & (points["z"][at].imag == 0.0)
+            & (points["step"][at].imag == 0.0)
+        )
         store(values, at, logarithm(load(values, at, precision), is_real, precision), precision)
 
 

@@ -33,7 +33,12 @@ class Faulty:
     def evaluate(self, points, rtol):
         z = points.z * (1 + self.roundoffs * 2.0**-52)
         value = pcfu.U(points.a, z, rtol=3e-16) * (1 + self.blur * np.sign(points.a))
-        details = {"work": abs(z), "truncation": self.truncation, "rounding": self.rounding, "order": points.a}
+        details = {
+            "work": abs(z),
+            "truncation": self.truncation,
+            "rounding": self.rounding,
+            "order": points.a,
+        }
         return pcfu.Approximation(value, self.truncation + self.rounding + 3e-16, details=details)
 
 
@@ -46,7 +51,12 @@ class Faulty:
         (Faulty(1e-6, truncation=2e-6, rounding=3e-6), SMALL, 1e-13, "unknown"),
         (Faulty(np.nan), SMALL, 1e-13, "unknown"),
         (Faulty(roundoffs=1), Box(radius=(25, 30), angle=(0, 90)), 1e-14, "conditioning"),
-        ("printed-poincare(terms=4)", Box(a=(1, 5), radius=(20, 30), angle=(0, 90)), 1e-13, "truncation"),
+        (
+            "printed-poincare(terms=4)",
+            Box(a=(1, 5), radius=(20, 30), angle=(0, 90)),
+            1e-13,
+            "truncation",
+        ),
         ("printed-maclaurin", Box(a=(8, 10), x=(2.5, 3)), 1e-12, "rounding"),
     ],
     ids=str,
@@ -68,9 +78,17 @@ def test_the_condition_number_is_mpmaths():
     a, z = [1.5, -7.3, 2 + 3j], [2 + 1j, -4, 0.5]
     for function, f in (("U", mpmath.pcfu), ("D", mpmath.pcfd), ("H", mpmath.hermite)):
         with mpmath.workdps(30):
-            slopes = [[mpmath.diff(f, point, order) for order in ((1, 0), (0, 1))] for point in zip(a, z, strict=True)]
-            expected = [(abs(p * s) + abs(q * t)) / abs(f(p, q)) for p, q, (s, t) in zip(a, z, slopes, strict=True)]
-        np.testing.assert_allclose(measure(at=(a, z), function=function).condition, np.array(expected, float), 1e-6)
+            slopes = [
+                [mpmath.diff(f, point, order) for order in ((1, 0), (0, 1))]
+                for point in zip(a, z, strict=True)
+            ]
+            expected = [
+                (abs(p * s) + abs(q * t)) / abs(f(p, q))
+                for p, q, (s, t) in zip(a, z, slopes, strict=True)
+            ]
+        np.testing.assert_allclose(
+            measure(at=(a, z), function=function).condition, np.array(expected, float), 1e-6
+        )
 
 
 def test_a_run_that_asks_for_no_cause_computes_none(monkeypatch, tmp_path):
@@ -81,7 +99,11 @@ def test_a_run_that_asks_for_no_cause_computes_none(monkeypatch, tmp_path):
 
 
 def test_details_reach_the_run_its_file_and_its_maps_from_anywhere(tmp_path):
-    options = {"box": Box(radius=(15, 30), angle=(0, 90)), "points": 2600, "methods": ["poincare", Faulty()]}
+    options = {
+        "box": Box(radius=(15, 30), angle=(0, 90)),
+        "points": 2600,
+        "methods": ["poincare", Faulty()],
+    }
     run = measure(workers=1, **options)
     columns, is_ours = run.columns(), run.method == "faulty"
     assert 0 < is_ours.sum() < len(run)
@@ -89,7 +111,9 @@ def test_details_reach_the_run_its_file_and_its_maps_from_anywhere(tmp_path):
     np.testing.assert_allclose(columns["value"], columns["reference"], 1e-13)
     assert (columns["work"] > 0).all()
     run.save(tmp_path / "run.npz")
-    with LocalCluster(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+    with LocalCluster(
+        n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    ) as cluster:
         on_dask = measure(scheduler=cluster.scheduler_address, **options)
     for other in (Run.load(tmp_path / "run.npz"), measure(workers=2, **options), on_dask):
         for name in ("order", "work", "truncation", "rounding", "value"):
@@ -108,11 +132,17 @@ def test_a_reflected_point_has_the_details_of_its_larger_term():
     "name", [*WITH_DETAILS, *(f"printed-{name}" for name in WITH_DETAILS), "exponential-recurrence"]
 )
 def test_the_shares_make_up_the_estimate_and_work_ignores_the_neighbours(name):
-    run = measure(name, Box(angle=(0, 90), radius=(0, 3 if "maclaurin" in name else 20)), points=300)
+    run = measure(
+        name, Box(angle=(0, 90), radius=(0, 3 if "maclaurin" in name else 20)), points=300
+    )
     known = np.flatnonzero(run.estimate < 1e-6)
-    work, truncation, rounding = (run.column(key)[known] for key in ("work", "truncation", "rounding"))
+    work, truncation, rounding = (
+        run.column(key)[known] for key in ("work", "truncation", "rounding")
+    )
     np.testing.assert_allclose(truncation + rounding, run.estimate[known], rtol=0.05, atol=3e-16)
-    assert [measure(name, at=(run.a[i], run.z[i])).column("work")[0] for i in known[:6]] == list(work[:6])
+    assert [measure(name, at=(run.a[i], run.z[i])).column("work")[0] for i in known[:6]] == list(
+        work[:6]
+    )
     assert "units" not in run.mean_work()
 
 
@@ -122,10 +152,14 @@ def test_reports_say_that_a_strategy_had_other_methods_than_its_own():
     assert remark in table([run])
     assert remark in draw_map(run).axes[0].get_title().replace("\n", " ")
     assert remark in repr(check("adaptive", **options))
-    assert "given only" not in table([measure("adaptive", points=20), measure("poincare", points=20)])
+    assert "given only" not in table(
+        [measure("adaptive", points=20), measure("poincare", points=20)]
+    )
 
 
-def cause_of(error, estimate=None, truncation=np.nan, rounding=np.nan, condition=1.0, cancellation=1.0):
+def cause_of(
+    error, estimate=None, truncation=np.nan, rounding=np.nan, condition=1.0, cancellation=1.0
+):
     estimate = truncation + rounding if estimate is None else estimate
     numbers = error, estimate, truncation, rounding, condition, cancellation, cancellation > 1
     return causes_of(Evidence(*(np.array([x]) for x in numbers)), 1e-13, has_other_steps=False)[0]
@@ -134,13 +168,33 @@ def cause_of(error, estimate=None, truncation=np.nan, rounding=np.nan, condition
 @pytest.mark.parametrize(
     ("cause", "evidence", "just_beyond"),
     [
-        ("conditioning", {"error": 3.9e4 * 2.0**-53, "condition": 1e4}, {"error": 4.1e4 * 2.0**-53}),
+        (
+            "conditioning",
+            {"error": 3.9e4 * 2.0**-53, "condition": 1e4},
+            {"error": 4.1e4 * 2.0**-53},
+        ),
         ("truncation", {"error": 1.9e-6, "truncation": 1e-6, "rounding": 0.0}, {"error": 2.1e-6}),
         ("rounding", {"error": 1.9e-6, "truncation": 0.0, "rounding": 1e-6}, {"error": 2.1e-6}),
-        ("truncation", {"error": 1e-8, "truncation": 1.1e-5, "rounding": 1e-6}, {"truncation": 0.9e-5}),
-        ("reflection", {"error": 2e-13, "estimate": 1e-12, "cancellation": 4.1}, {"cancellation": 3.9}),
-        ("reflection", {"error": 9e-13, "estimate": 1e-11, "cancellation": 10.0}, {"error": 1.1e-12}),
-        ("reflection", {"error": 5e-13, "estimate": 6e-13, "cancellation": 10.0}, {"estimate": 4e-13}),
+        (
+            "truncation",
+            {"error": 1e-8, "truncation": 1.1e-5, "rounding": 1e-6},
+            {"truncation": 0.9e-5},
+        ),
+        (
+            "reflection",
+            {"error": 2e-13, "estimate": 1e-12, "cancellation": 4.1},
+            {"cancellation": 3.9},
+        ),
+        (
+            "reflection",
+            {"error": 9e-13, "estimate": 1e-11, "cancellation": 10.0},
+            {"error": 1.1e-12},
+        ),
+        (
+            "reflection",
+            {"error": 5e-13, "estimate": 6e-13, "cancellation": 10.0},
+            {"estimate": 4e-13},
+        ),
     ],
 )
 def test_each_cause_ends_where_the_manual_says(cause, evidence, just_beyond):

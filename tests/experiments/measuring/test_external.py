@@ -24,13 +24,17 @@ def program(tmp_path):
 
 
 def test_a_callable_gets_real_points_as_real_and_no_estimate():
-    run = measure(lambda v, x: scipy.special.pbdv(v, x)[0], Box(x=(-30, 30)), function="D", points=300)
+    run = measure(
+        lambda v, x: scipy.special.pbdv(v, x)[0], Box(x=(-30, 30)), function="D", points=300
+    )
     assert np.isnan(run.estimate).all()
     assert 0 < run.summary()["silently wrong"] == run.missed.sum() < 200
     assert set(run.cause[run.missed]) <= {"conditioning", "unknown"}
 
 
-@pytest.mark.parametrize(("code", "message"), [(lambda a, z: {}[0], "KeyError"), (lambda a, z: z[1:], "shape")])
+@pytest.mark.parametrize(
+    ("code", "message"), [(lambda a, z: {}[0], "KeyError"), (lambda a, z: z[1:], "shape")]
+)
 def test_a_broken_callable_is_named(code, message):
     with pytest.raises(pcfu.PluginError, match=message):
         measure(code, points=5)
@@ -55,7 +59,14 @@ def test_a_program_stands_beside_our_subjects(cli, program, tmp_path):
 
 
 def test_numbers_as_other_languages_print_them(program):
-    lines = ["1.5D+00 -2.5d-01", "NaN NaN", "-Inf Infinity", " (1.0E+000,2.0) \r", "1.0-100\t.5", "-nan(ind) 0"]
+    lines = [
+        "1.5D+00 -2.5d-01",
+        "NaN NaN",
+        "-Inf Infinity",
+        " (1.0E+000,2.0) \r",
+        "1.0-100\t.5",
+        "-nan(ind) 0",
+    ]
     values = Program(program(f"print(*{lines!r}, sep='\\n')"))(np.zeros(6), np.zeros(6))
     expected = [1.5 - 0.25j, np.nan, complex(-np.inf, np.inf), 1 + 2j, 1e-100 + 0.5j, np.nan]
     np.testing.assert_array_equal(values, expected)
@@ -64,7 +75,10 @@ def test_numbers_as_other_languages_print_them(program):
 @pytest.mark.parametrize(
     ("rest", "message"),
     [
-        ("print(1, 0); sys.exit('no licence')", "died with exit status 1, after 1 of 5 lines; line 2 .*no licence"),
+        (
+            "print(1, 0); sys.exit('no licence')",
+            "died with exit status 1, after 1 of 5 lines; line 2 .*no licence",
+        ),
         ("os.abort()", "died .*SIGABRT"),
         ("print(1, 0, flush=True); time.sleep(100)", "hung.* after 1 of 5 lines"),
         ("print('1 0\\n1 0')", "too few lines.* after 2 of 5 lines"),

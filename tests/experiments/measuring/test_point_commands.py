@@ -100,7 +100,8 @@ class Exact:
 def test_a_saved_run_keeps_its_python_call(tmp_path):
     measure(Exact(), at=(1.5, 2)).save(tmp_path / "run.npz")
     assert re.search(
-        r"pcfu\.evaluate\(1\.5, 2\.0, methods=\[.*Exact\(\)\]\)$", Run.load(tmp_path / "run.npz").command(0)
+        r"pcfu\.evaluate\(1\.5, 2\.0, methods=\[.*Exact\(\)\]\)$",
+        Run.load(tmp_path / "run.npz").command(0),
     )
 
 
@@ -122,11 +123,23 @@ def test_no_help_shows_single_quotes(cli):
     from pcfu.cli import main
 
     for command in main.list_commands(None):
-        assert "'" not in cli(command, "--help").stdout.partition("Examples:")[2].partition("Options:")[0], command
+        assert (
+            "'"
+            not in cli(command, "--help").stdout.partition("Examples:")[2].partition("Options:")[0]
+        ), command
 
 
 def test_printed_commands_reproduce_their_points(cli):
-    run = measure("poincare(terms=5)", points=50, beyond_predicate=True, function="D", derivative="order", log=True)
+    run = measure(
+        "poincare(terms=5)",
+        points=50,
+        beyond_predicate=True,
+        function="D",
+        derivative="order",
+        log=True,
+    )
     for i in np.argsort(run.estimate)[:2]:
-        shown = dict(line.split() for line in cli(*shlex.split(run.command(i))[1:]).stdout.splitlines())
+        shown = dict(
+            line.split() for line in cli(*shlex.split(run.command(i))[1:]).stdout.splitlines()
+        )
         assert (shown["method"], shown["error"]) == ("poincare(terms=5)", f"{run.estimate[i]:.1e}")

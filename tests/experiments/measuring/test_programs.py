@@ -60,7 +60,9 @@ def mapping(folder, source, *options, **streams):
                     os.kill(int(file.stem), signal.SIGKILL)
 
 
-@pytest.mark.parametrize(("name", "workers"), [("SIGTERM", 1), ("SIGTERM", 2), ("SIGHUP", 1), ("SIGKILL", 1)])
+@pytest.mark.parametrize(
+    ("name", "workers"), [("SIGTERM", 1), ("SIGTERM", 2), ("SIGHUP", 1), ("SIGKILL", 1)]
+)
 def test_the_program_and_its_children_end_with_the_command(name, workers, tmp_path):
     import fcntl
 
@@ -89,7 +91,9 @@ def test_a_terminal_shows_the_lines_that_programs_in_workers_have_answered(tmp_p
             shown.extend(os.read(screen, 10_000))
         return re.search(rb" 6(\.00)?/5", shown)
 
-    with mapping(tmp_path, WAITS_AFTER_THREE, "--points", 2 * CHUNK, "--workers", 2, stderr=terminal):
+    with mapping(
+        tmp_path, WAITS_AFTER_THREE, "--points", 2 * CHUNK, "--workers", 2, stderr=terminal
+    ):
         assert eventually(shows_six_points), shown
     os.close(screen)
     os.close(terminal)
@@ -113,6 +117,11 @@ def test_a_log_gets_a_plain_line_while_no_chunk_ends(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "stderr", log := Log())
     monkeypatch.setattr(progress, "SILENCE", 0.1, raising=False)
-    measure(Program([sys.executable, "-c", WAITS_AFTER_THREE], PATIENCE), Box(x=(0, 1)), points=5, label="slow")
+    measure(
+        Program([sys.executable, "-c", WAITS_AFTER_THREE], PATIENCE),
+        Box(x=(0, 1)),
+        points=5,
+        label="slow",
+    )
     assert "slow: 3 of 5 points" in log.text
     assert "\r" not in log.text

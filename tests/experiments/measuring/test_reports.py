@@ -37,8 +37,14 @@ def test_a_miss_begins_at_rtol():
 def test_the_quantiles_and_the_worst_points_are_those_of_the_errors():
     errors = np.random.default_rng(0).permutation(np.arange(1, 102)) * 1e-5
     run = measure(WrongByZ(), at=(1, errors), rtol=RTOL)
-    assert [run.summary()[key] for key in ("median", "p99", "max")] == pytest.approx([51e-5, 100e-5, 101e-5])
-    assert [line.split("# error ")[1][:7] for line in run.worst(3)] == ["1.0e-03", "1.0e-03", "9.9e-04"]
+    assert [run.summary()[key] for key in ("median", "p99", "max")] == pytest.approx(
+        [51e-5, 100e-5, 101e-5]
+    )
+    assert [line.split("# error ")[1][:7] for line in run.worst(3)] == [
+        "1.0e-03",
+        "1.0e-03",
+        "9.9e-04",
+    ]
 
 
 def test_each_point_keeps_its_method_when_the_chunks_have_different_ones():
@@ -54,12 +60,17 @@ def test_a_checkpoint_is_not_resumed_for_other_points(tmp_path):
 
 def test_the_oracle_takes_the_cheapest_method_that_meets_rtol(monkeypatch):
     def costs(subjects, meets, a, z):
-        return np.where(meets, [[1.0 if each.label == "wrong-by-z" else 2.0] for each in subjects], np.nan)
+        return np.where(
+            meets, [[1.0 if each.label == "wrong-by-z" else 2.0] for each in subjects], np.nan
+        )
 
     monkeypatch.setattr(oracle, "point_costs", costs)
     options = {"at": (1, [0.99 * RTOL, 1.01 * RTOL]), "rtol": RTOL, "oracle": True}
     run = measure("min-error", methods=[WrongByZ(), "maclaurin"], **options)
-    assert list(zip(run.oracle, run.oracle_cost, strict=True)) == [("wrong-by-z", 1), ("maclaurin", 2)]
+    assert list(zip(run.oracle, run.oracle_cost, strict=True)) == [
+        ("wrong-by-z", 1),
+        ("maclaurin", 2),
+    ]
 
 
 def test_the_two_halves_of_a_users_points_share_none():

@@ -8,7 +8,16 @@ import pytest
 from distributed import LocalCluster
 
 import pcfu
-from pcfu.experiments import Box, Outcome, Run, draw_comparison, draw_map, measure, table, true_error
+from pcfu.experiments import (
+    Box,
+    Outcome,
+    Run,
+    draw_comparison,
+    draw_map,
+    measure,
+    table,
+    true_error,
+)
 from pcfu.experiments.measuring import measure as measuring
 from pcfu.experiments.measuring import store
 from pcfu.experiments.measuring import truth as reference
@@ -108,11 +117,16 @@ def test_an_interrupted_run_resumes(tmp_path, monkeypatch):
 @pytest.mark.filterwarnings("error:running on one core")
 def test_numbers_do_not_depend_on_the_workers(root):
     pcfu.register(root / "examples/tutorial/laplace.py")
-    spec, options = "region-map(inner=[laplace, default], outer=poincare(terms=30))", {"points": POINTS}
+    spec, options = (
+        "region-map(inner=[laplace, default], outer=poincare(terms=30))",
+        {"points": POINTS},
+    )
     alone = measure(spec, workers=1, **options)
     assert {"laplace", "poincare(terms=30)"} < set(alone.method)
     assert_same_numbers(alone, measure(spec, workers=2, **options))
-    with LocalCluster(n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address=None) as cluster:
+    with LocalCluster(
+        n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address=None
+    ) as cluster:
         assert_same_numbers(alone, measure(spec, scheduler=cluster.scheduler_address, **options))
 
 
@@ -128,7 +142,9 @@ def test_outcomes_are_told_apart(monkeypatch):
             return pcfu.Approximation(np.select([a < 2, a < 3], [np.nan, 2 * value], value), 1e-14)
 
     real = reference.certified
-    monkeypatch.setattr(reference, "certified", lambda a, z, **form: (np.nan, 0, 0) if a > 4 else real(a, z, **form))
+    monkeypatch.setattr(
+        reference, "certified", lambda a, z, **form: (np.nan, 0, 0) if a > 4 else real(a, z, **form)
+    )
     run = measure(Patchy(), Box(a=(0, 5), x=(1, 2)), points=100)
     expected = ["declined", "reported inaccurate", "silently wrong", "accurate", "no reference"]
     assert [Outcome(outcome).label for outcome in run.outcome] == [expected[int(a)] for a in run.a]
@@ -138,13 +154,21 @@ def test_outcomes_are_told_apart(monkeypatch):
 
 def test_arb_agrees_with_mpmath_and_admits_defeat():
     a, z = np.array([1.5, -3.2 + 1j]), np.array([2 + 1j, -4 + 0.5j])
-    for function, peer in (("U", mpmath.pcfu), ("D", mpmath.pcfd), ("V", mpmath.pcfv), ("H", mpmath.hermite)):
+    for function, peer in (
+        ("U", mpmath.pcfu),
+        ("D", mpmath.pcfd),
+        ("V", mpmath.pcfv),
+        ("H", mpmath.hermite),
+    ):
         values = np.array([complex(peer(*point)) for point in zip(a, z, strict=True)])
         assert (reference.reference(a, z, function=function).error_of(values, 0) < 1e-15).all()
     with mpmath.workdps(40):
         for form, truth in (
             ({"function": "W", "derivative": True}, mpmath.diff(lambda x: mpmath.pcfw(1.5, x), -2)),
-            ({"function": "D", "derivative": "order"}, mpmath.diff(lambda v: mpmath.pcfd(v, -2), 1.5)),
+            (
+                {"function": "D", "derivative": "order"},
+                mpmath.diff(lambda v: mpmath.pcfd(v, -2), 1.5),
+            ),
         ):
             assert true_error(truth, 1.5, -2, **form) < 2e-16
     assert np.isnan(reference.certified(0, 1e200)[0])
@@ -152,7 +176,9 @@ def test_arb_agrees_with_mpmath_and_admits_defeat():
         reference.certified(1, 2, function="X")
 
 
-@pytest.mark.parametrize("ranges", [{"a": (2, 1)}, {"radius": (-1, 1)}, {"x": (0, np.inf)}, {"a": np.nan}])
+@pytest.mark.parametrize(
+    "ranges", [{"a": (2, 1)}, {"radius": (-1, 1)}, {"x": (0, np.inf)}, {"a": np.nan}]
+)
 def test_impossible_boxes(ranges):
     with pytest.raises(ValueError, match="finite range"):
         Box(**ranges)

@@ -21,7 +21,10 @@ def test_the_error_of_a_rounded_value_is_told_to_several_digits():
     with mpmath.workdps(60):
         truths = [mpmath.pcfu(*point) for point in zip(a.tolist(), z.tolist(), strict=True)]
         values = np.array(truths, complex)
-        expected = [float(abs(value / truth - 1)) for value, truth in zip(values.tolist(), truths, strict=True)]
+        expected = [
+            float(abs(value / truth - 1))
+            for value, truth in zip(values.tolist(), truths, strict=True)
+        ]
     np.testing.assert_allclose(true_error(values, a, z), expected, rtol=0, atol=2.0**-68)
 
 
@@ -44,7 +47,9 @@ def test_the_cache_tells_every_form_and_point_apart(empty_cache):
     for form in forms:
         for a, z in ((1.5, 2j), (1.5, 3j), (2.5, 2j)):
             point = np.array([a]), np.array([z])
-            np.testing.assert_array_equal(cached_reference(*point, **form), reference(*point, **form))
+            np.testing.assert_array_equal(
+                cached_reference(*point, **form), reference(*point, **form)
+            )
 
 
 def test_a_cached_file_under_anothers_name_is_not_believed(empty_cache):
