@@ -4,7 +4,8 @@ from importlib import import_module
 from pkgutil import extend_path
 from typing import TYPE_CHECKING
 
-# Inside a clone this folder shadows the installed package, which alone holds methods, strategies and experiments.
+# Inside a clone this folder shadows the installed package, which alone holds methods, strategies
+# and experiments.
 __path__ = extend_path(__path__, __name__)
 __version__ = "0.1.0"
 

@@ -1,11 +1,10 @@
 """The public functions. They broadcast like ufuncs, and share the keywords that `U` describes."""
 
-from typing import Any
-
 from numpy.typing import ArrayLike
 
-from .contracts import DEFAULT_RTOL, MethodChoices, Strategy
+from .contracts import DEFAULT_RTOL, Derivative, MethodChoices, Strategy
 from .core.family import function_named
+from .core.inputs.operands import Output
 from .internal import DEFAULT_STRATEGY, prepare_call
 from .result import Result
 
@@ -16,14 +15,14 @@ def U(
     a: ArrayLike,
     z: ArrayLike,
     *,
-    derivative: bool | str = False,
+    derivative: Derivative = False,
     scale: int = 0,
     log: bool = False,
     strategy: str | Strategy = DEFAULT_STRATEGY,
     methods: MethodChoices = None,
     rtol: float = DEFAULT_RTOL,
     workers: int = 1,
-) -> Any:
+) -> Output:
     """Return the parabolic cylinder function U(a, z) of DLMF 12.2, for real or complex a and z.
 
     Args:
@@ -31,107 +30,103 @@ def U(
         z: The argument.
         derivative: True returns d/dz instead, and "order" the derivative in the order.
         scale: 1 or -1 multiplies the result by exp(scale * z**2 / 4), without overflow.
-        log: Return the principal logarithm of the result. For real input it is complex only if it has to be.
+        log: Return the principal logarithm of the result. For real input it is complex only if it
+            has to be.
         strategy: A name, a spec or an object that chooses among the methods.
-        methods: Names, specs or objects for the strategy to choose from. One entry runs that method alone.
+        methods: Names, specs or objects for the strategy to choose from. One entry runs that
+            method alone.
         rtol: The relative error to meet. One AccuracyWarning tells of all points that miss it.
         workers: The number of threads, -1 for all cores. It never changes a result.
 
     Returns:
         float64 for real input, complex128 otherwise.
     """
-    return prepare_call("U", derivative, scale, log, strategy, methods, rtol, workers).evaluate(
-        a, z
-    )[0]
+    call = prepare_call("U", derivative, scale, log, strategy, methods, rtol, workers)
+    return call.evaluate(a, z)[0]
 
 
 def D(
     v: ArrayLike,
     z: ArrayLike,
     *,
-    derivative: bool | str = False,
+    derivative: Derivative = False,
     scale: int = 0,
     log: bool = False,
     strategy: str | Strategy = DEFAULT_STRATEGY,
     methods: MethodChoices = None,
     rtol: float = DEFAULT_RTOL,
     workers: int = 1,
-) -> Any:
-    """Return D_v(z) = U(-v - 1/2, z), with the order carried exactly. The keywords are those of `U`."""
-    return prepare_call("D", derivative, scale, log, strategy, methods, rtol, workers).evaluate(
-        v, z
-    )[0]
+) -> Output:
+    """Return D_v(z) = U(-v - 1/2, z), with the order carried exactly. The keywords are `U`'s."""
+    call = prepare_call("D", derivative, scale, log, strategy, methods, rtol, workers)
+    return call.evaluate(v, z)[0]
 
 
 def V(
     a: ArrayLike,
     z: ArrayLike,
     *,
-    derivative: bool | str = False,
+    derivative: Derivative = False,
     scale: int = 0,
     log: bool = False,
     strategy: str | Strategy = DEFAULT_STRATEGY,
     methods: MethodChoices = None,
     rtol: float = DEFAULT_RTOL,
     workers: int = 1,
-) -> Any:
+) -> Output:
     """Return the second solution V(a, z) of DLMF 12.2. The keywords are those of `U`."""
-    return prepare_call("V", derivative, scale, log, strategy, methods, rtol, workers).evaluate(
-        a, z
-    )[0]
+    call = prepare_call("V", derivative, scale, log, strategy, methods, rtol, workers)
+    return call.evaluate(a, z)[0]
 
 
 def W(
     a: ArrayLike,
     x: ArrayLike,
     *,
-    derivative: bool | str = False,
+    derivative: Derivative = False,
     scale: int = 0,
     log: bool = False,
     strategy: str | Strategy = DEFAULT_STRATEGY,
     methods: MethodChoices = None,
     rtol: float = DEFAULT_RTOL,
     workers: int = 1,
-) -> Any:
+) -> Output:
     """Return Weber's W(a, x) of DLMF 12.14, for real a and x. The keywords are those of `U`."""
-    return prepare_call("W", derivative, scale, log, strategy, methods, rtol, workers).evaluate(
-        a, x
-    )[0]
+    call = prepare_call("W", derivative, scale, log, strategy, methods, rtol, workers)
+    return call.evaluate(a, x)[0]
 
 
 def H(
     v: ArrayLike,
     z: ArrayLike,
     *,
-    derivative: bool | str = False,
+    derivative: Derivative = False,
     scale: int = 0,
     log: bool = False,
     strategy: str | Strategy = DEFAULT_STRATEGY,
     methods: MethodChoices = None,
     rtol: float = DEFAULT_RTOL,
     workers: int = 1,
-) -> Any:
-    """Return the Hermite function H_v(z) = 2^(v/2) exp(z²/2) D_v(√2 z). The keywords are those of `U`."""
-    return prepare_call("H", derivative, scale, log, strategy, methods, rtol, workers).evaluate(
-        v, z
-    )[0]
+) -> Output:
+    """Return the Hermite function H_v(z) = 2^(v/2) exp(z²/2) D_v(√2 z). The keywords are `U`'s."""
+    call = prepare_call("H", derivative, scale, log, strategy, methods, rtol, workers)
+    return call.evaluate(v, z)[0]
 
 
 def log_U(
     a: ArrayLike,
     z: ArrayLike,
     *,
-    derivative: bool | str = False,
+    derivative: Derivative = False,
     scale: int = 0,
     strategy: str | Strategy = DEFAULT_STRATEGY,
     methods: MethodChoices = None,
     rtol: float = DEFAULT_RTOL,
     workers: int = 1,
-) -> Any:
+) -> Output:
     """Return `U(a, z, log=True)`."""
-    return prepare_call(
-        "log_U", derivative, scale, True, strategy, methods, rtol, workers
-    ).evaluate(a, z)[0]
+    call = prepare_call("log_U", derivative, scale, True, strategy, methods, rtol, workers)
+    return call.evaluate(a, z)[0]
 
 
 def evaluate(
@@ -139,7 +134,7 @@ def evaluate(
     z: ArrayLike,
     *,
     function: str = "U",
-    derivative: bool | str = False,
+    derivative: Derivative = False,
     scale: int = 0,
     log: bool = False,
     strategy: str | Strategy = DEFAULT_STRATEGY,
@@ -147,7 +142,6 @@ def evaluate(
     rtol: float = DEFAULT_RTOL,
     workers: int = 1,
 ) -> Result:
-    """Return any of these functions with the error, method and status of each point, in place of a warning."""
-    return prepare_call(
-        function, derivative, scale, log, strategy, methods, rtol, workers
-    ).evaluate_in_full(a, z)
+    """Return any of these functions with each point's error, method and status, and no warning."""
+    call = prepare_call(function, derivative, scale, log, strategy, methods, rtol, workers)
+    return call.evaluate_in_full(a, z)

@@ -7,13 +7,14 @@ functions, the command line and the harness all get their calls here. Plugins mu
 from collections.abc import Hashable, Sequence
 
 from .compiler.kernels import forget_outdated
-from .contracts import DEFAULT_RTOL, Derivative, Method, MethodChoices, Points, Strategy
-from .core.adapters.adapter import Adapter, MethodAdapter, StrategyAdapter
+from .contracts import DEFAULT_RTOL, Derivative, MethodChoices, Plugin, Points, Strategy
+from .core.adapters.adapter import Adapter
+from .core.adapters.leaks import entry_leaks
+from .core.adapters.method import MethodAdapter
 from .core.adapters.method_ids import MethodIds
-from .core.adapters.plans import question_about
-from .core.adapters.validation import answers_beyond_predicate
+from .core.adapters.strategy import StrategyAdapter
 from .core.call import Call, checked_rtol
-from .core.dispatch.nodes import Question
+from .core.dispatch.question import Question
 from .core.family import FUNCTIONS, function_named
 from .core.inputs.chunks import CHUNK as LONGEST_CALL
 from .core.transforms.quotient import Quotient
@@ -57,19 +58,19 @@ def bind_strategy(
     method_ids = MethodIds(keeps_details)
     adapters: list[Adapter] = []
 
-    def adapt_strategy(plugin: Strategy, choices: MethodChoices) -> StrategyAdapter:
+    def adapt_strategy(plugin: Plugin, choices: MethodChoices) -> StrategyAdapter:
         members = [adapt_member(member) for member in registry.methods_for(plugin, choices)]
         distinct = list(dict.fromkeys(members))
         return StrategyAdapter(plugin, str(registry.spec_of(plugin)), method_ids, distinct)
 
-    def adapt_member(plugin: Method | Strategy) -> Adapter:
+    def adapt_member(plugin: Plugin) -> Adapter:
         for adapter in adapters:
             if adapter.stands_for(plugin):
                 return adapter
         if registry.kind_of(plugin) == "method":
             adapters.append(MethodAdapter(plugin, str(registry.spec_of(plugin)), method_ids))
         else:
-            adapters.append(adapt_strategy(plugin, None))  # type: ignore[arg-type]
+            adapters.append(adapt_strategy(plugin, None))
         return adapters[-1]
 
     return adapt_strategy(registry.find("strategy", strategy), methods)
@@ -148,10 +149,10 @@ def refresh_kernels() -> None:
         CACHED_CALLS.clear()
 
 
-def has_leaking_entry(method: MethodAdapter, points: Points, rtol: float) -> bool:
+def has_leaking_entry(method: Adapter, points: Points, rtol: float) -> bool:
     """Tell whether an entry without a predicate answers points like these outside `is_valid`."""
-    if not method.has_entry:
+    if not (isinstance(method, MethodAdapter) and method.has_entry):
         return False
     with ignore_faults():  # every call of the method reports them
-        return answers_beyond_predicate(method.plugin, method.spec, question_about(points, rtol))
+        return entry_leaks(method.plugin, method.spec, Question.about(points, rtol))
     return False

@@ -1,16 +1,17 @@
-"""Quotients of values, which stay right where the values overflow or their logarithms would cancel."""
+"""Quotients of values, which stay right where the values overflow or their logarithms cancel."""
 
 from functools import lru_cache
-from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .contracts import DEFAULT_RTOL, MethodChoices, Strategy
+from .contracts import DEFAULT_RTOL, Derivative, MethodChoices, Strategy
+from .core.call import LARGEST_EXACT_INT
 from .core.family import function_named
+from .core.inputs.operands import Output
 from .core.transforms.quotient import Quotient
 from .internal import DEFAULT_STRATEGY, prepare_call
 
-OF_ORDERS = Quotient()
+OF_ORDERS = Quotient()  # f(a + step) / f(a)
 
 
 def ratio(
@@ -19,23 +20,27 @@ def ratio(
     step: ArrayLike,
     function: str = "U",
     *,
-    derivative: bool | str = False,
+    derivative: Derivative = False,
     scale: int = 0,
     log: bool = False,
     strategy: str | Strategy = DEFAULT_STRATEGY,
     methods: MethodChoices = None,
     rtol: float = DEFAULT_RTOL,
     workers: int = 1,
-) -> Any:
+) -> Output:
     """Return f(a + step, z) / f(a, z), with the sum taken exactly. For D and H, a is v.
 
-    The keywords are those of `U`. `derivative` applies to both values, `scale` divides out, and `log` is of the ratio.
+    The keywords are those of `U`. `derivative` applies to both values, `scale` divides out, and
+    `log` is of the ratio.
     """
     call = prepare_call(
         function, derivative, scale, log, strategy, methods, rtol, workers, OF_ORDERS, title="ratio"
     )
-    is_plain = type(step) is float or (type(step) is int and abs(step) < 2**53)
-    return ((is_plain and call.evaluate_small(a, z, step)) or call.evaluate_arrays(a, z, step))[0]  # type: ignore[arg-type]
+    if type(step) is float or (type(step) is int and abs(step) < LARGEST_EXACT_INT):
+        rows = call.evaluate_small(a, z, step)
+        if rows is not None:
+            return rows[0]
+    return call.evaluate_arrays(a, z, step)[0]
 
 
 def log_derivative(
@@ -50,21 +55,23 @@ def log_derivative(
     methods: MethodChoices = None,
     rtol: float = DEFAULT_RTOL,
     workers: int = 1,
-) -> Any:
-    """Return the slope of log(exp(scale z²/4) f), with respect to "z" or to the "order". The keywords are `U`'s."""
+) -> Output:
+    """Return the slope of log(exp(scale z²/4) f), with respect to "z" or to the "order".
+
+    The keywords are those of `U`.
+    """
     if type(scale) is not int:  # the cache below needs a plain number
         scale = function_named(function).form(False, scale, log).scale
     quotient = slope_of_logarithm(function, wrt, scale)
     call = prepare_call(
         function,
-        False,
-        scale,
-        log,
-        strategy,
-        methods,
-        rtol,
-        workers,
-        quotient,
+        scale=scale,
+        log=log,
+        strategy=strategy,
+        methods=methods,
+        rtol=rtol,
+        workers=workers,
+        quotient=quotient,
         title="log_derivative",
     )
     return call.evaluate(a, z)[0]
@@ -72,6 +79,7 @@ def log_derivative(
 
 @lru_cache(maxsize=64)
 def slope_of_logarithm(name: str, wrt: str, scale: int) -> Quotient:
+    """Return the quotient that a logarithmic derivative is: f'/f, unless one cancels less."""
     function = function_named(name)
     if wrt not in ("z", "order"):
         raise ValueError(f'wrt must be "z" or "order", not {wrt!r}')

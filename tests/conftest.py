@@ -68,7 +68,7 @@ def root():
 
 @pytest.fixture
 def assert_right():
-    """Evaluate, and assert against Arb that every point is within `within` and within its own estimate."""
+    """Evaluate, and assert against Arb that each error is under `within` and its own estimate."""
 
     def assert_right(
         a, z, within=1e-13, function="U", derivative=False, scale=0, log=False, **options

@@ -35,7 +35,7 @@ def imports_of(file, root):
         ("experiments/**/*.py", ("pcfu.core",)),
     ],
 )
-def test_core_and_registry_stay_apart_and_the_harness_uses_the_doors(root, files, forbidden):
+def test_core_and_registry_stay_apart(root, files, forbidden):
     imported = {name for file in root.glob(files) for name in imports_of(file, root)}
     assert any(name.startswith("pcfu.contracts") for name in imported)
     assert not {name for name in imported if name.startswith(forbidden)}
@@ -48,3 +48,32 @@ def test_import_is_light(python):
         )
         == "set()\n"
     )
+
+
+def test_few_modules_know_how_an_interrupt_is_told_from_a_fault(root):
+    files = [*root.glob("pcfu/**/*.py"), *root.glob("experiments/**/*.py")]
+    users = {
+        file.relative_to(root).as_posix()
+        for file in files
+        if any(name.startswith("pcfu.interrupts") for name in imports_of(file, root))
+    }
+    outside_compiler = {name for name in users if not name.startswith("pcfu/compiler/")}
+    assert outside_compiler == {"pcfu/plugins/faults.py", "pcfu/files.py", "pcfu/core/call.py"}
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "contracts: Approximation Array ALL_FORMS DEFAULT_RTOL DETAILS FORMS Form Points require",
+        "doors: function_named",
+        "files: cache_folder replacing",
+        "identities: combine first_term residual second_term",
+        "interrupts: ignoring",
+        "methods.coefficients: MOST_NODES MOST_TERMS airy_contour airy_polynomials",
+        "methods.printed.airy_form: NEAR_TURNING_POINT ROUNDOFF assembled in_range scaled zeta_at",
+    ],
+    ids=lambda names: names.partition(":")[0],
+)
+def test_what_released_plugins_import_is_still_there(names):
+    module, _, attributes = names.partition(":")
+    assert set(attributes.split()) <= set(dir(import_module(f"pcfu.{module}")))

@@ -26,7 +26,7 @@ def words_of(text):
 
 
 def is_close(shown, found, line):
-    """Allow for the last bits, which differ between processors in NumPy's functions, and for what they decide."""
+    """Allow for last bits, which differ between processors in NumPy, and for what they decide."""
     x, y = (float(text.replace(",", "")) for text in (shown, found))
     if re.fullmatch(r"[\d,]+", shown):
         return x == pytest.approx(

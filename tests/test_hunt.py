@@ -1,4 +1,4 @@
-"""Draws the kinds of input that have broken this and other libraries, for every form. `make hunt` draws more."""
+"""Draws the kinds of input that have broken this and other libraries. `make hunt` draws more."""
 
 import io
 import os
@@ -66,7 +66,7 @@ def awkward_points(rng, size, function):
 
 
 def near_zeros(rng, a, z, form):
-    """Move every fourth point to within a few digits of a zero, as far as Newton's method finds one."""
+    """Move every fourth point to within a few digits of a zero, if Newton's method finds one."""
     z, plain = z.copy(), {"function": form["function"], "rtol": 1e-3}
     for _ in range(8):
         value, slope = (
@@ -80,7 +80,7 @@ def near_zeros(rng, a, z, form):
 
 
 def hunt(seed, turn, size):
-    """Return commands for the points of one batch that are wrong or unsolved, and how many had no reference."""
+    """Return commands for a batch's wrong or unsolved points, and how many had no reference."""
     rng = np.random.default_rng([seed, turn])
     form = FORMS[
         turn * 37 % len(FORMS)

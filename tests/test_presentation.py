@@ -123,7 +123,7 @@ def every_way(kind):
 
 
 def numpys_ways(kind):
-    """JAX takes what NumPy has, but no extended precision, and answers in the precision that it is given."""
+    """JAX takes NumPy's types but no extended precision, and answers in the input's precision."""
     ways = scalars(kind) | arrays(kind) | {"list": np.ndarray.tolist}
     lacking = (
         "longdouble",
@@ -168,7 +168,7 @@ def assert_presentation_is_immaterial(function, kinds, ways_of, lengths):
         assert found.shape == expected.shape, [name for name, _ in ways]
         assert np.array_equal(found, expected, equal_nan=True), ([name for name, _ in ways], length)
 
-    # The quick paths are for Python's scalars and plain arrays, so each way meets each mixture of those.
+    # The quick paths are for scalars and plain arrays, so each way meets each mixture of those.
     plain = [("scalar", lambda each: each[0].item()), ("array", np.asarray)]
     for position, kind in enumerate(kinds):
         for way, others in product(ways_of(kind).items(), product(plain, repeat=len(kinds) - 1)):

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..contracts import Form
 from ..core.call import Call
-from ..core.dispatch.nodes import Question
+from ..core.dispatch.question import Question
 from ..core.family import FUNCTIONS
 from ..core.warning import warn_once_per_kind
 from ..internal import CACHED_CALLS, bind_strategy, cache_call

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..contracts import DEFAULT_RTOL, Form
 from ..core.call import Call
-from ..core.dispatch.nodes import Question
+from ..core.dispatch.question import Question
 from ..core.family import FUNCTIONS
 from ..core.inputs.operands import BARE
 from ..internal import CACHED_CALLS, bind_strategy, cache_call

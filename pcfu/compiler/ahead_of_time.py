@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..contracts import DEFAULT_RTOL, Declarations, Form
-from ..core.dispatch.nodes import Question
+from ..core.dispatch.question import Question
 from ..core.entry_kernels import COMPLEX, REAL
 from ..core.family import FUNCTIONS
 from ..functions import evaluate
@@ -48,7 +48,7 @@ def _noting_trouble() -> Iterator[Trouble]:
 def compile_gates() -> Trouble:
     with _noting_trouble() as trouble:
         for gates in (REAL, COMPLEX):
-            _ = gates.one_point, gates.lines
+            _ = gates.one_point, gates.chunk
     return trouble
 
 

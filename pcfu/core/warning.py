@@ -3,12 +3,14 @@
 import sys
 import warnings
 from collections.abc import Mapping
+from types import FrameType
 from typing import NamedTuple
 
 import numpy as np
 
 from ..contracts import AccuracyWarning, Array
 from ..result import Status
+from .inputs.operands import Chunk
 
 _BEYOND_DOUBLES = (
     "Try log=True or pcfu.log_U, scale=±1, or the mantissa and exponent from pcfu.evaluate"
@@ -19,8 +21,9 @@ ADVICE = {
     Status.OVERFLOW: _BEYOND_DOUBLES,
     Status.UNDERFLOW: _BEYOND_DOUBLES,
 }
-# A warning blames the first line outside these: our own, and the libraries that call us back on a user's behalf.
-PASSED_OVER = (
+# A warning points to the first caller outside these modules: our own, and those of the libraries
+# that call us on a user's behalf.
+NOT_THE_CALLER = (
     "pcfu.core.",
     "pcfu.compat.",
     "pcfu.functions",
@@ -34,64 +37,82 @@ PASSED_OVER = (
 )
 
 
-class Misses(NamedTuple):
-    """A chunk's counts by status, and its worst point."""
-
-    counts: Array
-    position: int
+class Miss(NamedTuple):
+    position: int  # in the whole call
     order: complex
     z: complex
     error: float
     status: Status
 
-    @classmethod
-    def of(
-        cls, outcomes: Array, order: Array, z: Array, start: int, warned: list[Status]
-    ) -> "Misses":
-        missed = outcomes[np.isin(outcomes["status"], warned)]
-        missed = missed[
-            np.lexsort((missed["row"], missed["position"], -missed["error"]))
-        ]  # the worst first
-        _, firsts = np.unique(
-            missed["position"], return_index=True
-        )  # a point counts once, by its worse row
-        counts, worst = np.bincount(missed["status"][firsts], minlength=len(Status)), missed[0]
-        i, status = int(worst["position"]), Status(worst["status"])
-        return cls(
-            counts,
-            start + i,
-            complex(order[i % len(order)]),
-            complex(z[i % len(z)]),
-            worst["error"],
-            status,
-        )
+
+class ChunkMisses(NamedTuple):
+    counts: Array  # of the points, by status
+    worst: Miss
 
 
-def warn_of(
-    chunks: list[Misses], function: str, size: int, rtol: float, advice: Mapping[Status, str]
+def summarize_misses(reports: Array, chunk: Chunk, start: int, warned: list[Status]) -> ChunkMisses:
+    """Count a chunk's reports that have a `warned` status. `start` is its position in the call."""
+    missed = reports[np.isin(reports["status"], warned)]
+    worst_first = missed[np.lexsort((missed["row"], missed["position"], -missed["error"]))]
+    # A point whose value and slope both miss counts once, by the worse.
+    _, first_of_each_point = np.unique(worst_first["position"], return_index=True)
+    counts = np.bincount(worst_first["status"][first_of_each_point], minlength=len(Status))
+
+    report = worst_first[0]
+    i = int(report["position"])
+    worst = Miss(
+        position=start + i,
+        order=complex(chunk.order[i % len(chunk.order)]),  # the length may be 1
+        z=complex(chunk.z[i % len(chunk.z)]),
+        error=report["error"],
+        status=Status(report["status"]),
+    )
+    return ChunkMisses(counts, worst)
+
+
+def warn_of_misses(
+    chunks: list[ChunkMisses], function: str, size: int, rtol: float, advice: Mapping[Status, str]
 ) -> None:
     counts = np.sum([chunk.counts for chunk in chunks], axis=0)
-    kinds = [status for status in advice if counts[status]]
-    worst = max(chunks, key=lambda chunk: (chunk.error, -chunk.position))
-    order, z = (number if number.imag else number.real for number in (worst.order, worst.z))
-    tally = ", ".join(f"{counts[status]} {status.name}" for status in kinds)
+    statuses = [status for status in advice if counts[status]]
+    tally = ", ".join(f"{counts[status]} {status.name}" for status in statuses)
+    # Threads finish their chunks in any order, so a tie goes to the earlier point.
+    worst = max((chunk.worst for chunk in chunks), key=lambda miss: (miss.error, -miss.position))
+    point = f"{function}({_real_if_possible(worst.order)}, {_real_if_possible(worst.z)})"
     text = (
-        f"{counts.sum()} of {size} points missed rtol={rtol:g} ({tally}). The worst is {function}({order}, {z}): "
+        f"{counts.sum()} of {size} points missed rtol={rtol:g} ({tally}). The worst is {point}: "
         f"{worst.status.name}, estimated error {worst.error:.1e}. {advice[worst.status]}."
     )
-    warn_once_per_kind(text, [f"{function} {status.name}" for status in kinds])
+    warn_once_per_kind(text, [f"{function} {status.name}" for status in statuses])
+
+
+def _real_if_possible(number: complex) -> complex:
+    return number if number.imag else number.real
 
 
 def warn_once_per_kind(text: str, kinds: list[str]) -> None:
-    """Python's default filter shows each text once a line, and in a loop ours all differ. Let it go by the kinds."""
-    frame = sys._getframe()
-    while frame.f_back and str(frame.f_globals.get("__name__")).startswith(PASSED_OVER):
-        frame = frame.f_back
-    shown, line = frame.f_globals.setdefault("__warningregistry__", {}), frame.f_lineno
-    key, *kind_keys = ((each, AccuracyWarning, line) for each in (text, *kinds))
-    if all(map(shown.get, kind_keys)):
-        shown[key] = True
-    module = str(frame.f_globals.get("__name__", "<string>"))
-    warnings.warn_explicit(text, AccuracyWarning, frame.f_code.co_filename, line, module, shown)
-    if shown.pop(key, False):  # the filter is one that remembers
+    """Issue an AccuracyWarning, which the default filter shows once for each kind and line.
+
+    That filter remembers the texts that a line has shown, in the `__warningregistry__` of its
+    module. Our texts name a point, so in a loop they all differ. We therefore enter the kinds in
+    the registry in place of the text. Other filters, such as "error", work as they always do.
+    """
+    caller = _find_caller()
+    line = caller.f_lineno
+    shown = caller.f_globals.setdefault("__warningregistry__", {})
+    text_key = (text, AccuracyWarning, line)
+    kind_keys = [(kind, AccuracyWarning, line) for kind in kinds]
+    if all(shown.get(key) for key in kind_keys):
+        shown[text_key] = True
+    module = str(caller.f_globals.get("__name__", "<string>"))
+    warnings.warn_explicit(text, AccuracyWarning, caller.f_code.co_filename, line, module, shown)
+    filter_remembers = shown.pop(text_key, False)
+    if filter_remembers:
         shown.update(dict.fromkeys(kind_keys, True))
+
+
+def _find_caller() -> FrameType:
+    frame = sys._getframe()
+    while frame.f_back and str(frame.f_globals.get("__name__")).startswith(NOT_THE_CALLER):
+        frame = frame.f_back
+    return frame

@@ -8,8 +8,7 @@ import pytest
 import pcfu
 from pcfu import compat
 from pcfu.arithmetic import DOUBLE, EPSILON, exp, kernel, scaled_by, store, widened
-from pcfu.core.adapters import leaves
-from pcfu.core.dispatch import branches
+from pcfu.core.dispatch import callbacks
 from pcfu.experiments import Box
 from pcfu.strategies import Adaptive
 
@@ -41,8 +40,7 @@ class Gaussian(pcfu.CompiledMethod):
 @pytest.fixture
 def without_python(monkeypatch):
     """Fail if compiled code asks Python about any point."""
-    monkeypatch.delattr(leaves, "points_in")
-    monkeypatch.delattr(branches, "points_in")
+    monkeypatch.delattr(callbacks, "decode_points")
 
 
 @pytest.mark.parametrize(

@@ -32,7 +32,7 @@ class BlurredAt:
 
 @dataclass(frozen=True)
 class Exponential:
-    """Stands in for U with exp(rate (a + ½)), whose derivatives are known and as large as one likes."""
+    """Stands in for U with exp(rate (a + ½)), whose derivatives are known and may be large."""
 
     rate: float
     name = "exponential"

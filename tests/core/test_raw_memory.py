@@ -1,4 +1,4 @@
-"""Whatever a caller or a plugin passes, compiled code reads only memory of the type and size that it expects."""
+"""Whatever is passed to it, compiled code reads only memory of the type and size it expects."""
 
 import numpy as np
 import pytest
@@ -9,8 +9,10 @@ from pcfu.compiled import POINT
 from pcfu.compiler.kernels import specialize, types_of
 from pcfu.contracts import Form
 from pcfu.core import entry_kernels
-from pcfu.core.adapters.leaves import by_python
-from pcfu.core.dispatch.nodes import ANSWER, Node, Question
+from pcfu.core.dispatch.callbacks import call_python
+from pcfu.core.dispatch.nodes import Node
+from pcfu.core.dispatch.question import Question
+from pcfu.core.dispatch.records import ANSWER
 from pcfu.internal import prepare_call
 from pcfu.methods import Poincare
 
@@ -34,17 +36,17 @@ def test_a_specialized_kernel_refuses_another_kind_of_array(wrong):
         for_doubles(wrong)
 
 
-@pytest.mark.parametrize(("z", "rows", "outcomes"), [(2, 1, 3), (3, 2, 3), (3, 1, 2)])
-def test_the_gate_refuses_arrays_whose_lengths_disagree(z, rows, outcomes):
+@pytest.mark.parametrize(("z", "rows", "reports"), [(2, 1, 3), (3, 2, 3), (3, 1, 2)])
+def test_the_entry_kernel_refuses_arrays_whose_lengths_disagree(z, rows, reports):
     call = prepare_call("U")
-    room = np.empty((rows, 3)), np.empty(outcomes, entry_kernels.OUTCOME)
+    room = np.empty((rows, 3)), np.empty(reports, entry_kernels.REPORT)
     with pytest.raises(ValueError, match="length"):
-        entry_kernels.REAL.lines(call.address, np.ones(3), np.ones(z), np.zeros(1), *room)
+        entry_kernels.REAL.chunk(call.address, np.ones(3), np.ones(z), np.zeros(1), *room)
 
 
 @pytest.mark.parametrize("reply", [bytes(ANSWER.itemsize), bytes(3 * ANSWER.itemsize), None])
 def test_a_reply_from_python_must_fill_the_answers_exactly(reply):
-    node = Node(by_python, QUESTION, python=lambda given: reply)
+    node = Node("leaf", call_python, QUESTION, callback=lambda given: reply)
     with pytest.raises(ValueError, match="wrong size"):
         node.answers_at(np.zeros(2, POINT))
 

@@ -1,47 +1,71 @@
-"""Who takes part in a call. An answer names its method by a code, which every step and strategy hands on."""
+"""An answer names its method by an integer id, which every transform and strategy hands on.
+
+The low 16 bits of an id index the call's labels. An experiment also wants each answer's details,
+such as its number of terms. Those stay here, and the higher bits of the id say where.
+"""
 
 import threading
 from collections.abc import Mapping
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from ...contracts import Array
+from ...contracts import NO_METHOD, Array
 
-LABEL_BITS = (
-    2**16 - 1
-)  # of a code. Above them is the number of the answer's details, if they are kept.
+LABEL_BITS = 16
+LABEL_MASK = 2**LABEL_BITS - 1
+
+
+class StoredDetails(NamedTuple):
+    slots: slice
+    columns: Mapping[str, Array]
 
 
 class MethodIds:
+    """The ids of one call's methods and strategies."""
+
     def __init__(self, keeps_details: bool = False) -> None:
-        self.labels, self.keeps_details = [""], keeps_details
-        self.python_points = 0  # that plugins have been asked about in Python
-        self._filed: list[tuple[slice, Mapping[str, Array]]] = []
-        self._count, self._filing = 1, threading.Lock()
+        self.labels = [""]  # by id. The first is that of NO_METHOD.
+        self.keeps_details = keeps_details
+        self.dtype = np.int64 if keeps_details else np.uint16  # that holds any id
+        # How many points have gone to plugins through Python, which tells experiments how they ran.
+        self.python_points = 0
+        self._stored: list[StoredDetails] = []
+        self._next_slot = 1  # slot 0 is for the answers that have no details
+        self._lock = threading.Lock()
 
-    def enrolled(self, label: str) -> int:
-        """Return a new code, whose label is like no other."""
-        if len(self.labels) > LABEL_BITS:
-            raise ValueError(f"one call may have at most {LABEL_BITS:,} methods")
-        self.labels.append(f"{label}#{len(self.labels)}" if label in self.labels else label)
-        return len(self.labels) - 1
+    def add(self, label: str) -> int:
+        """Return a new id. If its label is taken, the id is appended to it, as in "mine#3"."""
+        new_id = len(self.labels)
+        if new_id > LABEL_MASK:
+            raise ValueError(f"one call may have at most {LABEL_MASK:,} methods")
+        self.labels.append(f"{label}#{new_id}" if label in self.labels else label)
+        return new_id
 
-    def filed(self, codes: Array, details: Mapping[str, Array]) -> Array:
-        """Keep the details of some answers, and return codes by which they are found again."""
-        with self._filing:
-            numbers = slice(self._count, self._count + len(codes))
-            self._filed.append((numbers, details))
-            self._count = numbers.stop
-        return codes + (LABEL_BITS + 1) * np.arange(numbers.start, numbers.stop) * (codes > 0)
+    def are_known(self, ids: Array) -> bool:
+        return bool(((ids >= 0) & (self.without_details(ids) < len(self.labels))).all())
 
-    def details(self, codes: Any) -> dict[str, Any]:
-        """Return each detail of the answers with these codes, NaN where one lacks it, and forget all."""
-        columns: dict[str, Array] = {}
-        for numbers, details in self._filed:
-            for name, values in details.items():
-                if name not in columns:
-                    columns[name] = np.full(self._count, np.nan)
-                columns[name][numbers] = values
-        self._filed, self._count = [], 1
-        return {name: column[codes // (LABEL_BITS + 1)] for name, column in columns.items()}
+    def without_details(self, ids: Array) -> Array:
+        label_indices: Array = ids & LABEL_MASK
+        return label_indices
+
+    def attach_details(self, ids: Array, details: Mapping[str, Array]) -> Array:
+        """Store the details of some answers, and return ids by which they are found again."""
+        with self._lock:
+            slots = slice(self._next_slot, self._next_slot + len(ids))
+            self._stored.append(StoredDetails(slots, details))
+            self._next_slot = slots.stop
+        with_slots = ids + (np.arange(slots.start, slots.stop) << LABEL_BITS)
+        return np.where(ids == NO_METHOD, ids, with_slots)
+
+    def pop_details(self, ids: Array) -> dict[str, Array]:
+        """Return each detail of the answers with these ids, NaN where one lacks it. Forget all."""
+        by_slot: dict[str, Array] = {}
+        for stored in self._stored:
+            for name, values in stored.columns.items():
+                if name not in by_slot:
+                    by_slot[name] = np.full(self._next_slot, np.nan)
+                by_slot[name][stored.slots] = values
+        self._stored = []
+        self._next_slot = 1
+        return {name: column[ids >> LABEL_BITS] for name, column in by_slot.items()}

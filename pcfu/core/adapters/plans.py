@@ -1,33 +1,43 @@
-"""A strategy that says beforehand how it will choose, so that the choice needs no Python."""
+"""Plans, by which a strategy says beforehand how it will choose, so that it needs no Python."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple, Protocol, TypeAlias, TypeVar
 
 import numpy as np
 
 from ...compiler.kernels import Routine
-from ...contracts import Approximation, Array, Points
-from ..dispatch.branches import Turn, by_region, in_turn
-from ..dispatch.nodes import Node, Question, declining
-from .leaves import answers_of, approximation_from, python_node, unanswered
-from .validation import checked
+from ...contracts import Approximation, Array, Candidate, Points
+from ..dispatch.by_region import Locate, by_region
+from ..dispatch.callbacks import ask_from_python, python_node, to_answers
+from ..dispatch.in_turn import Takes, Turn, in_turn
+from ..dispatch.nodes import Child, Node, declining_node
+from ..dispatch.question import Question
+from ..dispatch.records import declined_answers
+from .adapter import Adapter
+from .method import MethodAdapter
+from .validation import check_approximation
 
-Plan = Any  # a method, or one of the two below
+T = TypeVar("T")
+Plan: TypeAlias = "Candidate | InTurn | ByRegion"
+NO_REGION = -1
 
 
 class InTurn(NamedTuple):
     """Try each of `plans` until one meets rtol, and failing that keep the smallest estimate."""
 
     plans: Sequence[Plan]
-    otherwise: Plan = None  # for the points that are left without any value
+    otherwise: "Plan | None" = None  # for the points that are left without any value
 
 
 class ByRegion(NamedTuple):
-    """Follow the plan whose index `locate` gives: a routine of a point and the `numbers`, or a function of `Points`."""
+    """Follow the plan whose index `locate` gives.
 
-    locate: Any
+    `locate` is a routine of a point and the `numbers`, or a NumPy function of `Points`.
+    """
+
+    locate: Locate
     plans: Sequence[Plan]
     numbers: Sequence[float] = ()
 
@@ -36,65 +46,86 @@ class CompiledStrategy(ABC):
     """A strategy with a `plan`, from which it inherits `evaluate`."""
 
     @abstractmethod
-    def plan(self, methods: Sequence[Any]) -> Plan: ...
+    def plan(self, methods: Sequence[Candidate]) -> Plan:
+        """Return one of the methods, or an `InTurn` or a `ByRegion` of further plans."""
 
-    def evaluate(self, points: Points, methods: Sequence[Any], rtol: float) -> Approximation:
-        return approximation_from(node_of(self.plan(methods), question_about(points, rtol)), points)
+    def evaluate(self, points: Points, methods: Sequence[Candidate], rtol: float) -> Approximation:
+        # Whoever calls this sees to any fault, so the builder need not.
+        builder = PlanBuilder(lambda call, otherwise: call())
+        node = builder.build(self.plan(methods), Question.about(points, rtol))
+        return ask_from_python(node, points)
 
 
-def question_about(points: Points, rtol: float) -> Question:
-    return Question(points.form, rtol, is_complex=points.a.dtype.kind == "c")
+class Runner(Protocol):
+    """Runs a strategy's own code, as `Adapter.run_plugin_code` does."""
+
+    def __call__(self, call: Callable[[], T], otherwise: Callable[[], T]) -> T: ...
 
 
-def node_of(
-    plan: Plan, question: Question, watched: Callable[..., Any] = lambda call, otherwise: call()
-) -> Node:
-    """`watched` runs the strategy's own code, and gives what `otherwise` does if that fails."""
+class PlanBuilder:
+    """Turns a plan into nodes."""
 
-    def maker(part: Plan, asked: Question = question) -> Callable[[], Node]:
-        return partial(node_of, part, asked, watched)
+    def __init__(self, run_plugin_code: Runner) -> None:
+        self.run_plugin_code = run_plugin_code
 
-    def locate_in_python(points: Points) -> Any:
-        return watched(
-            lambda: np.broadcast_to(plan.locate(points), len(points)).astype(np.int64), lambda: -1
-        )
+    def build(self, plan: Plan, question: Question) -> Node:
+        if isinstance(plan, ByRegion):
+            return self._by_region(plan, question)
+        if isinstance(plan, InTurn):
+            return self._in_turn(plan, question)
+        if isinstance(plan, Adapter):
+            return plan.node(question)
+        return self._own_object(plan, question)
 
-    if isinstance(plan, ByRegion):
+    def _by_region(self, plan: ByRegion, question: Question) -> Node:
+        def locate_in_python(points: Points) -> Array:
+            def locate() -> Array:
+                return np.broadcast_to(plan.locate(points), len(points)).astype(np.int64)
+
+            return self.run_plugin_code(locate, otherwise=lambda: np.array(NO_REGION))
+
         locate = plan.locate if isinstance(plan.locate, Routine) else locate_in_python
-        choice = partial(by_region, question, locate, list(map(maker, plan.plans)), plan.numbers)
-        return watched(choice, partial(declining, question))  # type: ignore[no-any-return]
-    if isinstance(plan, InTurn):
-        turns: list[tuple[Turn, Callable[[], Node]]] = []
-        for each in plan.plans:
-            has_begun = any(turn == Turn.MISSES for turn, _ in turns)
-            if (
-                question.with_value and has_begun and not getattr(each, "has_entry", True)
-            ):  # each row is a call anyway
+        regions = [
+            Child(f"region {k}", partial(self.build, part, question))
+            for k, part in enumerate(plan.plans)
+        ]
+        build = partial(by_region, question, locate, regions, plan.numbers)  # it compiles `locate`
+        return self.run_plugin_code(build, otherwise=partial(declining_node, question))
+
+    def _in_turn(self, plan: InTurn, question: Question) -> Node:
+        turns: list[Turn] = []
+        for part in plan.plans:
+            role = part.label if isinstance(part, Adapter) else "own choice"
+            runs_in_python = isinstance(part, MethodAdapter) and not part.has_entry
+            has_all_answered = any(turn.takes == Takes.MISSES for turn in turns)
+            if question.with_value and runs_in_python and has_all_answered:
+                # It needs one call for values and one for slopes, so each gets only its own misses.
                 slopes = question._replace(with_value=False)
-                turns += [
-                    (Turn.VALUES, maker(each, slopes.about(derivative=False))),
-                    (Turn.SLOPES, maker(each, slopes)),
-                ]
-            else:
+                values = slopes.with_form(derivative=False)
                 turns.append(
-                    (
-                        Turn.WHOLE_ORDERS
-                        if getattr(each, "whole_orders_only", False)
-                        else Turn.MISSES,
-                        maker(each),
-                    )
+                    Turn(f"{role} values", partial(self.build, part, values), Takes.VALUES)
                 )
-        turns += [] if plan.otherwise is None else [(Turn.DECLINED, maker(plan.otherwise))]
-        return in_turn(question, turns) if turns else declining(question)
-    if hasattr(type(plan), "node"):
-        return plan.node(question)  # type: ignore[no-any-return]
+                turns.append(
+                    Turn(f"{role} slopes", partial(self.build, part, slopes), Takes.SLOPES)
+                )
+            else:
+                is_for_whole_orders = isinstance(part, Adapter) and part.declared.whole_orders_only
+                takes = Takes.WHOLE_ORDERS if is_for_whole_orders else Takes.MISSES
+                turns.append(Turn(role, partial(self.build, part, question), takes))
+        if plan.otherwise is not None:
+            build = partial(self.build, plan.otherwise, question)
+            turns.append(Turn("otherwise", build, Takes.DECLINED))
+        return in_turn(question, turns) if turns else declining_node(question)
 
-    def own_answers(points: Points) -> Array:
-        """Ask an object that the strategy has put in its plan, and that no guard stands around."""
-        found = checked(plan.evaluate(points, question.rtol), len(points), with_low=False)
-        return answers_of(found)
+    def _own_object(self, method: Candidate, question: Question) -> Node:
+        """Ask an object that the strategy itself has put in its plan, and that has no adapter."""
 
-    return python_node(
-        question,
-        lambda points: watched(partial(own_answers, points), partial(unanswered, len(points))),
-    )
+        def evaluate(points: Points) -> Array:
+            answer = method.evaluate(points, question.rtol)
+            return to_answers(check_approximation(answer, len(points)))
+
+        def answer(points: Points) -> Array:
+            declined = partial(declined_answers, len(points))
+            return self.run_plugin_code(partial(evaluate, points), otherwise=declined)
+
+        return python_node(f"{type(method).__name__}, in Python", question, answer)

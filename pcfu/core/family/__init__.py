@@ -1,17 +1,24 @@
-"""The functions on offer, a file for each."""
+"""The functions on offer. Each file defines one `Function`, as its FUNCTION."""
 
 from dataclasses import replace
 
 from . import d, h, u, v, w
-from .function import Function, Lift
+from .function import Function
 
-__all__ = ["FUNCTIONS", "Function", "Lift", "function_named"]
+__all__ = ["FUNCTIONS", "Function", "function_named"]
 
-FUNCTIONS: dict[str, Function] = {each.FUNCTION.name: each.FUNCTION for each in (u, d, v, w, h)}
-FUNCTIONS["log_U"] = replace(u.FUNCTION, name="log_U", log=True)
+FUNCTIONS: dict[str, Function] = {
+    "U": u.FUNCTION,
+    "D": d.FUNCTION,
+    "V": v.FUNCTION,
+    "W": w.FUNCTION,
+    "H": h.FUNCTION,
+    "log_U": replace(u.FUNCTION, name="log_U", log=True),
+}
 
 
 def function_named(name: str) -> Function:
+    """Return the description of U, D, V, W, H or log_U."""
     if not (isinstance(name, str) and name in FUNCTIONS):
         raise ValueError(f"unknown function {name!r}; choose from {', '.join(FUNCTIONS)}")
     return FUNCTIONS[name]

@@ -3,9 +3,6 @@
 H_v(z) = 2^(v/2) exp(z²/2) U(a, √2 z),        H_v'(z) = 2v H_{v-1}(z)
 """
 
-from functools import partial
-from typing import Any
-
 from ...arithmetic import (
     LANES,
     Precision,
@@ -16,6 +13,7 @@ from ...arithmetic import (
     load,
     on_stack,
     product,
+    routine,
     scaled_by,
     store,
     weighted,
@@ -23,68 +21,78 @@ from ...arithmetic import (
 )
 from ...compiled import POINT
 from ...contracts import Array, Points
-from ..dispatch.nodes import ANSWER, Node, Question, Solver, Step, ask, columns_of
-from ..transforms.argument import for_taylor_step, moved, root_two
+from ..dispatch.nodes import Node, NodeRecord, Solver, ask
+from ..dispatch.question import Question
+from ..dispatch.records import ANSWER, columns_of
+from ..transforms.argument import for_taylor_step, root_two, taylor_step
 from ..transforms.quotient import Quotient
-from ..transforms.sums import by_scaling, credit, shift, weight
-from .function import Function
+from ..transforms.scale import scale_node
+from ..transforms.terms import a_plus_half, attribute_sum, shift_order, weight
+from ..transforms.transform import child, transform_node
+from .function import Ball, Balls, Function
 
 
-def from_u(solve: Solver, question: Question) -> Node:
+def h_node(solve: Solver, question: Question) -> Node:
     if question.form.scale:
-        return by_scaling(solve, question)
-    return hermite_factor(
-        question, partial(solve, for_taylor_step(question)._replace(is_rounded=False))
-    )
+        return scale_node(solve, question)
+    of_u = for_taylor_step(question)._replace(is_rounded=False)  # a + 1 need not be a double
+    return transform_node("H from U", h_from_u, question, [child("at √2 z", solve, of_u)])
 
 
-@Step
-def hermite_factor(node: Any, points: Array, answers: Array, precision: Precision) -> None:
-    n, is_slope = len(points), node.slopes  # nobody asks for both
-    stretched, found = on_stack(n, POINT), on_stack(2 * n, ANSWER)
+@routine
+def h_from_u(node: NodeRecord, points: Array, answers: Array, precision: Precision) -> None:
+    """Compute the value or the slope. No caller asks for both at once."""
+    n = len(points)
+    order_step = 1.0 if node.wants_slopes else 0.0  # H_{v-1} has the order a + 1
+    stretched = on_stack(n, POINT)
     for i in range(n):
-        shift(points[i], 1.0 * is_slope, stretched[i])
+        shift_order(points[i], order_step, stretched[i])
         stretched[i].z = high(root_two() * points[i].z)
+    found = on_stack(2 * n, ANSWER)
     ask(node, 0, stretched, found)
+
     for start in range(0, n, LANES):
         at = lanes_from(start, n)
-        z, v = points["z"][at], -(widened(points["a"][at]) + 0.5 + points["a_low"][at])
-        u, slope = (
-            load(columns_of(found), at, precision),
-            load(columns_of(found), at + n, precision),
-        )
-        power = v + 1.0 * is_slope  # 2 * 2^((v-1)/2)
-        factor = exp(scaled_by(widened(z) * z + ln2() * power, 0.5), 0.0, precision)
-        value = product(
-            moved(stretched["a"][at], root_two() * z, u, slope, False, precision), factor, precision
-        )
-        if is_slope:
-            value = weighted(weight(v, 0.0, precision), value, precision)
-        store(columns_of(answers), at, value, precision)
+        z = points["z"][at]
+        v = -a_plus_half(points["a"][at], points["a_low"][at])
+        u_rounded = load(columns_of(found), at, precision)
+        slope_rounded = load(columns_of(found), at + n, precision)
+        a = stretched["a"][at]
+        u = taylor_step(a, root_two() * z, u_rounded, slope_rounded, False, precision)
+        # The slope has the factor 2 · 2^((v-1)/2) = 2^((v+1)/2).
+        twice_exponent = widened(z) * z + ln2() * (v + order_step)
+        result = product(u, exp(scaled_by(twice_exponent, 0.5), 0.0, precision), precision)
+        if node.wants_slopes:
+            result = weighted(weight(v, 0.0, precision), result, precision)
+        store(columns_of(answers), at, result, precision)
     for i in range(n):
-        credit(answers[i], found[i], found[n + i])
+        attribute_sum(answers[i], found[i], found[n + i])
 
 
 def power(points: Points) -> Array:
-    return -points.shifted(0.5 + (points.form.derivative is True)).a
+    """H_v ~ (2z)^v at +inf, and its slope has one power less."""
+    return -points.shifted(1.5 if points.form.derivative is True else 0.5).a
 
 
-def in_balls(balls: Any, a: Any, z: Any, derivative: bool, scale: int) -> Any:
-    degree, gaussian = -0.5 - a, (scale * z * z / 4).exp()
+def in_balls(balls: Balls, a: Ball, z: Ball, derivative: bool, scale: int) -> Ball:
+    degree = -0.5 - a
     if derivative:
         return balls.weighted(2 * degree, lambda: in_balls(balls, a + 1, z, False, scale))
-    if (n := balls.small_degree(a)) is not None:
-        return gaussian * balls.hermite_polynomial(n, z, 2)
-    return gaussian * balls.acb(2) ** (degree / 2) * balls.u(a, balls.arb(2).sqrt() * z, z * z, 1)
+    gaussian = (scale * z * z / 4).exp()
+    whole_degree = balls.small_degree(a)
+    if whole_degree is not None:
+        return gaussian * balls.hermite_polynomial(whole_degree, z, 2)
+    scaled_u = balls.u(a, balls.arb(2).sqrt() * z, z * z, 1)
+    return gaussian * balls.acb(2) ** (degree / 2) * scaled_u
 
 
 FUNCTION = Function(
     name="H",
     base="H",
-    step=from_u,
+    transform=h_node,
     power=power,
     in_balls=in_balls,
-    slopes={0: Quotient(shift=1, constant=0, factor=-2)},
+    slopes={0: Quotient(shift=1, constant=0, factor=-2)},  # 2v H_{v-1} / H_v
     whittaker_order=True,
     stretch=2**0.5,
     has_gaussian=False,

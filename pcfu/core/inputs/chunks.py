@@ -5,11 +5,8 @@ import os
 import threading
 from collections.abc import Callable
 
-from ...interrupts import pass_on_interrupt
-
-CHUNK = (
-    8192  # points: few enough to stay in cache and to answer Ctrl-C, enough to hide Python's share
-)
+# Points: few enough to stay in cache and to answer Ctrl-C, and enough to hide Python's overhead.
+CHUNK = 8192
 
 
 def thread_count(workers: int) -> int:
@@ -28,34 +25,33 @@ def thread_count(workers: int) -> int:
 
 
 def for_each_chunk(task: Callable[[slice], None], size: int, threads: int) -> None:
-    """Call `task` for each chunk. No thread outlives its chunk, so nothing is left to break after a fork."""
+    """Call `task` for each chunk of `size` points, and raise the first exception of any thread.
+
+    There is no pool: each call starts its own threads, so nothing is left to break after a fork.
+    """
     if 0 < size <= CHUNK:
-        try:
-            task(slice(0, size))
-        except SystemError as error:
-            pass_on_interrupt(error)
-            raise
+        task(slice(0, size))
         return
-    starts = iter(range(0, size, CHUNK))
+
+    starts = range(0, size, CHUNK)
+    remaining = iter(starts)
+    lock = threading.Lock()
     failures: list[BaseException] = []
-    taking = threading.Lock()
 
     def work() -> None:
         try:
             while not failures:
-                with taking:
-                    start = next(starts, None)
+                with lock:
+                    start = next(remaining, None)
                 if start is None:
                     return
                 task(slice(start, min(start + CHUNK, size)))
         except BaseException as failure:
             failures.append(failure)
 
-    # Daemons, so that Ctrl-C need not wait for a slow chunk.
-    helpers = [
-        threading.Thread(target=work, daemon=True)
-        for _ in range(min(threads, -(-size // CHUNK)) - 1)
-    ]
+    # This thread works too. The others are daemons, so that Ctrl-C need not wait for a slow chunk.
+    helper_count = min(threads, len(starts)) - 1
+    helpers = [threading.Thread(target=work, daemon=True) for _ in range(helper_count)]
     for helper in helpers:
         helper.start()
     work()
@@ -63,5 +59,4 @@ def for_each_chunk(task: Callable[[slice], None], size: int, threads: int) -> No
         if not failures:
             helper.join()
     if failures:
-        pass_on_interrupt(failures[0])
         raise failures[0]

@@ -1,82 +1,116 @@
-"""Input whose labels, and not its positions, say which order goes with which z."""
+"""Input of pandas and xarray, whose labels, and not its positions, pair each order with its z.
+
+We never import those libraries: a caller who has such input has done that already.
+"""
 
 import sys
 from collections.abc import Callable
-from functools import reduce
 from itertools import combinations, product
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...contracts import Array
 
-Labeller = Callable[[Array], Any]
+Labelled = Any  # a Series or a DataFrame of pandas, or a DataArray or a Variable of xarray
+Labeller = Callable[[Array], Labelled]
 
 
-def aligned(*given: Any) -> tuple[tuple[Any, ...], Labeller | None]:
-    """Return the operands so that positions match, and what gives a result their labels, if it gets any."""
-    pandas, xarray = sys.modules.get("pandas"), sys.modules.get("xarray")
-    named = {
-        i: x
-        for i, x in enumerate(given)
-        if xarray and isinstance(x, xarray.DataArray | xarray.Variable)
-    }
-    indexed = {
-        i: x
-        for i, x in enumerate(given)
-        if pandas and isinstance(x, pandas.Series | pandas.DataFrame)
-    }
-    for array, table in product(named.values(), indexed.values()):
-        _refuse_other_labels(array, table)
-    if len(named) > 1:
-        matched, labeller = _by_dimensions(xarray, named)
-    elif len(indexed) > 1 or any(x.ndim == 1 for x in indexed.values()):
-        matched, labeller = _by_indexes(pandas, indexed)
+class Alignment(NamedTuple):
+    operands: dict[int, Labelled]  # by their positions in the call; the first has the full shape
+    attach_labels: Labeller
+
+
+def align_labels(*inputs: object) -> tuple[tuple[object, ...], Labeller | None]:
+    """Reorder the inputs so that positions match, and tell how to label a result, if at all."""
+    xarrays = _instances(inputs, "xarray", "DataArray", "Variable")
+    tables = _instances(inputs, "pandas", "Series", "DataFrame")
+    for array, table in product(xarrays.values(), tables.values()):
+        _require_equal_labels(array, table)
+
+    if len(xarrays) > 1:
+        alignment = _align_dimensions(xarrays)
+    elif len(tables) > 1 or any(table.ndim == 1 for table in tables.values()):
+        alignment = _align_indexes(tables)
     else:
-        return given, None
-    shape = next(iter(matched.values())).shape
-    operands = tuple(matched.get(i, x) for i, x in enumerate(given))
-    return operands, lambda values: labeller(values) if values.shape == shape else values
+        return inputs, None
+
+    aligned = tuple(alignment.operands.get(i, given) for i, given in enumerate(inputs))
+    labelled_shape = next(iter(alignment.operands.values())).shape
+
+    def attach_labels(values: Array) -> Labelled:
+        """An input without labels may have broadcast the result to a larger shape."""
+        return alignment.attach_labels(values) if values.shape == labelled_shape else values
+
+    return aligned, attach_labels
 
 
-def _refuse_other_labels(array: Any, table: Any) -> None:
+def _instances(inputs: tuple[object, ...], library: str, *classes: str) -> dict[int, Labelled]:
+    """Return those inputs, by their positions, that belong to these classes of a library."""
+    module = sys.modules.get(library)
+    if module is None:
+        return {}
+    types = tuple(getattr(module, name) for name in classes)
+    return {i: given for i, given in enumerate(inputs) if isinstance(given, types)}
+
+
+def _require_equal_labels(array: Labelled, table: Labelled) -> None:
+    """Neither library aligns the other's objects, so their last axes must agree as they are."""
+    indexes = getattr(array, "indexes", {})
     for dimension, labels in zip(array.dims[::-1], table.axes[::-1], strict=False):
-        if not labels.equals(getattr(array, "indexes", {}).get(dimension, labels)):
+        if not labels.equals(indexes.get(dimension, labels)):
             raise ValueError(
-                f"pandas and xarray input differ in their labels along {dimension!r}; convert one of them"
+                f"pandas and xarray input differ in their labels along {dimension!r}; "
+                "convert one of them"
             )
 
 
-def _by_dimensions(xarray: Any, given: dict[int, Any]) -> tuple[dict[int, Any], Labeller]:
+def _align_dimensions(given: dict[int, Labelled]) -> Alignment:
+    """Broadcast by the names of dimensions, as xarray's own arithmetic does."""
+    xarray = sys.modules["xarray"]
     arrays = [x if isinstance(x, xarray.DataArray) else xarray.DataArray(x) for x in given.values()]
     arrays = xarray.align(*arrays, join=xarray.get_options()["arithmetic_join"], copy=False)
-    coords = reduce(lambda merged, x: merged.merge(x.coords).coords, arrays[1:], arrays[0].coords)
-    # Where positions already agree, the axes keep the order that NumPy would give them.
-    longest = max((x.dims for x in arrays), key=len)
-    agree = all(x.dims == longest[len(longest) - x.ndim :] for x in arrays)
-    arrays = [x.transpose(*longest) if agree else x for x in xarray.broadcast(*arrays)]
-    return dict(zip(given, arrays, strict=True)), lambda values: xarray.DataArray(
-        values, coords, arrays[0].dims
-    )
+    coords = arrays[0].coords
+    for array in arrays[1:]:
+        coords = coords.merge(array.coords).coords
+
+    # If NumPy would pair the same dimensions, the axes keep the order that it would give them.
+    longest = max((array.dims for array in arrays), key=len)
+    numpy_agrees = all(array.dims == longest[len(longest) - array.ndim :] for array in arrays)
+    arrays = xarray.broadcast(*arrays)
+    if numpy_agrees:
+        arrays = [array.transpose(*longest) for array in arrays]
+    dims = arrays[0].dims
+    operands = dict(zip(given, arrays, strict=True))
+    return Alignment(operands, lambda values: xarray.DataArray(values, coords, dims))
 
 
-def _by_indexes(pandas: Any, given: dict[int, Any]) -> tuple[dict[int, Any], Labeller]:
-    """A Series runs along a DataFrame's columns, as in pandas's own arithmetic."""
-    frames = [x for x in given.values() if x.ndim == 2]
-    for frame, series in product(frames, (x for x in given.values() if x.ndim == 1)):
-        if len(series) and series.index.intersection(frame.columns).empty:
+def _align_indexes(given: dict[int, Labelled]) -> Alignment:
+    """Align as pandas' own arithmetic does, in which a Series runs along a DataFrame's columns."""
+    pandas = sys.modules["pandas"]
+    frames = [table for table in given.values() if table.ndim == 2]
+    series = [table for table in given.values() if table.ndim == 1]
+    for frame, line in product(frames, series):
+        if len(line) and line.index.intersection(frame.columns).empty:
             raise ValueError(
                 "a Series is matched with a DataFrame's columns, and these have no label in common"
             )
 
-    def matched(x: Any, other: Any) -> Any:
-        if x.ndim == other.ndim:
-            return x.align(other)
-        return x.align(other, axis=1) if x.ndim == 2 else other.align(x, axis=1)[::-1]
-
+    # Aligning one pair may add labels to a pair that was aligned before, so three need two passes.
     operands = dict(given)
-    for first, second in [*combinations(operands, 2)] * (len(operands) - 1):
-        operands[first], operands[second] = matched(operands[first], operands[second])
-    operands = dict(sorted(operands.items(), key=lambda item: -item[1].ndim))
-    model = next(iter(operands.values()))
-    return operands, lambda values: (pandas.DataFrame if frames else pandas.Series)(
-        values, *model.axes
-    )
+    for _ in range(len(operands) - 1):
+        for i, j in combinations(given, 2):
+            operands[i], operands[j] = _align_pair(operands[i], operands[j])
+
+    frames_first = dict(sorted(operands.items(), key=lambda item: -item[1].ndim))
+    axes = next(iter(frames_first.values())).axes
+    result_type = pandas.DataFrame if frames else pandas.Series
+    return Alignment(frames_first, lambda values: result_type(values, *axes))
+
+
+def _align_pair(first: Labelled, second: Labelled) -> tuple[Labelled, Labelled]:
+    if first.ndim == second.ndim:
+        first, second = first.align(second)
+    elif first.ndim == 2:
+        first, second = first.align(second, axis=1)
+    else:
+        second, first = second.align(first, axis=1)
+    return first, second

@@ -1,12 +1,13 @@
-"""U at c z, where no double holds that product.
+"""U at c z, where no double holds that product. H and W need it, with c = √2 and exp(-iπ/4).
 
-Near a zero, or for large z, rounding it would cost most of the digits. So U and U' are computed at the rounded
-argument, and a Taylor step along U'' = q U, q = z²/4 + a, covers the rest δ:
+Near a zero, or for large z, rounding it would cost most of the digits. So U and U' are computed at
+the rounded argument, and a Taylor step along U'' = q U, q = z²/4 + a, covers the rest δ:
 
     U(z + δ) ≈ (1 + q δ²/2) U + δ U',        U'(z + δ) ≈ (1 + q δ²/2) U' + δ (q + z δ/4) U
 """
 
 from ...arithmetic import (
+    DOUBLE,
     DOUBLE_DOUBLE,
     EPSILON,
     Number,
@@ -23,19 +24,16 @@ from ...arithmetic import (
     where,
     widened,
 )
-from ..dispatch.nodes import Question
-from .sums import weight, weighted_sum
+from ..dispatch.question import Question
+from .terms import weight, weighted_sum
 
-SUBNORMAL_SPACING = (
-    2.0**-1072
-)  # the absolute error of a product so small that its low part underflows
+SUBNORMAL_SPACING = 2.0**-1072  # the absolute error of a product whose low part underflows
 
 
 def for_taylor_step(question: Question) -> Question:
-    """Return what the step needs to know at the rounded argument."""
-    return question.about(function="U", derivative=True)._replace(
-        with_value=True, in_first_quadrant=False
-    )
+    """Return what the step needs to know at the rounded argument: U and U', anywhere."""
+    slope = question.with_form(function="U", derivative=True)
+    return slope._replace(with_value=True, in_first_quadrant=False)
 
 
 @formula
@@ -44,36 +42,48 @@ def root_two() -> Number:
 
 
 @formula
-def size_of(x: Number) -> Number:
+def larger_part(x: Number) -> Number:
     """Return |x| to within a factor √2 below it, without a square that might underflow."""
     return larger(abs(x.real), abs(x.imag))
 
 
 @formula
-def moved(
-    a: Number, product: Number, u: Scaled, slope: Scaled, is_slope: Number, precision: Precision
+def rest_of(argument: Number) -> tuple[Number, Number]:
+    """Return δ, the low part of a double-double product, and its relative error."""
+    z = high(argument)
+    underflow = where(is_zero(z), 0.0, SUBNORMAL_SPACING)
+    uncertainty = 3 * roundoff(DOUBLE_DOUBLE) * larger_part(z) + underflow
+    # Errors are relative, so a δ that is lost in its uncertainty takes that size instead.
+    delta = low(argument)
+    delta = where(larger_part(delta) < uncertainty, uncertainty, delta)
+    return delta, where(is_zero(delta), 0.0, 3.0 * uncertainty / larger_part(delta))
+
+
+@formula
+def taylor_step(
+    a: Number, argument: Number, u: Scaled, slope: Scaled, is_slope: Number, precision: Precision
 ) -> Scaled:
-    """Return U, or U', at the double-double `product`, given both at its leading double."""
-    z, delta = high(product), low(product)
-    doubt = 3 * roundoff(DOUBLE_DOUBLE) * size_of(z) + where(
-        is_zero(z), 0.0, SUBNORMAL_SPACING
-    )  # δ's absolute error
-    delta = where(size_of(delta) < doubt, doubt, delta)
-    delta_error = where(is_zero(delta), 0.0, 3.0 * doubt / size_of(delta))
-    q, q_size = 0.25 * z * z + a, 0.375 * size_of(z * z) + abs(a)
+    """Return U, or U', at the double-double `argument`, given both at its leading double."""
+    z = high(argument)
+    delta, delta_error = rest_of(argument)
+    q = 0.25 * z * z + a
+    q_size = 0.375 * larger_part(z * z) + abs(a)  # bounds its two terms, which may cancel
     second_order = q_size * abs(delta) * abs(delta)
-    own_error = second_order * (
-        second_order + 2.0 * delta_error + 8 * EPSILON + (len(precision) == 1)
-    )
-    own_error = own_error + abs(z) * abs(delta) * abs(delta) * abs(delta)
-    own = weight(widened(0.5 * q * delta * delta) + 1.0, own_error, precision)
+
+    # The factor 1 + q δ²/2 of the function itself. As a double, it may lose its second term.
+    lost_in_double = 1.0 if len(precision) == len(DOUBLE) else 0.0
+    second_term_error = second_order + 2.0 * delta_error + 8 * EPSILON + lost_in_double
+    third_order = abs(z) * abs(delta) * abs(delta) * abs(delta)
+    own_error = second_order * second_term_error + third_order
+    own_weight = weight(widened(0.5 * q * delta * delta) + 1.0, own_error, precision)
+
+    # The factor of the other function: δ for U', and δ (q + z δ/4) for U.
     curvature = q + 0.25 * z * delta
     curvature = where(is_zero(curvature), EPSILON * q_size, curvature)
-    cancellation = where(
-        is_zero(curvature), 0.0, (4 * EPSILON + second_order) * q_size / size_of(curvature)
-    )
-    factor, error = where(is_slope, (delta * curvature, cancellation), (delta, second_order))
-    first, second = where(is_slope, (slope, u), (u, slope))
-    return weighted_sum(
-        own, first, weight(factor, delta_error + error, precision), second, precision
-    )
+    curvature_error = (4 * EPSILON + second_order) * q_size / larger_part(curvature)
+    curvature_error = where(is_zero(curvature), 0.0, curvature_error)
+    factor, error = where(is_slope, (delta * curvature, curvature_error), (delta, second_order))
+    other_weight = weight(factor, delta_error + error, precision)
+
+    own, other = where(is_slope, (slope, u), (u, slope))
+    return weighted_sum(own_weight, own, other_weight, other, precision)

@@ -1,8 +1,11 @@
-"""Ratios and logarithmic derivatives. They divide mantissas, so that nothing overflows and no exponent cancels."""
+"""Ratios and logarithmic derivatives.
+
+They divide mantissas, so that nothing overflows and no large exponent cancels.
+"""
 
 import math
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ...arithmetic import (
     BEYOND_RANGE,
@@ -20,6 +23,7 @@ from ...arithmetic import (
     normalized,
     on_stack,
     product,
+    routine,
     scaled_by,
     store,
     total,
@@ -28,104 +32,140 @@ from ...arithmetic import (
     widened,
 )
 from ...compiled import POINT
-from ...contracts import Array
-from ..dispatch.branches import Turn, in_turn
-from ..dispatch.nodes import ANSWER, Node, Question, Solver, Step, ask, columns_of, numbers_of
-from ..status import NO_POINT
-from .order import with_rounded_order
-from .sums import by_logarithm, credit, shift, weight
+from ...contracts import Array, Derivative
+from ..dispatch.in_turn import Turn, in_turn
+from ..dispatch.nodes import Node, NodeRecord, Solver, ask, parameters_of
+from ..dispatch.question import Question
+from ..dispatch.records import ANSWER, NO_POINT, PointRecord, clear_value, columns_of
+from .interpolation import interpolation_node
+from .logarithm import logarithm_node
+from .terms import a_plus_half, attribute_sum, shift_order, weight
+from .transform import child, transform_node
 
 DIVISION_ROUNDINGS = 4.0  # of a complex quotient
 SHARE = 0.45  # of rtol, for each of the two values; the rest is for the division
+LAST_DIGIT = 2 * EPSILON  # the tightest rtol that a value can meet
 
 
 class Quotient(NamedTuple):
-    """(constant + factor (a + ½)) g(a + shift + the point's step) / f(a) + drift z.
+    """The expression (constant + factor (a + ½)) g(a + shift + step) / f(a) + drift z.
 
-    f is the form that is asked. g is that form with `derivative`, if one is given.
+    f is the form that is asked for, and `step` is each point's own. g is f too, or if `derivative`
+    is given, that derivative of f. So `Quotient()` is a plain ratio, and the logarithmic derivative
+    -(a + ½) U(a + 1) / U(a) of exp(z²/4) U is `Quotient(shift=1, constant=0, factor=-1)`.
     """
 
     shift: float = 0.0
     constant: float = 1.0
     factor: float = 0.0
     drift: float = 0.0
-    derivative: bool | str | None = None
-    divides: bool = True
+    derivative: Derivative | None = None
+    divides: bool = True  # or else the denominator is left out
 
 
-def by_quotient(solve: Solver, question: Question, quotient: Quotient) -> Node:
-    def attempt(asked: Question, scale: int, rtol: float) -> Node:
-        below = asked.about(scale=scale, log=False)._replace(rtol=rtol)
-        above = (
-            below if quotient.derivative is None else below.about(derivative=quotient.derivative)
-        )
-        numerator = partial(
-            with_rounded_order, solve, above._replace(is_rounded=False), imaginary=True
-        )
-        children = [numerator, partial(solve, below)][: 1 + quotient.divides]
-        divided = partial(division, asked.about(log=False), *children, numbers=quotient[:4])
-        return by_logarithm(lambda _: divided(), asked) if asked.form.log else divided()
+class Attempt(NamedTuple):
+    """How the two values are computed."""
 
-    # Where the result cancels, the values are needed to their last digit. A scale, which divides out, may remove a
-    # Gaussian whose exponent is too large to be exact.
-    own, loose = question.form.scale, max(SHARE * question.rtol, 2 * EPSILON)
+    scale: int
+    rtol: float
+
+
+def quotient_node(solve: Solver, question: Question, quotient: Quotient) -> Node:
+    """Try the quickest way to the two values first, and others for the points that miss rtol."""
+    rtol = max(SHARE * question.rtol, LAST_DIGIT)
     attempts = [
-        (own, loose),
-        (own, 2 * EPSILON),
-        *((scale, loose) for scale in (1, -1) if quotient.divides),
+        Attempt(question.form.scale, rtol),
+        Attempt(question.form.scale, LAST_DIGIT),  # for a result that cancels
     ]
-    return in_turn(
-        question,
-        [(Turn.MISSES, partial(attempt, question, *each)) for each in dict.fromkeys(attempts)],
-    )
+    if quotient.divides:
+        # A scale divides out, and may remove a Gaussian whose exponent is too large to be exact.
+        attempts += [Attempt(1, rtol), Attempt(-1, rtol)]
+
+    turns = []
+    for attempt in dict.fromkeys(attempts):
+        divide_values = partial(_division_node, solve, quotient, attempt)
+        solver = partial(logarithm_node, divide_values) if question.form.log else divide_values
+        role = f"scale {attempt.scale} at rtol {attempt.rtol:.2g}"
+        turns.append(Turn(role, partial(solver, question)))
+    return in_turn(question, turns)
+
+
+def _division_node(solve: Solver, quotient: Quotient, attempt: Attempt, question: Question) -> Node:
+    denominator = question.with_form(scale=attempt.scale)._replace(rtol=attempt.rtol)
+    numerator = denominator._replace(is_rounded=False)  # a + step need not be a double
+    if quotient.derivative is not None:
+        numerator = numerator.with_form(derivative=quotient.derivative)
+    children = [child("numerator", partial(interpolation_node, solve, imaginary=True), numerator)]
+    if quotient.divides:
+        children.append(child("denominator", solve, denominator))
+    parameters = [quotient.shift, quotient.constant, quotient.factor, quotient.drift]
+    return transform_node("quotient", divide, question, children, parameters)
 
 
 @formula
 def reciprocal(x: Scaled) -> Scaled:
+    """Return 1/x. That of zero overflows."""
     mantissa, exponent, error = normalized(x)
-    error = where(error < 1.0, error / (1.0 - error), math.inf) + DIVISION_ROUNDINGS * EPSILON
-    return where(is_zero(mantissa), (1.0, BEYOND_RANGE, error), (1.0 / mantissa, -exponent, error))  # type: ignore[no-any-return]
+    inherited = where(error < 1.0, error / (1.0 - error), math.inf)
+    error = inherited + DIVISION_ROUNDINGS * EPSILON
+    infinite = (1.0, BEYOND_RANGE, error)
+    result: Scaled = where(is_zero(mantissa), infinite, (1.0 / mantissa, -exponent, error))
+    return result
 
 
-@Step
-def division(node: Any, points: Array, answers: Array, precision: Precision) -> None:
-    n, numbers = len(points), numbers_of(node)
-    shifted, below = on_stack(n, POINT), on_stack(n, ANSWER)
+@formula
+def quotient_of(numerator: Scaled, denominator: Scaled) -> Scaled:
+    """Return numerator / denominator, and NaN for 0/0."""
+    mantissa, exponent, error = product(numerator, reciprocal(denominator), DOUBLE)
+    is_undefined = is_zero(numerator[0]) & is_zero(denominator[0])
+    return where(is_undefined, math.nan, mantissa), exponent, where(is_undefined, math.inf, error)
+
+
+@routine
+def set_numerator_point(point: PointRecord, shift: float, shifted: PointRecord) -> None:
+    """Add shift and step to the order exactly. `interpolation` says where the two rests go."""
+    shift_order(point, shift + point.step.real, shifted)
+    imaginary_part = widened(point.a.imag) + point.step.imag
+    shifted.a = complex(shifted.a.real, high(imaginary_part))
+    shifted.step = complex(0.0, low(imaginary_part))
+    if not math.isfinite(point.z.real):
+        shifted.z = math.nan  # the quotient of two limits is not the limit of the quotient
+
+
+@routine
+def divide(node: NodeRecord, points: Array, answers: Array, precision: Precision) -> None:
+    n = len(points)
+    shift = parameters_of(node)[0]
+    constant = parameters_of(node)[1]
+    factor = parameters_of(node)[2]
+    drift = parameters_of(node)[3]
+
+    shifted = on_stack(n, POINT)
     for i in range(n):
-        shift(points[i], numbers[0] + points[i].step.real, shifted[i])
-        height = widened(points[i].a.imag) + points[i].step.imag
-        shifted[i].a, shifted[i].step = (
-            complex(shifted[i].a.real, high(height)),
-            complex(0.0, low(height)),
-        )
-        shifted[i].z = (
-            points[i].z if math.isfinite(points[i].z.real) else math.nan
-        )  # no limit is taken
-        below[i].mantissa, below[i].exponent, below[i].error, below[i].method = (
-            1.0,
-            0.0,
-            0.0,
-            NO_POINT,
-        )
+        set_numerator_point(points[i], shift, shifted[i])
     ask(node, 0, shifted, answers)
-    if node.count > 1:
-        ask(node, 1, points, below)
+
+    denominators = on_stack(n, ANSWER)
+    if node.child_count > 1:
+        ask(node, 1, points, denominators)
+    else:
+        for i in range(n):  # exactly 1, and by no method
+            denominators[i].mantissa = 1.0
+            denominators[i].exponent = 0.0
+            denominators[i].error = 0.0
+            denominators[i].method = NO_POINT
+
     for start in range(0, n, LANES):
         at = lanes_from(start, n)
-        factor = (widened(points["a"][at]) + 0.5 + points["a_low"][at]) * numbers[2] + numbers[1]
-        above, value = load(columns_of(answers), at, DOUBLE), load(columns_of(below), at, DOUBLE)
-        above = weighted(weight(factor, 0.0, DOUBLE), above, DOUBLE)
-        mantissa, exponent, error = product(above, reciprocal(value), DOUBLE)
-        error = where(is_zero(above[0]) & is_zero(value[0]), math.inf, error)
-        result = where(is_zero(above[0]) & is_zero(value[0]), math.nan, mantissa), exponent, error
-        if numbers[3]:
-            result = total(result, (scaled_by(points["z"][at], numbers[3]), 0.0, 0.0), DOUBLE)
+        coefficient = a_plus_half(points["a"][at], points["a_low"][at]) * factor + constant
+        g = load(columns_of(answers), at, DOUBLE)
+        numerator = weighted(weight(coefficient, 0.0, DOUBLE), g, DOUBLE)
+        result = quotient_of(numerator, load(columns_of(denominators), at, DOUBLE))
+        if drift:
+            result = total(result, (scaled_by(points["z"][at], drift), 0.0, 0.0), DOUBLE)
         store(columns_of(answers), at, result, DOUBLE)
+
     for i in range(n):
-        credit(answers[i], answers[i], below[i])
+        attribute_sum(answers[i], answers[i], denominators[i])
         if answers[i].method == NO_POINT:
-            answers[i].mantissa, answers[i].exponent, answers[i].error = (
-                complex(math.nan, math.nan),
-                0.0,
-                math.inf,
-            )
+            clear_value(answers[i])

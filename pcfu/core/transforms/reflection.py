@@ -1,60 +1,77 @@
-"""Any z, and V, from U in the first quadrant. `identities.reflection` has the formulas."""
+"""U at any z, and V, from U in the first quadrant. `identities.reflection` has the formulas.
+
+Every point has a first term. A point of V, or of U with Re z < 0, has a second term too. The child
+is asked about one array of terms: the first terms of all n points, and then the second terms.
+"""
 
 import cmath
 import math
-from functools import partial
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from ...arithmetic import Precision, kernel, on_stack, routine
 from ...compiled import POINT, Wanted
-from ...contracts import Array
+from ...contracts import Array, Point
 from ...identities import combine, first_term, second_term
-from ..adapters.leaves import IS_V
-from ..dispatch.nodes import ANSWER, Node, Question, Solver, Step, ask, columns_of, delegate
+from ..dispatch.nodes import Node, NodeRecord, Solver, ask, delegate
+from ..dispatch.question import Question
+from ..dispatch.records import ANSWER, FUNCTION_V, columns_of
+from .transform import child, transform_node
 
 
-def by_reflection(solve: Solver, question: Question) -> Node:
-    terms = question.about(function="U")._replace(in_first_quadrant=True)
-    children = [
-        partial(solve, terms),
-        partial(solve, terms.about(scale=-terms.form.scale)),
-    ]  # (-iz)² = -z²
-    return (with_complex_order if question.is_complex else with_real_order)(
-        question, *children[: 1 + abs(terms.form.scale)]
-    )
+class Terms(NamedTuple):
+    points: Array  # the first terms, and then the second
+    paired: Array  # the indices of the points that have a second term
 
 
-def terms_of(points: Array, is_v: bool) -> tuple[Array, Array]:
-    """Return a first term for every point and then the second terms, and which points have those."""
-    terms, paired = np.empty(2 * len(points), POINT), np.empty(len(points), np.int64)
+def reflection_node(solve: Solver, question: Question) -> Node:
+    terms = question.with_form(function="U")._replace(in_first_quadrant=True)
+    if terms.form.scale:
+        # The second term is at -iz, and (-iz)² = -z².
+        opposite = terms.with_form(scale=-terms.form.scale)
+        children = [child("first terms", solve, terms), child("second terms", solve, opposite)]
+    else:
+        children = [child("", solve, terms)]
+    arithmetic = reflect_complex_order if question.is_complex else reflect_real_order
+    return transform_node("reflection", arithmetic, question, children)
+
+
+def terms_of(points: Array, is_v: bool) -> Terms:
+    """Return the terms into which an array of `POINT` records would be reflected."""
+    terms = np.empty(2 * len(points), POINT)
+    paired = np.empty(len(points), np.int64)
     count = split_for_python(points, is_v, terms, paired)
-    return terms[: len(points) + count], paired[:count]
+    return Terms(terms[: len(points) + count], paired[:count])
 
 
 @routine
-def is_in_first_quadrant(point: Any, numbers: Array) -> bool:
+def is_in_first_quadrant(point: Point, parameters: Array) -> bool:
+    """A negative zero lies outside, so that no method meets one on a branch cut."""
     return min(math.copysign(1.0, point.z.real), math.copysign(1.0, point.z.imag)) > 0.0
 
 
 @routine
-def has_two_terms(point: Any, numbers: Array) -> bool:
-    return point.z.real < 0.0  # type: ignore[no-any-return]
+def has_two_terms(point: Point, parameters: Array) -> bool:
+    return point.z.real < 0.0
 
 
 @routine
 def split(points: Array, is_v: bool, terms: Array, paired: Array) -> int:
-    n, count = len(points), 0
+    """Fill in `terms` and `paired`, and return the number of second terms."""
+    n = len(points)
+    count = 0
     for i in range(n):
         terms[i] = points[i]
         terms[i].a, terms[i].z = first_term(points[i].a, points[i].z)
         paired[count] = i
-        count += is_v or points[i].z.real < 0.0
+        count += is_v or points[i].z.real < 0.0  # a branch would be mispredicted half the time
     for k in range(count):
-        first, second = terms[paired[k]], terms[n + k]
+        first = terms[paired[k]]
+        second = terms[n + k]
         second.a, second.z = second_term(first.a, first.z)
-        second.a_low, second.step = -first.a_low, first.step
+        second.a_low = -first.a_low
+        second.step = first.step
     return count
 
 
@@ -64,45 +81,54 @@ def split_for_python(points: Array, is_v: bool, terms: Array, paired: Array) -> 
 
 
 @routine
-def reflect(node: Any, points: Array, a: Array, answers: Array, precision: Precision) -> None:
-    n, is_v = len(points), node.function == IS_V
-    terms, paired = on_stack(2 * n, POINT), on_stack(n, np.int64)
-    size = n + split(points, is_v, terms, paired)
-    found, every = on_stack(node.rows * size, ANSWER), on_stack(size, np.int64)
-    if node.count == 1:
+def reflect(
+    node: NodeRecord, points: Array, a: Array, answers: Array, precision: Precision
+) -> None:
+    """`a` has the points' orders, in the type for which the coefficients are to be compiled."""
+    n = len(points)
+    is_v = node.function == FUNCTION_V
+    terms = on_stack(2 * n, POINT)
+    paired = on_stack(n, np.int64)
+    pair_count = split(points, is_v, terms, paired)
+    size = n + pair_count
+
+    found = on_stack(node.rows * size, ANSWER)
+    indices = on_stack(size, np.int64)
+    if node.child_count == 1:
         ask(node, 0, terms[:size], found)
     else:
         for i in range(size):
-            every[i] = i
-        for k in range(1 + (size > n)):
-            delegate(node, k, terms[:size], every[n:] if k else every[:n], found)
-    wanted = Wanted(node.values, node.slopes)
-    combine(
-        a,
-        points["a_low"],
-        points["z"],
-        paired[: size - n],
-        is_v,
-        columns_of(found),
-        wanted,
-        precision,
-    )
+            indices[i] = i
+        for k in range(2 if pair_count else 1):
+            delegate(node, k, terms[:size], indices[n:] if k else indices[:n], found)
+
+    wanted = Wanted(node.wants_values, node.wants_slopes)
+    columns = columns_of(found)
+    combine(a, points["a_low"], points["z"], paired[:pair_count], is_v, columns, wanted, precision)
+
+    # `combine` has left each sum in its first term's place, and in the second term's exponent the
+    # number of bits by which that term is the larger. A sum bears its larger term's method.
     for row in range(node.rows):
-        for k in range(size - n):  # a sum bears the name of its larger term's method
-            total, second = found[row * size + paired[k]], found[row * size + n + k]
-            if cmath.isnan(total.mantissa):
-                total.method = min(total.method, second.method)
+        for k in range(pair_count):
+            summed = found[row * size + paired[k]]
+            second = found[row * size + n + k]
+            if cmath.isnan(summed.mantissa):
+                summed.method = min(summed.method, second.method)  # none, if either was declined
             elif second.exponent > 0:
-                total.method = second.method
+                summed.method = second.method
         for i in range(n):
             answers[row * n + i] = found[row * size + i]
 
 
-@Step
-def with_real_order(node: Any, points: Array, answers: Array, precision: Precision) -> None:
+@routine
+def reflect_real_order(
+    node: NodeRecord, points: Array, answers: Array, precision: Precision
+) -> None:
     reflect(node, points, points["a"].real, answers, precision)
 
 
-@Step
-def with_complex_order(node: Any, points: Array, answers: Array, precision: Precision) -> None:
+@routine
+def reflect_complex_order(
+    node: NodeRecord, points: Array, answers: Array, precision: Precision
+) -> None:
     reflect(node, points, points["a"], answers, precision)

@@ -1,0 +1,129 @@
+"""A method as a subtree: the transforms for what it lacks, its predicate, and its leaf."""
+
+from functools import partial
+from typing import Self
+
+import numpy as np
+
+from ...compiled import CompiledMethod, Entry, as_records
+from ...contracts import NO_METHOD, Array, Declarations, Plugin, Points
+from ...plugins.faults import ignore_faults
+from ..dispatch.by_region import by_region
+from ..dispatch.callbacks import python_node, to_answers
+from ..dispatch.nodes import Child, Node, declining_node
+from ..dispatch.question import Question
+from ..dispatch.records import declined_answers
+from ..transforms.reflection import terms_of
+from ..transforms.rounding import rounding_node
+from .adapter import Adapter
+from .entries import entry_node
+from .leaks import entry_leaks
+from .method_ids import MethodIds
+from .selection import add_transforms
+from .validation import check_approximation, check_details, copy_column, is_in_force
+
+
+class MethodAdapter(Adapter):
+    kind = "method"
+
+    def __init__(self, method: Plugin, spec: str, method_ids: MethodIds) -> None:
+        declared = Declarations.of(method)
+        is_compiled = isinstance(method, CompiledMethod) and is_in_force(
+            method, "entry", "evaluate"
+        )
+        if is_compiled:  # a `Batch` has no field that could ask for these
+            declared = declared._replace(forms=declared.forms - {"log", "order"})
+        super().__init__(method, method.name, spec, method_ids, declared)
+        self.has_entry = is_compiled and is_in_force(method, "entry", "is_valid")
+        self.keeps_to_predicate = True
+
+    def beyond_predicate(self) -> Self:
+        other = self._copy()
+        other.keeps_to_predicate = False
+        return other
+
+    def all_methods(self) -> list["MethodAdapter"]:
+        return [self]
+
+    def is_valid(self, points: Points) -> Array:
+        """A point that the method gets by reflection is valid if all its terms are."""
+        has_complex_order = points.a.dtype.kind == "c"
+        if has_complex_order and not self.declared.complex_order:
+            return np.zeros(len(points), bool)
+        has_negative_part = np.signbit(points.z.view(np.float64)).any()
+        if self.declared.whole_plane or not has_negative_part:
+            return self._ask_predicate(points)
+
+        terms, paired = terms_of(as_records(points), points.form.function == "V")
+        a = terms["a"] if has_complex_order else terms["a"].real
+        form = points.form._replace(function="U")
+        is_term_valid = self._ask_predicate(Points(a, terms["z"], terms["a_low"], form))
+        valid = is_term_valid[: len(points)].copy()
+        valid[paired] &= is_term_valid[len(points) :]
+        return valid
+
+    def node(self, question: Question) -> Node:
+        solve = partial(add_transforms, self._leaf, self.declared)
+        return rounding_node(solve, question) if self.declared.gives_low else solve(question)
+
+    def _leaf(self, question: Question) -> Node:
+        """Build the node for a question that the method can take as it is."""
+        if self.has_entry:
+            with ignore_faults(Exception, SystemExit):  # the Python leaf will meet and report it
+                entry = Entry(*self.plugin.entry(question.rtol)).checked()
+                if not (self.keeps_to_predicate and entry_leaks(self.plugin, self.spec, question)):
+                    return self._compiled_leaf(question, entry)
+        answer = partial(self._answer_where_valid, question.rtol)
+        return python_node(f"{self.label}, in Python", question, answer)
+
+    def _compiled_leaf(self, question: Question, entry: Entry) -> Node:
+        answer = partial(self._answer, question.rtol)
+        in_python = partial(python_node, f"{self.label}, in Python", question, answer)
+        if self.method_ids.keeps_details and entry.details:  # which only `evaluate` returns
+            leaf = in_python()
+        else:
+            leaf = entry_node(f"{self.label}, compiled", question, entry, self.method_id, in_python)
+        if not (self.keeps_to_predicate and entry.predicate):
+            return leaf
+        regions = [
+            Child("not valid", partial(declining_node, question)),
+            Child("valid", lambda: leaf),
+        ]
+        return by_region(question, entry.predicate, regions, entry.parameters)
+
+    def _ask_predicate(self, points: Points) -> Array:
+        def ask() -> Array:
+            valid = np.asarray(self.plugin.is_valid(points))
+            if valid.dtype.kind != "b":
+                raise TypeError(f"is_valid returned {valid.dtype}, not booleans")
+            return copy_column(valid, bool, len(points), "is_valid's answer")
+
+        if not (self.keeps_to_predicate and len(points)):
+            return np.ones(len(points), bool)
+        return self.run_plugin_code(ask, otherwise=lambda: np.zeros(len(points), bool))
+
+    def _answer_where_valid(self, rtol: float, points: Points) -> Array:
+        valid = self._ask_predicate(points)
+        if valid.all():
+            return self._answer(rtol, points)
+        answers = declined_answers(len(points))
+        if valid.any():
+            answers[valid] = self._answer(rtol, points[valid])
+        return answers
+
+    def _answer(self, rtol: float, points: Points) -> Array:
+        size = len(points)
+
+        def evaluate() -> Array:
+            self.method_ids.python_points += size
+            answer = self.plugin.evaluate(points, rtol)
+            found = check_approximation(answer, size, with_low=self.declared.gives_low)
+            ids = np.full(size, self.method_id)
+            if found.method is not None:  # as in `Approximation.declined`, which it may have filled
+                ids[(found.method == NO_METHOD) & np.isnan(found.value)] = NO_METHOD
+            if self.method_ids.keeps_details and found.details:
+                ids = self.method_ids.attach_details(ids, check_details(found.details, size))
+            found.method = ids
+            return to_answers(found)
+
+        return self.run_plugin_code(evaluate, otherwise=partial(declined_answers, size))

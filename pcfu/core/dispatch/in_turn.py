@@ -1,0 +1,126 @@
+"""The node that tries its children in turn, until each point's estimate meets rtol.
+
+The first child answers all points. Each later one is asked only about those that still miss. If no
+answer meets rtol, the one with the smallest estimate stands. All escalation in pcfu is this loop.
+"""
+
+import cmath
+from collections.abc import Sequence
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arithmetic import EXPONENT_RANGE, kernel, nearest_whole, on_stack, routine
+from ...contracts import NO_METHOD, Array
+from .nodes import Builder, Child, Node, NodeRecord, ask, ask_about, parameters_of
+from .question import Question
+from .records import ANSWER, Answer, decline
+
+
+class Takes(IntEnum):
+    """Which of the points that still miss rtol a child is asked about."""
+
+    MISSES = 0  # all of them
+    WHOLE_ORDERS = 1  # all of them, but the turn is skipped if no point has a whole order of D
+    DECLINED = 2  # those that have no value at all
+    LAST_WORD = 3  # all of them, and its answers stand even where they are worse
+    VALUES = 4  # those whose value misses. It answers that row alone, and cannot come first.
+    SLOPES = 5  # those whose slope misses, likewise
+
+
+class Turn(NamedTuple):
+    role: str  # for the printed tree
+    build: Builder
+    takes: Takes = Takes.MISSES
+
+
+def in_turn(question: Question, turns: Sequence[Turn]) -> Node:
+    if len(turns) == 1:
+        return turns[0].build()
+    children = [Child(turn.role, turn.build) for turn in turns]
+    return Node("in turn", escalate, question, children, parameters=[turn.takes for turn in turns])
+
+
+@kernel
+def escalate(node: NodeRecord, points: Array, answers: Array) -> None:
+    n = len(points)
+    rtol = node.rtol
+    takes = parameters_of(node)
+    slopes_start = len(answers) - n  # zero if there is only one row
+
+    first = 0
+    while first < node.child_count and is_skipped(takes[first], points):
+        first += 1
+    if first == node.child_count:
+        for i in range(len(answers)):
+            decline(answers[i])
+        return
+    ask(node, first, points, answers)
+
+    missed = on_stack(n, np.int64)
+    miss_count = 0
+    for i in range(n):
+        if (answers[i].error > rtol) | (answers[slopes_start + i].error > rtol):
+            missed[miss_count] = i
+            miss_count += 1
+    if miss_count == 0:
+        return
+
+    listed = on_stack(n, np.int64)
+    for k in range(first + 1, node.child_count):
+        if is_skipped(takes[k], points):
+            continue
+        first_row = slopes_start if takes[k] == Takes.SLOPES.value else 0
+        last_row = 0 if takes[k] == Takes.VALUES.value else slopes_start
+        count = 0
+        for i in missed[:miss_count]:
+            first_is_open = is_unsettled(answers[first_row + i], rtol, takes[k])
+            if first_is_open or is_unsettled(answers[last_row + i], rtol, takes[k]):
+                listed[count] = i
+                count += 1
+        if count:
+            retry(node, k, points, listed[:count], answers[first_row : last_row + n], takes[k])
+
+
+@routine
+def is_skipped(takes: float, points: Array) -> bool:
+    """Tell whether a turn is for whole orders of D, and no point has one."""
+    if takes != Takes.WHOLE_ORDERS.value:
+        return False
+    has_whole_order = False
+    for i in range(len(points)):
+        v = -0.5 - points[i].a.real
+        has_whole_order |= (v == nearest_whole(v)) & (v >= 0.0)
+    return not has_whole_order
+
+
+@routine
+def is_unsettled(answer: Answer, rtol: float, takes: float) -> bool:
+    """Tell whether a turn should try to improve this answer."""
+    # Below this size the exponent is itself rounded, so no further work could give a right digit.
+    is_surely_zero = answer.exponent + 2 * answer.error < -EXPONENT_RANGE
+    is_for_this_turn = takes != Takes.DECLINED.value or cmath.isnan(answer.mantissa)
+    return answer.error > rtol and not is_surely_zero and is_for_this_turn
+
+
+@routine
+def retry(
+    node: NodeRecord, k: int, points: Array, listed: Array, answers: Array, takes: float
+) -> None:
+    """Ask child k about the listed points, and keep those of its answers that are better.
+
+    An answer that is settled stays, so a value does not depend on whether its slope was retried.
+    """
+    rows = len(answers) // len(points)
+    found = on_stack(rows * len(listed), ANSWER)
+    ask_about(node, k, points, listed, found)
+    for row in range(rows):
+        for j in range(len(listed)):
+            at = row * len(points) + listed[j]
+            new = found[row * len(listed) + j]
+            is_first_value = cmath.isnan(answers[at].mantissa) and new.method != NO_METHOD
+            is_better = new.error < answers[at].error or is_first_value
+            has_last_word = takes == Takes.LAST_WORD.value
+            if (is_better or has_last_word) and is_unsettled(answers[at], node.rtol, takes):
+                answers[at] = new
