@@ -1,4 +1,5 @@
 import ast
+from importlib import import_module
 
 import pytest
 
@@ -42,12 +43,10 @@ def test_core_and_registry_stay_apart(root, files, forbidden):
 
 
 def test_import_is_light(python):
-    assert (
-        python(
-            "import sys, pcfu; pcfu.U(1, 2); print({'matplotlib', 'flint', 'jax'} & set(sys.modules))"
-        )
-        == "set()\n"
-    )
+    code = "import sys, pcfu; pcfu.U(1, 2); print(*sys.modules)"
+    loaded = set(python(code).split())
+    assert "numba" in loaded
+    assert not loaded & {"matplotlib", "flint", "jax"}
 
 
 def test_few_modules_know_how_an_interrupt_is_told_from_a_fault(root):
