@@ -3,22 +3,16 @@
 import os
 from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-import pcfu
-from pcfu.contracts import Array
-from pcfu.functions import function_named
 from pcfu.internal import refresh_kernels
 
-from .measuring.external import resolve_subject, split_off_exponent
-from .measuring.measure import CHUNK, measure_sample
+from .measuring.external import resolve_subject
+from .measuring.measure import measure_sample
 from .measuring.oracle import with_oracle
 from .measuring.runs import Run
 from .measuring.sampling import At, Box, Sample
 from .measuring.subjects import PluginSubject
-from .measuring.truth import cached_reference
 from .measuring.workers import Workers
+from .reference import true_error as true_error
 
 POINTS = 20_000
 
@@ -76,41 +70,3 @@ def measure(
         if oracle and isinstance(subject, PluginSubject)
         else run
     )
-
-
-def true_error(
-    values: ArrayLike,
-    a: ArrayLike,
-    z: ArrayLike,
-    function: str = "U",
-    *,
-    derivative: bool | str = False,
-    scale: int = 0,
-    log: bool = False,
-    workers: int | None = None,
-) -> Any:
-    """Return the relative errors of any values against Arb: infinite for NaN, and NaN where nothing is certified."""
-    form: dict[str, Any] = {
-        "function": function,
-        "derivative": derivative,
-        "scale": scale,
-        "log": log,
-    }
-    pcfu.evaluate([], [], **form)  # reports a bad option
-    arrays = np.broadcast_arrays(*(np.asarray(x, np.complex128) for x in (values, a, z)))
-    given, orders, arguments = (array.ravel() for array in arrays)
-    if function_named(function).real_only and (orders.imag.any() or arguments.imag.any()):
-        raise ValueError(f"{function} takes real a and x only")
-    orders = orders if orders.imag.any() else orders.real
-
-    def errors_of(values: Array, a: Array, z: Array) -> Array:
-        return cached_reference(a, z, **form).error_of(*split_off_exponent(values))
-
-    chunks = [
-        tuple(x[i : i + CHUNK] for x in (given, orders, arguments))
-        for i in range(0, len(given), CHUNK)
-    ]
-    errors = np.concatenate(
-        [np.empty(0), *Workers(workers).map(errors_of, chunks, len(chunks), "Arb")]
-    )
-    return errors.reshape(arrays[0].shape)[()]

@@ -5,7 +5,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from flint import acb
+from numpy.typing import ArrayLike
 
 import pcfu
 from pcfu.contracts import Array
@@ -13,10 +15,17 @@ from pcfu.files import replacing
 from pcfu.functions import function_named
 from pcfu.methods.parts.balls import working_precision
 
+from .measuring.external import split_off_exponent
 from .measuring.measure import CHUNK
 from .measuring.progress import progress
 from .measuring.sampling import Sample
-from .measuring.truth import FIRST_PRECISION, LARGEST_EXPONENT, LAST_PRECISION, ball
+from .measuring.truth import (
+    FIRST_PRECISION,
+    LARGEST_EXPONENT,
+    LAST_PRECISION,
+    ball,
+    cached_reference,
+)
 from .measuring.workers import Workers
 
 HEADER = "a_re,a_im,z_re,z_im,value_re,value_im\n"
@@ -79,3 +88,41 @@ def _decimal(part: Any, value: Any) -> str:
     if part.rel_accuracy_bits() < PART_BITS or abs(exponent) > LARGEST_EXPONENT:
         return ""
     return f"{_DECIMAL.multiply(Decimal(digits), _DECIMAL.power(2, exponent)):.{DIGITS - 1}e}"
+
+
+def true_error(
+    values: ArrayLike,
+    a: ArrayLike,
+    z: ArrayLike,
+    function: str = "U",
+    *,
+    derivative: bool | str = False,
+    scale: int = 0,
+    log: bool = False,
+    workers: int | None = None,
+) -> Any:
+    """Return the relative errors of any values against Arb: infinite for NaN, and NaN where nothing is certified."""
+    form: dict[str, Any] = {
+        "function": function,
+        "derivative": derivative,
+        "scale": scale,
+        "log": log,
+    }
+    pcfu.evaluate([], [], **form)  # reports a bad option
+    arrays = np.broadcast_arrays(*(np.asarray(x, np.complex128) for x in (values, a, z)))
+    given, orders, arguments = (array.ravel() for array in arrays)
+    if function_named(function).real_only and (orders.imag.any() or arguments.imag.any()):
+        raise ValueError(f"{function} takes real a and x only")
+    orders = orders if orders.imag.any() else orders.real
+
+    def errors_of(values: Array, a: Array, z: Array) -> Array:
+        return cached_reference(a, z, **form).error_of(*split_off_exponent(values))
+
+    chunks = [
+        tuple(x[i : i + CHUNK] for x in (given, orders, arguments))
+        for i in range(0, len(given), CHUNK)
+    ]
+    errors = np.concatenate(
+        [np.empty(0), *Workers(workers).map(errors_of, chunks, len(chunks), "Arb")]
+    )
+    return errors.reshape(arrays[0].shape)[()]

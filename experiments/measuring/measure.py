@@ -2,11 +2,9 @@
 
 import hashlib
 import os
-import shutil
 import warnings
 from collections import ChainMap
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -17,14 +15,15 @@ import numpy as np
 import pcfu
 from pcfu.arithmetic import EPSILON
 from pcfu.contracts import Approximation, Array
-from pcfu.files import ignore_file_errors
 from pcfu.identities import residual
 from pcfu.plugins.faults import mark_running
 
 from . import store
-from .identity import identity
+from .checkpoints import _resumed, identity
+from .checkpoints import checkpoints_in as checkpoints_in
+from .info import circumstances
 from .progress import counting_in, progress
-from .runs import DETAIL, Run, circumstances
+from .runs import DETAIL, Run
 from .sampling import Sample
 from .subjects import PLAIN_FORM, PluginSubject, Subject, silence_warnings, site_of
 from .truth import cached_reference
@@ -130,15 +129,6 @@ def _differs_here(subject: Subject, a: Array, z: Array, found: dict[str, Array])
     )
 
 
-@contextmanager
-def checkpoints_in(out: str | os.PathLike[str], job: str) -> Iterator[Path]:
-    """Lend a folder for checkpoints, which is removed only if the job ends well."""
-    Path(out).mkdir(parents=True, exist_ok=True)
-    folder = Path(out, f".pcfu-checkpoints-{hashlib.sha256(job.encode()).hexdigest()[:8]}")
-    yield folder
-    shutil.rmtree(folder, ignore_errors=True)
-
-
 def measure_chunk(
     subject: Subject, recurrence: bool, tally: Path, a: Array, z: Array
 ) -> store.Record:
@@ -181,12 +171,6 @@ def recurrence_test(subject: Subject, a: Array, z: Array) -> Array:
                         pcfu.Points(orders[kind], z[kind]).shifted(step), subject.rtol
                     )
     return np.nan_to_num(residual(a, z, values)[0], nan=np.inf, posinf=np.inf)
-
-
-def _resumed(path: Path) -> store.Record | None:
-    with ignore_file_errors(ValueError):
-        return store.load(path, "chunk")
-    return None
 
 
 def _joined(records: list[store.Record], a: Array, z: Array, info: dict[str, Any]) -> Run:

@@ -1,13 +1,10 @@
 """A run: what was measured at each point, and how. Figures and tables are made from runs alone."""
 
 import os
-import platform
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
-from datetime import UTC, datetime
 from enum import IntEnum
 from functools import cached_property
-from importlib.metadata import version
 from operator import attrgetter
 from pathlib import Path
 from typing import Any
@@ -17,11 +14,11 @@ import numpy as np
 import pcfu
 from pcfu.console import REMARK
 from pcfu.contracts import Array
-from pcfu.plugins.registry import get_registry
 
 from . import store
 from .borders import REGIONS, Borders
 from .causes import Evidence, causes_of
+from .info import _from_format_1
 from .point_commands import PythonCall, point_command
 from .sensitivity import cancellation, condition_numbers
 from .subjects import PLAIN_FORM
@@ -324,41 +321,3 @@ def _rounded(mantissa: Array, exponent: Array) -> Array:
     value, power = np.empty(len(mantissa), complex), np.clip(exponent, -5000, 5000).astype(np.int32)
     value.real, value.imag = np.ldexp(mantissa.real, power), np.ldexp(mantissa.imag, power)
     return value
-
-
-def _from_format_1(info: dict[str, Any]) -> dict[str, Any]:
-    subject, borders = info["subject"], Borders.from_format_1(info["subject"]["strategy"])
-    is_method = subject["strategy"] == "adaptive" and [subject["label"]] == subject["methods"]
-    added = {"borders": borders and borders._asdict(), "is_method": is_method, "log": False}
-    options = info["eval_options"] + ["--beyond-predicate"] * subject["beyond_predicate"]
-    return info | {"subject": subject | added, "eval_options": options}
-
-
-def circumstances() -> dict[str, Any]:
-    """Return the date, versions, plugins and machine."""
-    packages = "numpy", "scipy", "numba", "mpmath", "python-flint"
-    return {
-        "date": datetime.now(UTC).isoformat(timespec="seconds"),
-        "versions": {"pcfu": pcfu.__version__, "python": platform.python_version()}
-        | {p: version(p) for p in packages},
-        "plugins": {
-            name: entry.origin
-            for kind in get_registry().entries.values()
-            for name, entry in sorted(kind.items())
-        },
-        "plugin_problems": [f"{origin}: {cause}" for origin, cause in get_registry().problems],
-        "machine": {
-            "system": platform.platform(),
-            "processor": _processor(),
-            "cores": os.cpu_count(),
-        },
-    }
-
-
-def _processor() -> str:
-    listing = Path("/proc/cpuinfo")
-    lines = listing.read_text().splitlines() if listing.exists() else []
-    return next(
-        (line.partition(":")[2].strip() for line in lines if line.startswith("model name")),
-        platform.processor(),
-    )

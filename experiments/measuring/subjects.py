@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any, TypedDict
+from typing import Any
 
 import pcfu
 from pcfu.contracts import DEFAULT_RTOL, Array
@@ -23,21 +23,12 @@ from pcfu.plugins.faults import collect_faults, mark_running
 from pcfu.plugins.registry import get_registry
 
 from .borders import Borders
-from .point_commands import PythonCall, point_command
-from .python_calls import Writer, are_alike, is_known_to_commands
+from .forms import PLAIN_FORM as PLAIN_FORM
+from .forms import FormOptions as FormOptions
+from .forms import full_form as full_form
+from .point_commands import PythonCall, Writer, are_alike, is_known_to_commands, point_command
 from .settings import settings_of
 
-
-class FormOptions(TypedDict):
-    """What is measured, as the keywords of `pcfu.evaluate`."""
-
-    function: str
-    derivative: bool | str
-    scale: int
-    log: bool
-
-
-PLAIN_FORM = {"function": "U", "derivative": False, "scale": 0, "log": False}
 IN_PYTHON = 0.02  # the share of the points from which Python's part decides a time
 
 _catching = threading.RLock()  # Python has one list of warning filters for all threads
@@ -48,12 +39,6 @@ def silence_warnings() -> Iterator[list[str]]:
     """Silence all warnings, and collect the complaints about plugins."""
     with _catching, collect_faults() as faults:
         yield faults
-
-
-def full_form(form: dict[str, Any]) -> dict[str, Any]:
-    if unknown := sorted(form.keys() - PLAIN_FORM.keys()):
-        raise TypeError(f"unknown option {unknown[0]!r}")
-    return PLAIN_FORM | form
 
 
 @dataclass(frozen=True)
