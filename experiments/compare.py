@@ -1,12 +1,11 @@
-"""Several methods or strategies on the same points."""
+"""`compare`, the work behind `pcfu compare`: several subjects' errors and times on one sample."""
 
 import os
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import chain
-from typing import Any
+from typing import NamedTuple, Unpack
 
 import numpy as np
 
@@ -16,23 +15,23 @@ from pcfu.isolation import run_isolated
 
 from .map import POINTS
 from .measuring import timing
-from .measuring.external import resolve_subject
+from .measuring.external import SubjectLike, resolve_subject
+from .measuring.info import Cost
 from .measuring.measure import CHUNK, measure_sample
 from .measuring.oracle import methods_of, with_oracle
 from .measuring.progress import progress
 from .measuring.runs import Run
 from .measuring.sampling import At, Box, Sample
-from .measuring.subjects import PluginSubject, Subject, silence_warnings
-from .measuring.timing import in_turns, points_within
+from .measuring.subjects import PluginSubject, Subject, SubjectOptions, silence_warnings
 from .measuring.truth import Reference, cached_reference
 from .measuring.workers import Workers
 from .tables import unlike_ways
 
-RTOLS = (1e-3, 1e-6, 1e-9, 1e-12, 1e-13, 1e-14, 1e-15)
+RTOLS = (1e-3, 1e-6, 1e-9, 1e-12, 1e-13, 1e-14, 1e-15)  # at which subjects are timed
 
 
 def compare(
-    subjects: Sequence[Any],
+    subjects: Sequence[SubjectLike],
     box: Box | None = None,
     *,
     points: int = POINTS,
@@ -44,113 +43,168 @@ def compare(
     scheduler: str | None = None,
     timeout: float | None = None,
     checkpoints: str | os.PathLike[str] | None = None,
-    **options: Any,
+    **options: Unpack[SubjectOptions],
 ) -> list[Run]:
-    """Measure each subject as `measure` does, then time them in turns on one core while rtol varies.
+    """Measure each subject as `measure` does, then time them in turns on one core as rtol varies.
 
-    The timings are in each run's `info`: "microseconds" at the run's own rtol, "costs" for all, "way" for how it ran,
-    and for a strategy "over_oracle", its time over that of the oracle on its own methods.
+    The timings are in each run's `info`: "microseconds" for a point at the run's own rtol, "costs"
+    for every rtol, and "way" for how the subject ran. With `oracle`, a strategy also has
+    "over_oracle", its time over that of the oracle on its own methods.
     """
-    refresh_kernels()
-    resolved = distinctly_labelled([resolve_subject(what, timeout, **options) for what in subjects])
-    pool, sample = (
-        Workers(workers, scheduler, timeout),
-        Sample.of(box, points, seed, at, options.get("function", "U")),
-    )
+    refresh_kernels()  # the user may have edited a kernel since it was compiled
+    resolved = [resolve_subject(what, timeout=timeout, **options) for what in subjects]
+    resolved = distinctly_labelled(resolved)
+    pool = Workers(count=workers, scheduler=scheduler, timeout=timeout)
+    sample = Sample.of(box, points, seed, at, function=options.get("function", "U"))
     runs = [measure_sample(subject, sample, pool, checkpoints, recurrence) for subject in resolved]
-    strategies = {
-        i: each
-        for i, each in enumerate(resolved)
-        if isinstance(each, PluginSubject) and not each.is_method
-    }
-    if oracle and strategies:
-        judged = with_oracle(
-            [runs[i] for i in strategies], list(strategies.values()), pool, checkpoints
-        )
-        for (i, strategy), run in zip(strategies.items(), judged, strict=True):
-            runs[i] = run
-            run.info["over_oracle"] = run_isolated(
-                over_oracle, strategy, sample, run.oracle, timeout=timeout
-            )
+    if oracle:
+        runs = _with_timed_oracles(runs, resolved, pool, checkpoints)
     add_costs(runs, resolved, RTOLS, timeout)
     return runs
 
 
 def distinctly_labelled(subjects: Sequence[Subject]) -> list[Subject]:
-    labels = [subject.label for subject in subjects]
-    return [
-        replace(x, label=f"{x.label}-{i + 1}") if x.label in labels[:i] else x
-        for i, x in enumerate(subjects)
-    ]
+    """Return the subjects, with its position from 1 added to each label that occurred before."""
+    seen = set()
+    labelled = []
+    for position, subject in enumerate(subjects, start=1):
+        if subject.label in seen:
+            labelled.append(replace(subject, label=f"{subject.label}-{position}"))
+        else:
+            labelled.append(subject)
+        seen.add(subject.label)
+    return labelled
+
+
+# Each strategy beside its oracle
+
+
+def _with_timed_oracles(
+    runs: Sequence[Run],
+    subjects: Sequence[Subject],
+    pool: Workers,
+    checkpoints: str | os.PathLike[str] | None,
+) -> list[Run]:
+    """Return the runs, those of strategies with their oracle and `info["over_oracle"]`."""
+    strategies = {
+        index: subject
+        for index, subject in enumerate(subjects)
+        if isinstance(subject, PluginSubject) and not subject.is_method
+    }
+    runs = list(runs)
+    if not strategies:
+        return runs
+    strategy_runs = [runs[index] for index in strategies]
+    strategy_runs = with_oracle(strategy_runs, list(strategies.values()), pool, checkpoints)
+    for (index, strategy), run in zip(strategies.items(), strategy_runs, strict=True):
+        run.info["over_oracle"] = run_isolated(
+            _time_over_oracle, strategy, run.a, run.z, run.oracle, timeout=pool.timeout
+        )
+        runs[index] = run
+    return runs
+
+
+def _time_over_oracle(strategy: PluginSubject, a: Array, z: Array, oracle: Array) -> float:
+    """Return the strategy's time over its oracle's. `oracle` is the array `Run.oracle`."""
+    methods = methods_of(strategy)
+    winners = np.full(len(oracle), -1)
+    for index, label in enumerate(methods):
+        winners[oracle == label] = index
+    return timing.time_beside_oracle(strategy, list(methods.values()), winners, a, z).over_oracle
+
+
+# The cost of each subject as rtol varies
 
 
 def add_costs(
     runs: Sequence[Run], subjects: Sequence[Subject], rtols: Sequence[float], timeout: float | None
 ) -> None:
+    """Time the subjects at `rtols` and at the runs' own, and record that in the runs' `info`.
+
+    The runs must have the same points, form and rtol. A warning tells if the subjects took
+    different code paths, since their times then say little about the methods.
+    """
     if not runs:
         return
-    rtols = sorted({*rtols, runs[0].rtol})
+    first = runs[0]
+    rtols = sorted({*rtols, first.rtol})
+    # One chunk of points is enough. It is drawn at random, since a user's points may be sorted.
+    chosen = np.random.default_rng(0).permutation(len(first))[:CHUNK]
     with progress("timing"):
-        timings = run_isolated(
-            timed, subjects, rtols, *_spread_out(runs[0].a, runs[0].z), timeout=timeout
+        costs_by_run = run_isolated(
+            _measure_costs, subjects, rtols, first.a[chosen], first.z[chosen], timeout=timeout
         )
-    for run, costs in zip(runs, timings, strict=True):
-        own = next(cost for cost in costs if cost["rtol"] == run.rtol)
-        run.info.update(microseconds=own["microseconds"], way=own["way"], costs=costs)
-    if caution := unlike_ways({run.label: run.info["way"] for run in runs}):
+    for run, costs in zip(runs, costs_by_run, strict=True):
+        at_own_rtol = next(cost for cost in costs if cost["rtol"] == run.rtol)
+        run.info["microseconds"] = at_own_rtol["microseconds"]
+        run.info["way"] = at_own_rtol["way"]
+        run.info["costs"] = costs
+    caution = unlike_ways({run.label: run.info["way"] for run in runs})
+    if caution:
         warnings.warn(caution, stacklevel=3)
 
 
-def timed(
+class _Trial(NamedTuple):
+    """A warm call of one subject at one rtol, with those keys of `Cost` that need no timing."""
+
+    call: timing.TimedCall
+    rtol: float
+    p99: float
+    points: int
+    way: str
+
+
+def _measure_costs(
     subjects: Sequence[Subject], rtols: Sequence[float], a: Array, z: Array
-) -> list[list[dict[str, Any]]]:
-    """Return, for each subject and rtol, the median and the quartiles of the time, and the error that it achieved."""
+) -> list[list[Cost]]:
+    """Return each subject's cost at each rtol. All of these calls are timed in the same turns."""
     truth = cached_reference(a, z, **subjects[0].form)
-    calls = []
-    costs: list[dict[str, Any]] = []
-    # Only a plugin is told rtol.
-    variants = [
-        [replace(x, rtol=rtol) for rtol in rtols] if isinstance(x, PluginSubject) else [x]
-        for x in subjects
-    ]
+    trials = []
+    owners = []  # the index of each trial's subject
     with silence_warnings():
-        for subject in chain.from_iterable(variants):
-            size = min(points_within(timing.CALL_SECONDS, subject, a, z, CHUNK), len(z))
-            calls.append(partial(subject.evaluate, a[:size], z[:size]))
-            result = calls[-1]()
-            error = Reference(*(column[:size] for column in truth)).error_of(
-                result.mantissa, result.exponent
-            )
-            error = error[(result.method != "") & ~np.isnan(error)]
-            p99 = float(np.quantile(error, 0.99, method="higher")) if len(error) else np.nan
-            costs.append(
-                {
-                    "rtol": subject.rtol,
-                    "p99": p99,
-                    "points": size,
-                    "way": subject.way(a[:size], z[:size]),
-                }
-            )
-        turns = in_turns(calls, timing.TIMING_SECONDS * len(calls))
-    for cost, seconds in zip(costs, turns.T, strict=True):
-        low, middle, high = np.quantile(1e6 * seconds / cost["points"], [0.25, 0.5, 0.75]).tolist()
-        cost |= {"microseconds": middle, "quartiles": [low, high]}
-    in_order = iter(costs)
-    return [[next(in_order) for _ in own] for own in variants]
+        for index, subject in enumerate(subjects):
+            for variant in _at_each_rtol(subject, rtols):
+                trials.append(_prepare_trial(variant, a, z, truth))
+                owners.append(index)
+        calls = [trial.call for trial in trials]
+        turns = timing.in_turns(calls, budget=timing.TIMING_SECONDS * len(calls))
+
+    costs: list[list[Cost]] = [[] for _ in subjects]
+    for index, trial, seconds in zip(owners, trials, turns.T, strict=True):
+        costs[index].append(_cost_of(trial, seconds))
+    return costs
 
 
-def over_oracle(subject: PluginSubject, sample: Sample, winners: Array) -> float:
-    """Return the subject's time over its oracle's. `winners` has the label of the oracle's method at each point."""
-    methods = methods_of(subject)
-    indices = np.full(len(winners), -1)
-    for i, label in enumerate(methods):
-        indices[winners == label] = i
-    return timing.time_beside_oracle(
-        subject, list(methods.values()), indices, sample.a, sample.z
-    ).over_oracle
+def _at_each_rtol(subject: Subject, rtols: Sequence[float]) -> list[Subject]:
+    if not isinstance(subject, PluginSubject):  # only a plugin is told rtol
+        return [subject]
+    return [replace(subject, rtol=rtol) for rtol in rtols]
 
 
-def _spread_out(*columns: Array) -> list[Array]:
-    """Draw rows at random, since a user's own points may be sorted."""
-    chosen = np.random.default_rng(0).permutation(len(columns[0]))[:CHUNK]
-    return [column[chosen] for column in columns]
+def _prepare_trial(subject: Subject, a: Array, z: Array, truth: Reference) -> _Trial:
+    """Take as many of the points as fit into a timed call, and judge the subject on them."""
+    size = min(timing.count_points_within(timing.CALL_SECONDS, subject, a, z, most=CHUNK), len(z))
+    a = a[:size]
+    z = z[:size]
+    call = partial(subject.evaluate, a, z)
+    result = call()
+    errors = truth.part(slice(size)).error_of(result.mantissa, result.exponent)
+    is_judged = (result.method != "") & ~np.isnan(errors)
+    p99 = np.nan
+    if is_judged.any():
+        p99 = float(np.quantile(errors[is_judged], 0.99, method="higher"))
+    return _Trial(call, rtol=subject.rtol, p99=p99, points=size, way=subject.way(a, z))
+
+
+def _cost_of(trial: _Trial, seconds: Array) -> Cost:
+    """Complete a trial's cost, from the seconds that its call took in each turn."""
+    microseconds = 1e6 * seconds / trial.points
+    lower, median, upper = np.quantile(microseconds, [0.25, 0.5, 0.75]).tolist()
+    return {
+        "rtol": trial.rtol,
+        "p99": trial.p99,
+        "points": trial.points,
+        "way": trial.way,
+        "microseconds": median,
+        "quartiles": [lower, upper],
+    }

@@ -1,24 +1,24 @@
-"""True errors: of a method or a strategy on a sample, or of anybody's numbers."""
+"""`measure`, the work behind `pcfu map`: the true errors of one subject on a sample."""
 
 import os
-from typing import Any
+from typing import Unpack
 
 from pcfu.internal import refresh_kernels
 
-from .measuring.external import resolve_subject
+from .measuring.external import SubjectLike, resolve_subject
 from .measuring.measure import measure_sample
 from .measuring.oracle import with_oracle
 from .measuring.runs import Run
 from .measuring.sampling import At, Box, Sample
-from .measuring.subjects import PluginSubject
+from .measuring.subjects import PluginSubject, SubjectOptions
 from .measuring.workers import Workers
 from .reference import true_error as true_error
 
-POINTS = 20_000
+POINTS = 20_000  # of a sample, by default
 
 
 def measure(
-    what: Any = "adaptive",
+    what: SubjectLike = "adaptive",
     box: Box | None = None,
     *,
     points: int = POINTS,
@@ -31,42 +31,38 @@ def measure(
     scheduler: str | None = None,
     timeout: float | None = None,
     checkpoints: str | os.PathLike[str] | None = None,
-    **options: Any,
+    **options: Unpack[SubjectOptions],
 ) -> Run:
     """Measure a subject against certified values.
 
-    It is a method or a strategy, as a name, a spec or an object; or any callable on arrays (a, z); or a `Program`.
-
     Args:
+        what: A method or a strategy, as a name, a spec or an object; or any callable on arrays
+            (a, z); or a `Program`.
+        box: Where points are drawn. The default is the paper's box, or the real axis for W.
+        points: How many are drawn.
+        seed: The seed of the draw.
         at: Orders and arguments of your own, which broadcast, in place of a sample of the box.
         recurrence: Make the paper's recurrence test too.
         oracle: Find the cheapest method that meets rtol at each point too.
         label: What tables and figures call the subject.
         workers: The number of processes; all cores by default.
         scheduler: The address of a Dask scheduler, to use in their place.
-        timeout: Seconds for one chunk. With it, a plugin that hangs or ends its process raises `pcfu.PluginError`.
+        timeout: Seconds for one chunk. With it, a plugin that hangs or ends its process raises
+            `pcfu.PluginError`.
         checkpoints: A folder for finished chunks. A run that was killed resumes from it.
-        options: `beyond_predicate`, and `methods`, `rtol`, `function`, `derivative`, `scale` and `log` as in
-            `pcfu.evaluate`.
+        options: `beyond_predicate`, and `methods`, `rtol`, `function`, `derivative`, `scale` and
+            `log` as in `pcfu.evaluate`.
     """
-    refresh_kernels()
-    subject, pool = (
-        resolve_subject(what, timeout, label, **options),
-        Workers(workers, scheduler, timeout),
-    )
+    refresh_kernels()  # the user may have edited a kernel since it was compiled
+    subject = resolve_subject(what, timeout=timeout, label=label, **options)
+    pool = Workers(count=workers, scheduler=scheduler, timeout=timeout)
     if oracle and not isinstance(subject, PluginSubject):
         raise ValueError(
             f"the oracle chooses among methods, and {subject.kind} {subject.label!r} has none"
         )
-    run = measure_sample(
-        subject,
-        Sample.of(box, points, seed, at, subject.form["function"]),
-        pool,
-        checkpoints,
-        recurrence,
-    )
-    return (
-        with_oracle([run], [subject], pool, checkpoints)[0]
-        if oracle and isinstance(subject, PluginSubject)
-        else run
-    )
+    sample = Sample.of(box, points, seed, at, function=subject.form["function"])
+    run = measure_sample(subject, sample, pool, checkpoints, recurrence)
+    if oracle:
+        assert isinstance(subject, PluginSubject)
+        (run,) = with_oracle([run], [subject], pool, checkpoints)
+    return run

@@ -1,4 +1,8 @@
-"""Certified test vectors, for those who test a library of their own."""
+"""Arb's certified values, for those who test a library of their own.
+
+`true_error` judges their numbers in Python. `write_vectors`, the work behind `pcfu reference`,
+writes test vectors for a test suite in any language.
+"""
 
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from functools import partial
@@ -9,85 +13,35 @@ import numpy as np
 from flint import acb
 from numpy.typing import ArrayLike
 
-import pcfu
-from pcfu.contracts import Array
+from pcfu.contracts import Array, Derivative
 from pcfu.files import replacing
 from pcfu.functions import function_named
 from pcfu.methods.parts.balls import working_precision
 
 from .measuring.external import split_off_exponent
-from .measuring.measure import CHUNK
+from .measuring.forms import FormOptions, check_form, is_logarithm
+from .measuring.measure import split_into_chunks
 from .measuring.progress import progress
 from .measuring.sampling import Sample
 from .measuring.truth import (
     FIRST_PRECISION,
     LARGEST_EXPONENT,
     LAST_PRECISION,
+    Ball,
     ball,
     cached_reference,
 )
 from .measuring.workers import Workers
 
 HEADER = "a_re,a_im,z_re,z_im,value_re,value_im\n"
-DIGITS, PART_BITS = 20, 80  # the bits leave a decimal within 0.5001 of its last digit
-VANISHING_BITS = 2400  # below the modulus, from which a part that may be zero is written as zero: past any double's square
-NO_REFERENCE = "nan,nan"
-_DECIMAL = Context(prec=2 * DIGITS, Emin=MIN_EMIN, Emax=MAX_EMAX)
+NO_REFERENCE = "nan,nan"  # in place of value_re and value_im
+DIGITS = 20  # of each part of a value
+PART_BITS = 80  # are certified of each part, which leaves a decimal within 0.5001 of its last digit
+# A part whose ball contains zero is written as zero once it is this many bits below the modulus of
+# the value. That is past the square of any double.
+VANISHING_BITS = 2400
 
-
-def write_vectors(path: Path, sample: Sample, form: dict[str, Any], pool: Workers) -> int:
-    """Return how many points have no reference."""
-    pcfu.evaluate([], [], **form)  # reports a bad option
-    if function_named(form["function"]).real_only and (sample.a.imag.any() or sample.z.imag.any()):
-        raise ValueError(f"{form['function']} takes real a and x only")
-    chunks = [
-        (sample.a[i : i + CHUNK], sample.z[i : i + CHUNK]) for i in range(0, len(sample.z), CHUNK)
-    ]
-    lacking = 0
-    with replacing(path) as file, progress("Arb", len(sample.z)) as bar:
-        file.write(HEADER.encode())
-        for rows in pool.map(partial(_rows, form), chunks, len(chunks), "Arb"):
-            file.write(rows.encode())
-            lacking += rows.count(NO_REFERENCE)
-            bar.update(rows.count("\n"))
-    return lacking
-
-
-def _rows(form: dict[str, Any], a: Array, z: Array) -> str:
-    points = zip(a.tolist(), z.tolist(), strict=True)
-    return "".join(
-        f"{p.real!r},{p.imag!r},{x.real!r},{x.imag!r},{decimals(p, x, form)}\n" for p, x in points
-    )
-
-
-def decimals(a: complex, z: complex, form: dict[str, Any]) -> str:
-    """Return both parts of a value, each certified on its own."""
-    is_real = not (a.imag or z.imag or form["log"] or form["function"] == "log_U")
-    precision = FIRST_PRECISION
-    while precision <= LAST_PRECISION:
-        with working_precision(precision):
-            value = ball(acb(a), acb(z), **form)
-            value = acb(value.real) if is_real else value
-            parts = (
-                [_decimal(part, value) for part in (value.real, value.imag)]
-                if value.is_finite()
-                else [""]
-            )
-        if all(parts):
-            return ",".join(parts)
-        precision *= 2
-    return NO_REFERENCE
-
-
-def _decimal(part: Any, value: Any) -> str:
-    if part.is_zero() or (
-        part.contains(0) and abs(part).upper() * 2**VANISHING_BITS < abs(value).lower()
-    ):
-        return f"{0:.{DIGITS - 1}e}"
-    digits, exponent = map(int, part.mid().man_exp())
-    if part.rel_accuracy_bits() < PART_BITS or abs(exponent) > LARGEST_EXPONENT:
-        return ""
-    return f"{_DECIMAL.multiply(Decimal(digits), _DECIMAL.power(2, exponent)):.{DIGITS - 1}e}"
+_DECIMAL = Context(prec=2 * DIGITS, Emin=MIN_EMIN, Emax=MAX_EMAX)  # for values of any size
 
 
 def true_error(
@@ -96,33 +50,98 @@ def true_error(
     z: ArrayLike,
     function: str = "U",
     *,
-    derivative: bool | str = False,
+    derivative: Derivative = False,
     scale: int = 0,
     log: bool = False,
     workers: int | None = None,
 ) -> Any:
-    """Return the relative errors of any values against Arb: infinite for NaN, and NaN where nothing is certified."""
-    form: dict[str, Any] = {
-        "function": function,
-        "derivative": derivative,
-        "scale": scale,
-        "log": log,
-    }
-    pcfu.evaluate([], [], **form)  # reports a bad option
-    arrays = np.broadcast_arrays(*(np.asarray(x, np.complex128) for x in (values, a, z)))
-    given, orders, arguments = (array.ravel() for array in arrays)
-    if function_named(function).real_only and (orders.imag.any() or arguments.imag.any()):
+    """Return the relative errors of any values against Arb.
+
+    `values`, `a` and `z` broadcast, and scalars give a scalar. An error is infinite for a NaN
+    value, and NaN where Arb certifies none. `workers` is the number of processes, all cores by
+    default, and the other options are those of `pcfu.evaluate`.
+    """
+    form = FormOptions(function=function, derivative=derivative, scale=scale, log=log)
+    check_form(form)
+    inputs = [np.asarray(numbers, np.complex128) for numbers in (values, a, z)]
+    values, a, z = np.broadcast_arrays(*inputs)
+    _check_domain(function, a, z)
+    if not a.imag.any():
+        a = a.real
+
+    chunks = split_into_chunks(values.ravel(), a.ravel(), z.ravel())
+    results = Workers(count=workers).map(partial(_judge_chunk, form), chunks, culprit="Arb")
+    errors = np.concatenate([np.empty(0), *results])  # there may be no chunk at all
+    return errors.reshape(z.shape)[()]
+
+
+def _judge_chunk(form: FormOptions, values: Array, a: Array, z: Array) -> Array:
+    mantissa, exponent = split_off_exponent(values)
+    return cached_reference(a, z, **form).error_of(mantissa, exponent)
+
+
+def _check_domain(function: str, a: Array, z: Array) -> None:
+    if function_named(function).real_only and (a.imag.any() or z.imag.any()):
         raise ValueError(f"{function} takes real a and x only")
-    orders = orders if orders.imag.any() else orders.real
 
-    def errors_of(values: Array, a: Array, z: Array) -> Array:
-        return cached_reference(a, z, **form).error_of(*split_off_exponent(values))
 
-    chunks = [
-        tuple(x[i : i + CHUNK] for x in (given, orders, arguments))
-        for i in range(0, len(given), CHUNK)
-    ]
-    errors = np.concatenate(
-        [np.empty(0), *Workers(workers).map(errors_of, chunks, len(chunks), "Arb")]
-    )
-    return errors.reshape(arrays[0].shape)[()]
+def write_vectors(path: Path, sample: Sample, form: FormOptions, pool: Workers) -> int:
+    """Write the points and their values as CSV, and return how many points have no reference."""
+    check_form(form)
+    _check_domain(form["function"], sample.a, sample.z)
+    chunks = split_into_chunks(sample.a, sample.z)
+    without_reference = 0
+    with replacing(path) as file, progress("Arb", total=len(sample.z)) as bar:
+        file.write(HEADER.encode())
+        for rows in pool.map(partial(_format_rows, form), chunks, culprit="Arb"):
+            file.write(rows.encode())
+            without_reference += rows.count(NO_REFERENCE)
+            bar.update(rows.count("\n"))
+    return without_reference
+
+
+def _format_rows(form: FormOptions, a: Array, z: Array) -> str:
+    rows = []
+    for order, argument in zip(a.tolist(), z.tolist(), strict=True):
+        # A repr reads back to the very double that was used.
+        point = f"{order.real!r},{order.imag!r},{argument.real!r},{argument.imag!r}"
+        rows.append(f"{point},{_format_value(order, argument, form)}\n")
+    return "".join(rows)
+
+
+def _format_value(a: complex, z: complex, form: FormOptions) -> str:
+    """Return "re,im", doubling the precision until each part is certified on its own.
+
+    `truth.certified` would not do: it is accurate relative to the modulus, which may leave the
+    smaller part without a right digit.
+    """
+    is_real = a.imag == 0 and z.imag == 0 and not is_logarithm(form)
+    precision = FIRST_PRECISION
+    while precision <= LAST_PRECISION:
+        with working_precision(precision):
+            value = ball(acb(a), acb(z), **form)
+            if is_real:
+                value = acb(value.real)
+            if value.is_finite():
+                real = _format_part(value.real, value)
+                imag = _format_part(value.imag, value)
+                if real is not None and imag is not None:
+                    return f"{real},{imag}"
+        precision *= 2
+    return NO_REFERENCE
+
+
+def _format_part(part: Ball, value: Ball) -> str | None:
+    """Return one of the two parts of `value` as a decimal, or None if it is not yet certain."""
+    if part.is_zero() or _is_vanishing(part, value):
+        return f"{0:.{DIGITS - 1}e}"
+    integer, power = map(int, part.mid().man_exp())  # the midpoint is integer * 2**power
+    if part.rel_accuracy_bits() < PART_BITS or abs(power) > LARGEST_EXPONENT:
+        return None
+    decimal = _DECIMAL.multiply(Decimal(integer), _DECIMAL.power(2, power))
+    return f"{decimal:.{DIGITS - 1}e}"
+
+
+def _is_vanishing(part: Ball, value: Ball) -> bool:
+    """Tell whether a part may be zero, and is in any case negligible beside the whole value."""
+    return bool(part.contains(0) and abs(part).upper() * 2**VANISHING_BITS < abs(value).lower())

@@ -1,4 +1,10 @@
-"""Why a point is a true miss. docs/causes.md states the rule."""
+"""Why a point is a true miss. docs/causes.md states the rule.
+
+A method may report the two *shares* of its error estimate, from truncation and from rounding. They
+belong to the term that the method computed, which the core may then add to a second term or
+transform otherwise. So a share is first magnified as the estimate was, from the term to the final
+value, and only then compared with the true error.
+"""
 
 from typing import NamedTuple
 
@@ -8,50 +14,68 @@ from pcfu.arithmetic import EPSILON
 from pcfu.contracts import Array
 
 CAUSES = "truncation", "rounding", "reflection", "conditioning", "unknown"
-FEW_ROUNDOFFS = 4.0  # times the condition number: a rounding of a and of z, and of a product or two made of them
-CANCELS = (
-    4.0  # the terms' sizes over their sum's, from which most of the error is the reflection's doing
-)
-SLACK = 2.0  # by which a share of an estimate may fall short of the error that it explains
-DOMINATES = 10.0  # one share over the other, from which it counts as the cause even if both are large enough
+
+# Conditioning explains this many roundoffs times the condition number: a rounding of a and of z,
+# and of a product or two made of them.
+FEW_ROUNDOFFS = 4.0
+# From this cancellation on, most of the error is the reflection's doing.
+LARGE_CANCELLATION = 4.0
+# A share may fall short of the error that it explains by this factor.
+SLACK = 2.0
+# A share that is this many times the other is the cause, even if both explain the error.
+DOMINANCE = 10.0
 
 
 class Evidence(NamedTuple):
-    """Arrays for some misses. Whatever is not known is NaN."""
+    """An array each, with an entry for each miss. Whatever is not known is NaN."""
 
-    error: Array
-    estimate: Array
-    truncation: Array
-    rounding: Array
-    condition: Array
-    cancellation: Array
-    is_reflected: Array  # by the core, for this method
+    error: Array  # the true error of the final value
+    estimate: Array  # the error estimate of the final value
+    truncation: Array  # a share of the estimate, for the larger term if there are two
+    rounding: Array  # its other share
+    condition: Array  # the condition number
+    cancellation: Array  # the sum of the terms' sizes, over the size of their sum
+    is_reflected: Array  # whether the core reflects points into the first quadrant for this method
 
 
 @np.errstate(all="ignore")
-def causes_of(known: Evidence, rtol: float, has_other_steps: bool) -> Array:
-    """`has_other_steps` says that more than a reflection may have magnified a term's error."""
-    error, truncation, rounding = known.error, known.truncation, known.rounding
-    magnified = known.estimate / (truncation + rounding)  # from the larger term to the result
-    credible = np.inf if has_other_steps else SLACK * known.cancellation
-    factor = np.where(np.isfinite(magnified), np.clip(magnified, 1, credible), known.cancellation)
+def causes_of(evidence: Evidence, rtol: float, has_other_steps: bool) -> Array:
+    """Return one of `CAUSES` for each miss.
 
-    def explains(share: Array) -> Array:
-        return np.minimum(error, 1) <= SLACK * factor * share
+    `has_other_steps` says that transforms other than the reflection, such as a derivative or a
+    logarithm, may have magnified a term's error.
+    """
+    error = evidence.error
+    truncation = evidence.truncation
+    rounding = evidence.rounding
+
+    # How far the estimate grew from the larger term to the final value; NaN without the shares.
+    growth = evidence.estimate / (truncation + rounding)
+    # A reflection alone magnifies a term's error by no more than the cancellation.
+    most_credible = np.inf if has_other_steps else SLACK * evidence.cancellation
+    magnification = np.where(
+        np.isfinite(growth), np.clip(growth, 1, most_credible), evidence.cancellation
+    )
+
+    def explains_error(share: Array) -> Array:
+        return np.minimum(error, 1) <= SLACK * magnification * share
 
     def is_cause(share: Array, other: Array) -> Array:
-        return explains(share) & (
-            (share >= DOMINATES * other) | ((share > other) & ~explains(other))
-        )
+        dominates = share >= DOMINANCE * other
+        explains_alone = (share > other) & ~explains_error(other)
+        return explains_error(share) & (dominates | explains_alone)
 
-    was_summed = np.where(np.isnan(magnified), known.is_reflected, magnified >= SLACK)
-    terms_suffice = (known.cancellation >= CANCELS) & (error <= known.cancellation * rtol)
-    rules = {
+    is_sum = np.where(np.isnan(growth), evidence.is_reflected, growth >= SLACK)
+    terms_cancel = evidence.cancellation >= LARGE_CANCELLATION
+    terms_meet_rtol = error <= evidence.cancellation * rtol
+    estimate_covers_error = error <= evidence.estimate + EPSILON
+    error_from_inputs = FEW_ROUNDOFFS * EPSILON * evidence.condition
+
+    rules = {  # the first that applies gives the cause
         "unknown": ~np.isfinite(error),
-        "reflection": was_summed & terms_suffice & (error <= known.estimate + EPSILON),
-        "truncation": is_cause(truncation, rounding),
-        "conditioning": np.isfinite(known.condition)
-        & (error <= FEW_ROUNDOFFS * EPSILON * known.condition),
-        "rounding": is_cause(rounding, truncation),
+        "reflection": is_sum & terms_cancel & terms_meet_rtol & estimate_covers_error,
+        "truncation": is_cause(truncation, other=rounding),
+        "conditioning": np.isfinite(evidence.condition) & (error <= error_from_inputs),
+        "rounding": is_cause(rounding, other=truncation),
     }
-    return np.select(list(rules.values()), list(rules), "unknown").astype(object)
+    return np.select(list(rules.values()), list(rules), default="unknown").astype(object)

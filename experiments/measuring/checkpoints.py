@@ -1,12 +1,18 @@
-"""What tells one job from another, so that only the same job resumes from its checkpoints."""
+"""Keeps the finished chunks of a measurement, so that one that was killed can resume.
+
+A chunk is kept as ROOT/DIGEST/START.npz, where START is the index of its first point. DIGEST covers
+all that the numbers depend on, so only the very same measurement finds the chunk again: an edit to
+a plugin gives another folder.
+"""
 
 import hashlib
 import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from types import ModuleType
 
 import mpmath
 
@@ -16,44 +22,82 @@ from pcfu.files import ignore_file_errors
 from pcfu.isolation import constants_of_plugins, hash_object
 
 from . import store
+from .sampling import Sample
 from .subjects import Subject
 
-LOADED_LATE = (
-    "pcfu.methods.coefficients.",
-    "pcfu.methods.parts.balls",
-)  # whether they are loaded yet says nothing
-
-
-def identity(subject: Subject, *settings: Any) -> str:
-    ours = [path for package in (pcfu, pcfu.methods, pcfu.strategies) for path in _sources(package)]
-    constants = {
-        name: values
-        for name, values in constants_of_plugins().items()
-        if not name.startswith(LOADED_LATE)
-    }
-    precision = mpmath.mp.prec
-    return hashlib.sha256(
-        repr((settings, ours, constants, precision, hash_object(subject.essence()))).encode()
-    ).hexdigest()[:16]
-
-
-def _sources(package: Any) -> list[bytes]:
-    return [
-        hashlib.sha256(path.read_bytes()).digest()
-        for path in sorted(Path(package.__file__).parent.rglob("*.py"))
-    ]
+# These modules are imported on first use. Their constants are left out of the digest, since it must
+# not depend on whether they are loaded yet.
+LOADED_LATE = "pcfu.methods.coefficients.", "pcfu.methods.parts.balls"
 
 
 @contextmanager
 def checkpoints_in(out: str | os.PathLike[str], job: str) -> Iterator[Path]:
-    """Lend a folder for checkpoints, which is removed only if the job ends well."""
+    """Lend a command a root for its checkpoints, which is removed only if the block ends well.
+
+    It is a hidden folder in `out`. `job` tells it from those of other commands with the same `out`.
+    """
     Path(out).mkdir(parents=True, exist_ok=True)
-    folder = Path(out, f".pcfu-checkpoints-{hashlib.sha256(job.encode()).hexdigest()[:8]}")
-    yield folder
-    shutil.rmtree(folder, ignore_errors=True)
+    job_digest = hashlib.sha256(job.encode()).hexdigest()[:8]
+    root = Path(out, f".pcfu-checkpoints-{job_digest}")
+    yield root
+    shutil.rmtree(root, ignore_errors=True)
 
 
-def _resumed(path: Path) -> store.Record | None:
-    with ignore_file_errors(ValueError):
-        return store.load(path, "chunk")
-    return None
+@dataclass(frozen=True)
+class Checkpoints:
+    """The finished chunks of one subject on one sample."""
+
+    root: Path
+    digest: str
+
+    @classmethod
+    def of(
+        cls,
+        root: str | os.PathLike[str],
+        subject: Subject,
+        sample: Sample,
+        versions: dict[str, str],
+        recurrence: bool,
+    ) -> "Checkpoints":
+        points = hashlib.sha256(sample.a.tobytes() + sample.z.tobytes()).digest()
+        request = subject.describe(), versions, points, recurrence
+        inputs = (
+            request,
+            _hash_sources(pcfu, pcfu.methods, pcfu.strategies),
+            _plugin_constants(),
+            mpmath.mp.prec,
+            hash_object(subject.dependencies()),
+        )
+        digest = hashlib.sha256(repr(inputs).encode()).hexdigest()[:16]
+        return cls(Path(root), digest)
+
+    def load(self, start: int) -> store.Record | None:
+        """Return the chunk that begins at the point `start`, unless it is missing or damaged."""
+        with ignore_file_errors(ValueError):
+            return store.load(self._path(start), "chunk")
+        return None
+
+    def save(self, start: int, record: store.Record) -> None:
+        store.save(self._path(start), "chunk", record.header, record.arrays)
+
+    def _path(self, start: int) -> Path:
+        return self.root / self.digest / f"{start}.npz"
+
+
+def _hash_sources(*packages: ModuleType) -> list[bytes]:
+    """Return a digest of each Python file of the packages."""
+    digests = []
+    for package in packages:
+        folder = Path(str(package.__file__)).parent
+        for path in sorted(folder.rglob("*.py")):
+            digests.append(hashlib.sha256(path.read_bytes()).digest())
+    return digests
+
+
+def _plugin_constants() -> dict[str, dict[str, object]]:
+    """Return the constants of installed plugins by module, since a session may have set them."""
+    return {
+        module: constants
+        for module, constants in constants_of_plugins().items()
+        if not module.startswith(LOADED_LATE)
+    }

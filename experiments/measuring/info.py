@@ -1,51 +1,168 @@
-"""What a run records."""
+"""What a run records beside its arrays: the types of `Run.info`.
+
+`info` is a plain dictionary, and is saved as the JSON header of the run's file. So these types are
+the file format, and no key may change its name or meaning. A key is `NotRequired` if only some
+experiments add it, or if an earlier format lacks it. store.py adds the keys "format", "kind" and
+"arrays" to the header, and `Run.save` adds "detail_names".
+"""
 
 import os
 import platform
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import NotRequired, TypedDict, cast
 
 import pcfu
 from pcfu.plugins.registry import get_registry
 
 from .borders import Borders
+from .forms import FormOptions
+from .store import Header
+
+RECORDED_PACKAGES = "numpy", "scipy", "numba", "mpmath", "python-flint"
 
 
-def _from_format_1(info: dict[str, Any]) -> dict[str, Any]:
-    subject, borders = info["subject"], Borders.from_format_1(info["subject"]["strategy"])
-    is_method = subject["strategy"] == "adaptive" and [subject["label"]] == subject["methods"]
-    added = {"borders": borders and borders._asdict(), "is_method": is_method, "log": False}
-    options = info["eval_options"] + ["--beyond-predicate"] * subject["beyond_predicate"]
-    return info | {"subject": subject | added, "eval_options": options}
+class BordersInfo(TypedDict):
+    """The fields of `Borders`."""
+
+    radius: float
+    slope: float
+    order: float
+    methods: list[list[str]]
+    strict: bool
 
 
-def circumstances() -> dict[str, Any]:
-    """Return the date, versions, plugins and machine."""
-    packages = "numpy", "scipy", "numba", "mpmath", "python-flint"
+class SubjectInfo(FormOptions):
+    """The subject of a run, with the four keys of its form."""
+
+    label: str
+    strategy: str  # its spec; empty for a callable or a program
+    methods: list[str]  # the labels of what the strategy chooses from; likewise empty for those
+    is_method: bool  # true for a callable or a program too, since they make no choice either
+    beyond_predicate: bool
+    borders: BordersInfo | None  # None unless the subject is a region map
+    rtol: float
+    kind: NotRequired[str]  # "method", "strategy", "function" or "program"
+    # Only a method or a strategy has the following.
+    given_methods: NotRequired[list[str]]  # `methods`, if they are not the strategy's own
+    settings: NotRequired[dict[str, str]]  # every parameter by its path, as a spec writes it
+    work_units: NotRequired[dict[str, str]]  # by method, the unit of its detail "work"
+    reflected: NotRequired[list[str]]  # the methods that get only points of the first quadrant
+
+
+class Origin(TypedDict, total=False):
+    """How the points were drawn. Both are None for points that were not drawn from a box."""
+
+    box: dict[str, object] | None  # the fields of `Box`
+    seed: int | None
+
+
+class Machine(TypedDict):
+    system: str
+    processor: str
+    cores: int | None
+
+
+class Environment(TypedDict):
+    """When a run was measured, and with what."""
+
+    date: str  # in ISO 8601, and UTC
+    versions: dict[str, str]  # of pcfu, Python and `RECORDED_PACKAGES`
+    plugins: dict[str, str]  # the origin of each registered plugin, by its name
+    plugin_problems: list[str]  # "origin: cause" for each plugin that failed to load
+    machine: Machine
+
+
+class PythonCallInfo(TypedDict):
+    """The fields of `PythonCall`."""
+
+    modules: list[str]
+    keywords: list[str]
+    beyond_predicate: bool
+
+
+class Cost(TypedDict):
+    """What a subject cost at one rtol, and the accuracy that it reached there."""
+
+    rtol: float
+    p99: float  # the 99th percentile of the true error; NaN if no point could be judged
+    points: int  # in each timed call
+    way: NotRequired[str]  # how it ran: "compiled", "Python" or "program"
+    microseconds: float  # for a point: the median over the turns
+    quartiles: list[float]  # the lower and the upper quartile of the same times
+
+
+class RunInfo(Origin, Environment):
+    """`Run.info`. It has the keys of `Origin` and `Environment` too."""
+
+    subject: SubjectInfo
+    eval_options: list[str]  # the words with which `pcfu eval` computes what the subject does
+    python_call: NotRequired[PythonCallInfo | None]  # takes their place if no command can
+    method_names: list[str]  # indexed by `Run.method_codes`; "" stands for no method
+    faults: list[str]  # the complaints about plugins, each with a command that causes it
+    # The oracle adds this.
+    oracle_names: NotRequired[list[str]]  # indexed by `Run.oracle_codes`; the first is ""
+    # Timings add these.
+    over_oracle: NotRequired[float]  # a strategy's time over that of its oracle
+    microseconds: NotRequired[float]  # that of the entry in `costs` for the run's own rtol
+    way: NotRequired[str]  # likewise
+    costs: NotRequired[list[Cost]]  # by increasing rtol
+
+
+def describe_borders(borders: Borders | None) -> BordersInfo | None:
+    if borders is None:
+        return None
+    return cast(BordersInfo, borders._asdict())
+
+
+def describe_environment() -> Environment:
+    registry = get_registry()
+    versions = {"pcfu": pcfu.__version__, "python": platform.python_version()}
+    for package in RECORDED_PACKAGES:
+        versions[package] = version(package)
+    plugins = {}
+    for listings in registry.entries.values():  # the methods, and then the strategies
+        for name, listing in sorted(listings.items()):
+            plugins[name] = listing.origin
     return {
         "date": datetime.now(UTC).isoformat(timespec="seconds"),
-        "versions": {"pcfu": pcfu.__version__, "python": platform.python_version()}
-        | {p: version(p) for p in packages},
-        "plugins": {
-            name: entry.origin
-            for kind in get_registry().entries.values()
-            for name, entry in sorted(kind.items())
-        },
-        "plugin_problems": [f"{origin}: {cause}" for origin, cause in get_registry().problems],
+        "versions": versions,
+        "plugins": plugins,
+        "plugin_problems": [f"{origin}: {cause}" for origin, cause in registry.problems],
         "machine": {
             "system": platform.platform(),
-            "processor": _processor(),
+            "processor": _processor_name(),
             "cores": os.cpu_count(),
         },
     }
 
 
-def _processor() -> str:
-    listing = Path("/proc/cpuinfo")
-    lines = listing.read_text().splitlines() if listing.exists() else []
-    return next(
-        (line.partition(":")[2].strip() for line in lines if line.startswith("model name")),
-        platform.processor(),
-    )
+def _processor_name() -> str:
+    cpuinfo = Path("/proc/cpuinfo")
+    if cpuinfo.exists():
+        for line in cpuinfo.read_text().splitlines():
+            if line.startswith("model name"):
+                return line.partition(":")[2].strip()
+    return platform.processor()
+
+
+def read_info(header: Header) -> RunInfo:
+    """Return the header of a saved run, of any format, as its `info`."""
+    is_format_1 = "borders" not in header["subject"]
+    return cast(RunInfo, _upgrade_format_1(header) if is_format_1 else header)
+
+
+def _upgrade_format_1(header: Header) -> Header:
+    """Add the required keys that format 1 lacks, as far as its other keys tell them."""
+    subject = header["subject"]
+    is_method = subject["strategy"] == "adaptive" and subject["methods"] == [subject["label"]]
+    added = {
+        "borders": describe_borders(Borders.from_format_1(subject["strategy"])),
+        "is_method": is_method,
+        "log": False,
+    }
+    options = list(header["eval_options"])
+    if subject["beyond_predicate"]:
+        options.append("--beyond-predicate")
+    return header | {"subject": subject | added, "eval_options": options}

@@ -1,14 +1,16 @@
-"""Measures a subject on a sample, in chunks that survive the death of the process."""
+"""Measures a subject on a sample, in chunks that survive the death of the process.
 
-import hashlib
+`measure_sample` runs in the caller's process. It has the workers call `measure_chunk` for each
+chunk that no checkpoint holds, and joins the records of all chunks into a run.
+"""
+
 import os
 import warnings
-from collections import ChainMap
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import cast
 
 import numpy as np
 
@@ -18,20 +20,21 @@ from pcfu.contracts import Approximation, Array
 from pcfu.identities import residual
 from pcfu.plugins.faults import mark_running
 
-from . import store
-from .checkpoints import _resumed, identity
+from .checkpoints import Checkpoints
 from .checkpoints import checkpoints_in as checkpoints_in
-from .info import circumstances
-from .progress import counting_in, progress
-from .runs import DETAIL, Run
+from .forms import PLAIN_FORM
+from .info import PythonCallInfo, RunInfo, describe_environment
+from .progress import progress, use_tally
+from .runs import DETAIL_PREFIX, Run
 from .sampling import Sample
-from .subjects import PLAIN_FORM, PluginSubject, Subject, silence_warnings, site_of
+from .store import Record
+from .subjects import PluginSubject, Subject, silence_warnings, site_of
 from .truth import cached_reference
-from .workers import Workers
+from .workers import Chunk, Workers
 
 CHUNK = 2500  # points: half a second of references
-MOST_FAULTS = 5  # that are told
-SPOT_CHECKS = 32  # points that are computed again in this process
+MOST_FAULTS = 5  # that are traced to a point in one chunk, or warned of in one run
+SPOT_CHECKS = 32  # points with a value that are computed again in this process
 UNKNOWN_ERROR = 1e-9  # by which code without an estimate may differ from one call to another
 
 
@@ -42,153 +45,250 @@ def measure_sample(
     checkpoints: str | os.PathLike[str] | None = None,
     recurrence: bool = False,
 ) -> Run:
+    """Return the subject's run on the sample, and warn of any faults of its plugins.
+
+    `checkpoints` is a folder for finished chunks. `recurrence` adds the paper's recurrence test.
+    """
     if recurrence and subject.form != PLAIN_FORM:
         raise ValueError("the recurrence test is for U itself")
-    a, z = sample.a, sample.z
-    info = {"subject": subject.description(), **sample.origin, **circumstances()}
-    folder = None
+    description = subject.describe()
+    environment = describe_environment()
+    saved = None
     if checkpoints:
-        points = hashlib.sha256(a.tobytes() + z.tobytes()).digest()
-        folder = Path(
-            checkpoints, identity(subject, info["subject"], info["versions"], points, recurrence)
-        )
-    starts = range(0, len(z), CHUNK)
-    records = {
-        start: record
-        for start in starts
-        if folder and (record := _resumed(folder / f"{start}.npz"))
-    }
-    todo = [start for start in starts if start not in records]
+        saved = Checkpoints.of(checkpoints, subject, sample, environment["versions"], recurrence)
 
-    chunks = [(a[start : start + CHUNK], z[start : start + CHUNK]) for start in todo]
-    done = sum(len(arrays["error"]) for _, arrays in records.values())
-    with progress(subject.label, len(z), done, scratch=checkpoints) as bar:
-        for start, record in zip(
-            todo, _records(subject, chunks, pool, recurrence, bar.tally), strict=True
-        ):
-            records[start] = record
-            if folder:
-                store.save(folder / f"{start}.npz", "chunk", *record)
-            bar.update(len(record[1]["error"]))
-    python = subject.python_call()
-    info |= {
+    records = _resume_or_measure(subject, sample, pool, saved, recurrence)
+
+    python_call = subject.python_call()
+    method_names = _join_method_names(records)
+    info: RunInfo = {
+        "subject": description,
+        **sample.origin,
+        # mypy objects that a `**` might bring along optional keys, such as "costs".
+        **environment,  # type: ignore[typeddict-item]
         "eval_options": subject.eval_options(),
-        "python_call": python._asdict() if python else None,
+        "python_call": cast(PythonCallInfo, python_call._asdict()) if python_call else None,
+        "method_names": method_names,
+        "faults": _join_faults(records),
     }
-    return _joined([records[start] for start in starts], a, z, info)
-
-
-def _records(
-    subject: Subject,
-    chunks: list[tuple[Array, Array]],
-    pool: Workers,
-    recurrence: bool,
-    tally: Path,
-) -> Iterator[store.Record]:
-    """Yield what the workers find, unless they turn out to compute something else than this process does."""
-    task, culprit = (
-        partial(measure_chunk, subject, recurrence, tally),
-        f"{subject.kind} {subject.label!r}",
+    for fault in info["faults"][:MOST_FAULTS]:
+        warnings.warn(fault, pcfu.PluginWarning, stacklevel=3)  # at the caller of `measure`
+    return Run(
+        info,
+        sample.a,
+        sample.z,
+        **_join_columns(records, method_names),
+        details=_join_details(records, len(sample.z)),
     )
-    pool = replace(pool, timeout=None) if subject.kind == "program" else pool
-    is_checked = pool.is_elsewhere(len(chunks)) and not pool.timeout and subject.kind != "program"
-    records = pool.map(task, chunks, len(chunks), culprit)
+
+
+def split_into_chunks(*columns: Array) -> list[Chunk]:
+    """Cut equally long arrays into chunks, each with at most `CHUNK` entries of every array."""
+    chunks = []
+    for start in range(0, len(columns[0]), CHUNK):
+        chunks.append(tuple(column[start : start + CHUNK] for column in columns))
+    return chunks
+
+
+# Getting a record for each chunk
+
+
+def _resume_or_measure(
+    subject: Subject, sample: Sample, pool: Workers, saved: Checkpoints | None, recurrence: bool
+) -> list[Record]:
+    """Return the records of all chunks in order, and save each new one as soon as it is there."""
+    starts = range(0, len(sample.z), CHUNK)
+    records: dict[int, Record] = {}
+    missing: dict[int, Chunk] = {}
+    for start, chunk in zip(starts, split_into_chunks(sample.a, sample.z), strict=True):
+        resumed = saved.load(start) if saved else None
+        if resumed is None:
+            missing[start] = chunk
+        else:
+            records[start] = resumed
+
+    done = sum(map(_count_points, records.values()))
+    scratch = saved.root if saved else None
+    with progress(subject.label, total=len(sample.z), done=done, scratch=scratch) as bar:
+        measured = _measure_chunks(subject, list(missing.values()), pool, recurrence, bar.tally)
+        for start, record in zip(missing, measured, strict=True):
+            records[start] = record
+            if saved:
+                saved.save(start, record)
+            bar.update(_count_points(record))
+    return [records[start] for start in starts]
+
+
+def _count_points(record: Record) -> int:
+    return len(record.arrays["error"])
+
+
+def _measure_chunks(
+    subject: Subject, chunks: list[Chunk], pool: Workers, recurrence: bool, tally: Path
+) -> Iterator[Record]:
+    """Yield the workers' record of each chunk, or this process's if their values are not ours."""
+    task = partial(measure_chunk, subject, recurrence, tally)
+    culprit = f"{subject.kind} {subject.label!r}"
+    if subject.kind == "program":
+        pool = replace(pool, timeout=None)  # a program watches its own timeout
+        needs_spot_check = False
+    else:
+        # With a timeout no plugin may run in this process, where nothing could stop it.
+        needs_spot_check = pool.uses_other_processes(len(chunks)) and not pool.timeout
+
+    records = pool.map(task, chunks, culprit)
     for record in records:
-        if is_checked and _differs_here(subject, *chunks[0], record[1]):
+        if needs_spot_check and _differs_in_this_process(subject, chunks[0], record):
             records.close()
             warnings.warn(
-                f"running on one core: {culprit} gives other values in the workers than in this process. It depends on "
-                "something that cannot be sent, such as a library's settings or chance",
-                stacklevel=4,
+                f"running on one core: {culprit} gives other values in the workers than in this "
+                "process. It depends on something that cannot be sent, such as a library's "
+                "settings or chance",
+                stacklevel=5,  # at the caller of `measure`
             )
-            yield from Workers(1).map(task, chunks, len(chunks), culprit)
+            yield from Workers(count=1).map(task, chunks, culprit)
             return
-        is_checked = False
+        needs_spot_check = False  # only the first chunk is checked
         yield record
 
 
-def _differs_here(subject: Subject, a: Array, z: Array, found: dict[str, Array]) -> bool:
-    """Last bits may differ, as they do between NumPy's vector and scalar loops."""
-    has_value = np.isfinite(found["mantissa"])
-    chosen = np.concatenate(
-        [np.flatnonzero(has_value)[:SPOT_CHECKS], np.flatnonzero(~has_value)[: SPOT_CHECKS // 4]]
-    )
+def _differs_in_this_process(subject: Subject, chunk: Chunk, record: Record) -> bool:
+    """Compute a few points of a worker's record again, and tell whether the two disagree.
+
+    Last bits may differ, as they do between NumPy's vector and scalar loops.
+    """
+    a, z = chunk
+    has_value = np.isfinite(record.arrays["mantissa"])
+    with_value = np.flatnonzero(has_value)[:SPOT_CHECKS]
+    without_value = np.flatnonzero(~has_value)[: SPOT_CHECKS // 4]
+    chosen = np.concatenate([with_value, without_value])
+
     with silence_warnings() as faults:
-        here = subject.evaluate(a[chosen], z[chosen])
+        result = subject.evaluate(a[chosen], z[chosen])
+    if faults:  # a plugin that failed here leaves nothing to compare with
+        return False
+    here = Approximation(value=result.mantissa, error=result.error, exponent=result.exponent)
     there = Approximation(
-        found["mantissa"][chosen], found["estimate"][chosen], found["exponent"][chosen]
-    )
-    gap = there.distance(Approximation(here.mantissa, here.error, here.exponent))
-    allowed = np.nan_to_num(
-        2 * (here.error + there.error + 2 * EPSILON), nan=UNKNOWN_ERROR, posinf=np.inf
-    )
-    has_one = has_value[chosen] | np.isfinite(here.mantissa)
-    is_lone = has_value[chosen] != np.isfinite(here.mantissa)
-    return not faults and bool(
-        (has_one & (gap > allowed)).any() or is_lone.sum() > len(chosen) // 8
+        value=record.arrays["mantissa"][chosen],
+        error=record.arrays["estimate"][chosen],
+        exponent=record.arrays["exponent"][chosen],
     )
 
+    allowed = 2 * (here.error + there.error + 2 * EPSILON)
+    allowed = np.nan_to_num(allowed, nan=UNKNOWN_ERROR, posinf=np.inf)
+    either_has_value = np.isfinite(here.value) | np.isfinite(there.value)
+    only_one_has_value = np.isfinite(here.value) != np.isfinite(there.value)
+    is_too_far = either_has_value & (there.distance(here) > allowed)
+    return bool(is_too_far.any() or only_one_has_value.sum() > len(chosen) // 8)
 
-def measure_chunk(
-    subject: Subject, recurrence: bool, tally: Path, a: Array, z: Array
-) -> store.Record:
-    with counting_in(tally):
+
+# What a worker does
+
+
+def measure_chunk(subject: Subject, recurrence: bool, tally: Path, a: Array, z: Array) -> Record:
+    """Evaluate the subject at the points, and judge its values by Arb's.
+
+    The record's arrays bear the names of the fields of `Run`, and the details follow as "detail-0",
+    "detail-1" and so on. Its header has:
+
+        method_names    the labels that this chunk's "method_codes" index
+        detail_names    the names of the details, in the order of their numbers
+        faults          a complaint about a plugin for each site, with a command that causes it
+    """
+    with use_tally(tally):
         result, faults = subject.attempt(a, z)
     truth = cached_reference(a, z, **subject.form)
-    names, codes = np.unique(result.method, return_inverse=True)
+    method_names, method_codes = np.unique(result.method, return_inverse=True)
     arrays = {
         "error": truth.error_of(result.mantissa, result.exponent),
         "estimate": result.error,
         "status": result.status,
-        "method_codes": codes.astype(np.uint16),
-        "residual": recurrence_test(subject, a, z) if recurrence else np.empty(0),
-        "mantissa": result.mantissa + 0j,
+        "method_codes": method_codes.astype(np.uint16),
+        "residual": _test_recurrence(subject, a, z) if recurrence else np.empty(0),
+        "mantissa": result.mantissa + 0j,  # complex even for real points
         "exponent": result.exponent,
         "reference_mantissa": truth.mantissa,
         "reference_exponent": truth.exponent,
-        **{f"{DETAIL}{i}": column for i, column in enumerate(result._details.values())},
     }
-    told = {site_of(fault): subject.narrowed(fault, a, z) for fault in faults[:MOST_FAULTS]}
-    return {
-        "method_names": names.tolist(),
+    for number, column in enumerate(result._details.values()):
+        arrays[f"{DETAIL_PREFIX}{number}"] = column
+    header = {
+        "method_names": method_names.tolist(),
         "detail_names": list(result._details),
-        "faults": told,
-    }, arrays
+        "faults": {site_of(fault): subject.narrowed(fault, a, z) for fault in faults[:MOST_FAULTS]},
+    }
+    return Record(header, arrays)
 
 
 @np.errstate(all="ignore")
-def recurrence_test(subject: Subject, a: Array, z: Array) -> Array:
-    values = [Approximation.declined(len(z)) for _ in range(3)]
+def _test_recurrence(subject: Subject, a: Array, z: Array) -> Array:
+    """Return |z U(a) - U(a-1) + (a+½) U(a+1)| over its largest term; infinite without a value."""
     with silence_warnings():
-        for step, found in zip((-1, 0, 1), values, strict=True):
-            if not isinstance(subject, PluginSubject):  # it can take only the rounded orders
-                result = subject.evaluate(a + step, z)
-                found.value, found.exponent = result.mantissa, result.exponent
-                continue
-            for kind, orders in ((a.imag == 0, a.real), (a.imag != 0, a)):
-                with mark_running(subject.kind, subject.label):
-                    found[kind] = subject.adapter().evaluate(
-                        pcfu.Points(orders[kind], z[kind]).shifted(step), subject.rtol
-                    )
-    return np.nan_to_num(residual(a, z, values)[0], nan=np.inf, posinf=np.inf)
+        values = [_evaluate_shifted(subject, a, z, shift) for shift in (-1, 0, 1)]
+    residuals, _ = residual(a, z, values)
+    return np.nan_to_num(residuals, nan=np.inf, posinf=np.inf)
 
 
-def _joined(records: list[store.Record], a: Array, z: Array, info: dict[str, Any]) -> Run:
-    names = sorted({name for header, _ in records for name in header["method_names"]})
-    faults = sorted(
-        ChainMap(*(header["faults"] for header, _ in records)).values()
-    )  # the first at each site
-    for fault in faults[:MOST_FAULTS]:
-        warnings.warn(fault, pcfu.PluginWarning, stacklevel=4)
+def _evaluate_shifted(subject: Subject, a: Array, z: Array, shift: int) -> Approximation:
+    """Return the subject's U(a + shift, z). A plugin gets that order without any rounding."""
+    values = Approximation.declined(len(z))
+    if not isinstance(subject, PluginSubject):  # other code can take only the rounded order
+        result = subject.evaluate(a + shift, z)
+        values.value = result.mantissa
+        values.exponent = result.exponent
+        return values
+    # Real orders go as a real array, since a method for real orders declines a complex one whole.
+    is_real = a.imag == 0
+    for chosen, orders in ((is_real, a.real), (~is_real, a)):
+        points = pcfu.Points(orders[chosen], z[chosen]).shifted(shift)
+        with mark_running(subject.kind, subject.label):
+            values[chosen] = subject.adapter().evaluate(points, subject.rtol)
+    return values
+
+
+# Joining the records into a run
+
+
+def _join_method_names(records: list[Record]) -> list[str]:
+    names: set[str] = set()
+    for record in records:
+        names.update(record.header["method_names"])
+    return sorted(names)
+
+
+def _join_faults(records: list[Record]) -> list[str]:
+    """Return the first complaint at each site."""
+    by_site: dict[str, str] = {}
+    for record in records:
+        for site, fault in record.header["faults"].items():
+            by_site.setdefault(site, fault)
+    return sorted(by_site.values())
+
+
+def _join_columns(records: list[Record], method_names: list[str]) -> dict[str, Array]:
+    """Return all arrays but the details, with method codes that index `method_names`."""
+    columns = {}
+    for name in records[0].arrays:
+        if name == "method_codes":
+            parts = [_renumber_methods(record, method_names) for record in records]
+            columns[name] = np.concatenate(parts)
+        elif not name.startswith(DETAIL_PREFIX):
+            columns[name] = np.concatenate([record.arrays[name] for record in records])
+    return columns
+
+
+def _renumber_methods(record: Record, method_names: list[str]) -> Array:
+    """Translate a chunk's codes, which count only the methods that occur in that chunk."""
+    new_codes = [method_names.index(name) for name in record.header["method_names"]]
+    return np.array(new_codes, np.uint16)[record.arrays["method_codes"]]
+
+
+def _join_details(records: list[Record], size: int) -> dict[str, Array]:
+    """Return each detail for all `size` points. It is NaN in a chunk where no method gave it."""
     details: dict[str, Array] = {}
-    for start, (header, arrays) in zip(range(0, len(z), CHUNK), records, strict=True):
-        renumbered = np.array([names.index(name) for name in header["method_names"]], np.uint16)
-        arrays["method_codes"] = renumbered[arrays["method_codes"]]
-        for i, name in enumerate(header["detail_names"]):
+    for start, record in zip(range(0, size, CHUNK), records, strict=True):
+        for number, name in enumerate(record.header["detail_names"]):
             if name not in details:
-                details[name] = np.full(len(z), np.nan)
-            details[name][start : start + CHUNK] = arrays.pop(f"{DETAIL}{i}")
-    columns = {
-        name: np.concatenate([arrays[name] for _, arrays in records]) for name in records[0][1]
-    }
-    return Run(info | {"method_names": names, "faults": faults}, a, z, **columns, details=details)
+                details[name] = np.full(size, np.nan)
+            details[name][start : start + CHUNK] = record.arrays[f"{DETAIL_PREFIX}{number}"]
+    return details

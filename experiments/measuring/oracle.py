@@ -1,8 +1,13 @@
-"""The oracle: at each point, the cheapest method whose true error meets rtol."""
+"""The oracle: at each point, the cheapest of a strategy's methods whose true error meets rtol.
+
+No strategy can beat it, since it knows every answer beforehand. It is found in three steps: measure
+each method alone, time each where it meets rtol, and take the quickest at each point.
+"""
 
 import os
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,24 +23,34 @@ from .subjects import PluginSubject
 from .timing import point_costs
 from .workers import Workers
 
-SLOW = 100.0  # declared microseconds, beyond which a method is measured only where no quicker one serves
-UNMEASURED = -1.0  # in place of an error
+# A method that declares more microseconds than this is measured only where no cheaper one serves.
+EXPENSIVE = 100.0
+UNMEASURED = -1.0  # in place of a true error
+
+
+class _OracleMethod(NamedTuple):
+    label: str  # within its strategy
+    subject: PluginSubject
+    # Two strategies share the measurements of a method only if it is the same in both, whatever its
+    # label. This digest tells.
+    key: str
 
 
 def methods_of(subject: PluginSubject) -> dict[str, PluginSubject]:
-    """Return the oracle's methods as subjects. Where a map's borders decide, they go beyond their predicates."""
-    borders, form = Borders.of(subject.adapter()), subject.form
-    beyond = (
-        subject.beyond_predicate
-        or bool(borders and borders.strict)
-        or isinstance(subject.strategy, Split)
-    )
-    methods = sorted(subject.adapter().all_methods(), key=lambda method: method.cost)
+    """Return the oracle's methods as subjects by label, in the order of their declared costs.
+
+    They go beyond their predicates if the subject's do: that is, if it was told to, or is a map
+    whose borders alone decide.
+    """
+    borders = Borders.of(subject.adapter())
+    borders_decide = bool(borders and borders.strict) or isinstance(subject.strategy, Split)
+    beyond_predicate = subject.beyond_predicate or borders_decide
+    by_cost = sorted(subject.adapter().all_methods(), key=lambda method: method.cost)
     return {
-        each.label: PluginSubject.of(
-            each.plugin, beyond_predicate=beyond, rtol=subject.rtol, **form
+        method.label: PluginSubject.of(
+            method.plugin, beyond_predicate=beyond_predicate, rtol=subject.rtol, **subject.form
         )
-        for each in methods
+        for method in by_cost
     }
 
 
@@ -45,43 +60,47 @@ def with_oracle(
     pool: Workers,
     checkpoints: str | os.PathLike[str] | None = None,
 ) -> list[Run]:
-    """Add to each run the oracle over its own methods. The runs have the same points, form and rtol."""
-    sample, teams = Sample(runs[0].a, runs[0].z, {}), [methods_of(subject) for subject in subjects]
-    # Two subjects share the measurements of a method only if it is the same in both, whatever its label.
-    keys = {id(method): hash_object(method.essence()) for team in teams for method in team.values()}
-    everyone = {keys[id(method)]: method for team in teams for method in team.values()}
-    errors = {key: np.full(len(sample.z), UNMEASURED) for key in everyone}
-    for team in teams:
-        served = np.zeros(len(sample.z), bool)
-        for method in team.values():
-            error, is_slow = (
-                errors[keys[id(method)]],
-                Declarations.of(method.methods[0]).cost > SLOW,
-            )
-            if (todo := (error == UNMEASURED) & ~(served & is_slow)).any():
-                found = measure_sample(method, sample.part(todo), pool, checkpoints)
-                error[todo] = np.where(found.answered, found.error, np.inf)
-            served |= _meets(error, method.rtol)
-    meets = np.array([_meets(error, subjects[0].rtol) for error in errors.values()])
+    """Return copies of the runs, each with the oracle over its own subject's methods.
+
+    The runs must have the same points, form and rtol.
+    """
+    sample = Sample(runs[0].a, runs[0].z, origin={})
+    methods_by_run = [_oracle_methods(subject) for subject in subjects]
+    distinct: dict[str, PluginSubject] = {}  # by key, as `errors` and `costs` are
+    for methods in methods_by_run:
+        for method in methods:
+            distinct[method.key] = method.subject
+
+    errors = {key: np.full(len(sample.z), UNMEASURED) for key in distinct}
+    for methods in methods_by_run:
+        _fill_in_errors(errors, methods, sample, pool, checkpoints)
+
+    meets_rtol = np.array([_meets(error, subjects[0].rtol) for error in errors.values()])
     rows = run_isolated(
-        point_costs, list(everyone.values()), meets, sample.a, sample.z, timeout=pool.timeout
+        point_costs, list(distinct.values()), meets_rtol, sample.a, sample.z, timeout=pool.timeout
     )
-    costs = dict(zip(everyone, rows, strict=True))
-    return [
-        _decided(run, {label: costs[keys[id(method)]] for label, method in team.items()})
-        for run, team in zip(runs, teams, strict=True)
-    ]
+    costs = dict(zip(distinct, rows, strict=True))
+
+    decided = []
+    for run, methods in zip(runs, methods_by_run, strict=True):
+        own_costs = {method.label: costs[method.key] for method in methods}
+        decided.append(_with_cheapest(run, own_costs))
+    return decided
 
 
 def with_recorded_oracle(run: Run) -> Run:
-    """Return the run with its oracle, which if need be is asked now, about the methods that the run names."""
+    """Return the run with its oracle. If it has none, ask one about the methods that it names."""
     if len(run.oracle_codes):
         return run
-    about = run.info["subject"]
-    beyond = about["beyond_predicate"] or bool(run.borders and run.borders.strict)
+    recorded = run.info["subject"]
+    is_strict_map = bool(run.borders and run.borders.strict)
     try:
         subject = PluginSubject.of(
-            "adaptive", methods=about["methods"], beyond_predicate=beyond, rtol=run.rtol, **run.form
+            "adaptive",  # any strategy would do, since only its methods are measured
+            methods=recorded["methods"],
+            beyond_predicate=recorded["beyond_predicate"] or is_strict_map,
+            rtol=run.rtol,
+            **run.form,
         )
     except ValueError as error:
         raise ValueError(
@@ -90,16 +109,46 @@ def with_recorded_oracle(run: Run) -> Run:
     return with_oracle([run], [subject], Workers())[0]
 
 
+def _oracle_methods(subject: PluginSubject) -> list[_OracleMethod]:
+    return [
+        _OracleMethod(label, method, key=hash_object(method.dependencies()))
+        for label, method in methods_of(subject).items()
+    ]
+
+
+def _fill_in_errors(
+    errors: dict[str, Array],
+    methods: list[_OracleMethod],
+    sample: Sample,
+    pool: Workers,
+    checkpoints: str | os.PathLike[str] | None,
+) -> None:
+    """Measure one strategy's methods, cheapest first, where `errors` lacks them. It is changed."""
+    is_served = np.zeros(len(sample.z), bool)
+    for method in methods:
+        error = errors[method.key]
+        is_needed = error == UNMEASURED
+        if Declarations.of(method.subject.plugin).cost > EXPENSIVE:
+            is_needed &= ~is_served
+        if is_needed.any():
+            run = measure_sample(method.subject, sample.part(is_needed), pool, checkpoints)
+            error[is_needed] = np.where(run.answered, run.error, np.inf)
+        is_served |= _meets(error, method.subject.rtol)
+
+
 def _meets(error: Array, rtol: float) -> Array:
-    return (error != UNMEASURED) & (error <= rtol)  # type: ignore[no-any-return]
+    return np.asarray((error != UNMEASURED) & (error <= rtol))
 
 
-def _decided(run: Run, costs: dict[str, Array]) -> Run:
+def _with_cheapest(run: Run, costs: dict[str, Array]) -> Run:
+    """Record the cheapest method at each point. A cost is NaN where its method misses rtol."""
     table = np.nan_to_num(np.array(list(costs.values())), nan=np.inf)
-    is_served = np.isfinite(table.min(axis=0))
+    least_cost = table.min(axis=0)
+    is_served = np.isfinite(least_cost)
+    codes = np.where(is_served, table.argmin(axis=0) + 1, 0)  # the code 0 is for no method
     return replace(
         run,
         info=run.info | {"oracle_names": ["", *costs]},
-        oracle_codes=np.where(is_served, table.argmin(axis=0) + 1, 0).astype(np.uint16),
-        oracle_cost=np.where(is_served, table.min(axis=0), np.nan),
+        oracle_codes=codes.astype(np.uint16),
+        oracle_cost=np.where(is_served, least_cost, np.nan),
     )

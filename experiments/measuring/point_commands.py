@@ -1,123 +1,181 @@
-"""Plugins as Python writes them, for those that no shell command can name, such as a notebook's classes."""
+"""Commands that compute one point again as it was measured, for the user to paste.
+
+Usually that is a shell command, which names plugins by their specs:
+
+    pcfu eval 1.5 2.0 --methods "poincare(terms=8)"
+
+But no shell command can name a class from a notebook's cell or from a script. Such a plugin gets a
+Python call, to paste into the session that measured it:
+
+    pcfu.evaluate(1.5, 2.0, methods=[Mine(terms=8)])
+"""
 
 import math
 import sys
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeGuard
 
 import numpy as np
 
 import pcfu
 from pcfu.cli.numbers import format_number
 from pcfu.console import command_line
+from pcfu.contracts import Plugin
 from pcfu.isolation import hash_object
 from pcfu.plugins.faults import ignore_faults
 from pcfu.plugins.parameters import arguments_of, is_same_plugin, parameters_of
 from pcfu.plugins.registry import get_registry
 
-LARGEST_ARRAY = 8  # numbers that are written out
+LARGEST_ARRAY = 8  # numbers in a parameter that a Python call still writes out
 
 
-class Unwritable(Exception):
-    """No expression is known that gives this value."""
+class PythonCall(NamedTuple):
+    """All of a Python call but its point."""
+
+    modules: list[str]  # to import first
+    keywords: list[str]  # such as "rtol=1e-10"
+    beyond_predicate: bool = False  # a keyword that `explain` has, and `pcfu.evaluate` lacks
 
 
-def is_known_to_commands(plugin: Any) -> bool:
-    """Tell whether the plugin's spec gives the same plugin in another process, with `--plugin` for each file."""
-    known = get_registry()
-    listing = known.entries[known.kind_of(plugin)].get(plugin.name)
-    is_found_elsewhere = listing and (
-        listing.is_installed or listing.source in known.files.values()
-    )
-    return bool(is_found_elsewhere) and has_spec(plugin)
+def write_point_command(
+    command: str, a: complex, z: complex, options: list[str], python_call: PythonCall | None
+) -> str:
+    """Return `pcfu COMMAND A Z OPTIONS`, or the same in Python if there is a `python_call`.
+
+    `command` is "eval" or "explain".
+    """
+    point = [format_number(np.asarray(number).item()) for number in (a, z)]
+    if python_call is None:
+        return command_line(["pcfu", command, *point, *options])
+    arguments = [*point, *python_call.keywords]
+    if python_call.beyond_predicate:
+        arguments.append("beyond_predicate=True")
+    needs_explain = command == "explain" or python_call.beyond_predicate
+    function = "pcfu.experiments.explain" if needs_explain else "pcfu.evaluate"
+    imports = [f"import {module}" for module in python_call.modules]
+    return "; ".join([*imports, f"{function}({', '.join(arguments)})"])
 
 
-def has_spec(plugin: Any) -> bool:
+# Which plugins a spec can name
+
+
+def is_known_to_commands(plugin: Plugin) -> bool:
+    """Tell whether the plugin's spec gives the same plugin in another process.
+
+    That process has the installed plugins, and gets each registered file by `--plugin`.
+    """
+    registry = get_registry()
+    listing = registry.entries[registry.kind_of(plugin)].get(plugin.name)
+    if listing is None:
+        return False
+    is_found_elsewhere = listing.is_installed or listing.source in registry.files.values()
+    return is_found_elsewhere and has_spec(plugin)
+
+
+def has_spec(plugin: Plugin) -> bool:
     """Tell whether the plugin's spec gives the same plugin in this process.
 
-    It does if it gives the same class, parameters and other attributes, and any plugins among the parameters have
-    specs too.
+    It does if it gives the same class, parameters and other attributes, and any plugins among the
+    parameters have specs too.
     """
-    known = get_registry()
+    registry = get_registry()
     spec = pcfu.label(plugin)
     try:
-        found = known.find(known.kind_of(plugin), spec)
+        rebuilt = registry.find(registry.kind_of(plugin), spec)
     except ValueError:
         return False
-    if found is plugin:
+    if rebuilt is plugin:
         return True
-    if type(found) is not type(plugin) or pcfu.label(found) != spec:
+    if type(rebuilt) is not type(plugin) or pcfu.label(rebuilt) != spec:
         return False
-    if hash_object(_other_attributes(found)) != hash_object(_other_attributes(plugin)):
+    if hash_object(_other_attributes(rebuilt)) != hash_object(_other_attributes(plugin)):
         return False
-    return all(map(has_spec, _plugins_among(arguments_of(plugin).values())))
+    return all(has_spec(inner) for inner in _plugins_among(arguments_of(plugin).values()))
 
 
-def are_alike(first: Any, second: Any) -> bool:
+def are_alike(first: Plugin, second: Plugin) -> bool:
     """Tell whether two plugins are equal, or one spec gives both."""
     if is_same_plugin(first, second):
         return True
     return pcfu.label(first) == pcfu.label(second) and has_spec(first) and has_spec(second)
 
 
-def _other_attributes(plugin: Any) -> dict[str, Any]:
+def _other_attributes(plugin: Plugin) -> dict[str, object]:
+    """Return the attributes that are no parameters, and that a spec therefore cannot set."""
     parameters = parameters_of(plugin)
-    return {
-        name: value
-        for name, value in getattr(plugin, "__dict__", {}).items()
-        if name not in parameters
-    }
+    attributes = getattr(plugin, "__dict__", {})
+    return {name: value for name, value in attributes.items() if name not in parameters}
 
 
-def _plugins_among(values: Iterable[Any]) -> list[Any]:
-    items = [
-        item for value in values for item in (value if isinstance(value, list | tuple) else [value])
-    ]
-    return [item for item in items if hasattr(item, "evaluate")]
+def _plugins_among(values: Iterable[object]) -> list[Plugin]:
+    """Return the values that are plugins, and the plugins in those that are lists or tuples."""
+    plugins = []
+    for value in values:
+        items = value if isinstance(value, list | tuple) else [value]
+        plugins += [item for item in items if _is_plugin_object(item)]
+    return plugins
 
 
-class Writer:
-    """Writes plugins as expressions, and collects the modules that those need imported."""
+def _is_plugin_object(value: object) -> TypeGuard[Plugin]:
+    return hasattr(value, "evaluate")
+
+
+# Writing the other plugins in Python
+
+
+class Unwritable(Exception):
+    """No expression is known that gives this value."""
+
+
+class ExpressionWriter:
+    """Writes plugins as Python expressions, and collects the `modules` that those need imported."""
 
     def __init__(self) -> None:
-        self.session = vars(sys.modules["__main__"])
-        self.modules = set() if self.session.get("pcfu") is pcfu else {"pcfu"}
+        self._session = vars(sys.modules["__main__"])  # the variables of the notebook or script
+        self.modules: set[str] = set()
+        if self._session.get("pcfu") is not pcfu:
+            self.modules.add("pcfu")
 
-    def plugin(self, plugin: Any) -> str:
-        """Prefer a spec, then a call of its class, then a variable of the session that holds it."""
+    def write_plugin(self, plugin: Plugin) -> str:
+        """Prefer a spec, then a call of its class, then a variable of the session that holds it.
+
+        Failing all three, write a placeholder such as `your_mine`, for the user to replace.
+        """
         if has_spec(plugin):
             return repr(pcfu.label(plugin))
         try:
-            return self._constructed(plugin)
+            return self._write_constructor_call(plugin)
         except Unwritable:
-            names = [
-                name
-                for name, value in self.session.items()
-                if value is plugin and not name.startswith("_")
-            ]
-            return names[0] if names else f"your_{plugin.name.replace('-', '_')}"
+            pass
+        for name, value in self._session.items():
+            if value is plugin and not name.startswith("_"):
+                return name
+        return f"your_{plugin.name.replace('-', '_')}"
 
-    def _constructed(self, plugin: Any) -> str:
-        """Write a call of its class, after trying that the call gives an equal object."""
+    def _write_constructor_call(self, plugin: Plugin) -> str:
+        """Write a call of the plugin's class, after testing that the call gives an equal object."""
         arguments = arguments_of(plugin)
-        written = ", ".join(f"{name}={self._value(value)}" for name, value in arguments.items())
-        with ignore_faults():  # the arguments were a guess
-            if hash_object(type(plugin)(**arguments)) == hash_object(plugin):
-                return f"{self._class_name(type(plugin))}({written})"
+        keywords = [f"{name}={self._write_value(value)}" for name, value in arguments.items()]
+        with ignore_faults():  # the arguments are a guess, which the class may refuse
+            rebuilt = type(plugin)(**arguments)
+            if hash_object(rebuilt) == hash_object(plugin):
+                return f"{self._write_class(type(plugin))}({', '.join(keywords)})"
         raise Unwritable
 
-    def _class_name(self, kind: type) -> str:
-        if "<locals>" in kind.__qualname__:
+    def _write_class(self, plugin_class: type) -> str:
+        """Write the name of a class, with its module if importing that would give the class."""
+        name = plugin_class.__qualname__
+        module = plugin_class.__module__
+        if "<locals>" in name:  # it was defined within a function
             raise Unwritable
-        outermost = kind.__qualname__.partition(".")[0]
-        if kind.__module__ == "__main__" or not hasattr(
-            sys.modules.get(kind.__module__), outermost
-        ):
-            return kind.__qualname__
-        self.modules.add(kind.__module__)
-        return f"{kind.__module__}.{kind.__qualname__}"
+        outermost = name.partition(".")[0]
+        if module == "__main__" or not hasattr(sys.modules.get(module), outermost):
+            return name
+        self.modules.add(module)
+        return f"{module}.{name}"
 
-    def _value(self, value: Any) -> str:
+    def _write_value(self, value: object) -> str:
+        """Write a parameter. Types must match exactly, since a literal gives no subclass."""
         if isinstance(value, np.generic):
             value = value.item()
         if isinstance(value, float) and not math.isfinite(value):
@@ -125,36 +183,14 @@ class Writer:
         if value is None or type(value) in (bool, int, float, complex, str):
             return repr(value)
         if type(value) is list:
-            return f"[{', '.join(map(self._value, value))}]"
+            items = [self._write_value(item) for item in value]
+            return f"[{', '.join(items)}]"
         if type(value) is tuple:
-            return f"({''.join(f'{self._value(item)}, ' for item in value).rstrip()})"
+            items = [f"{self._write_value(item)}," for item in value]
+            return f"({' '.join(items)})"
         if type(value) is np.ndarray and value.size <= LARGEST_ARRAY:
             self.modules.add("numpy")
-            return f"numpy.array({self._value(value.tolist())}, {value.dtype.name!r})"
-        if hasattr(value, "evaluate"):
-            return self.plugin(value)
+            return f"numpy.array({self._write_value(value.tolist())}, {value.dtype.name!r})"
+        if _is_plugin_object(value):
+            return self.write_plugin(value)
         raise Unwritable
-
-
-class PythonCall(NamedTuple):
-    """Stands in for a shell command where a plugin exists only in the session that measured it."""
-
-    modules: list[str]  # to import first
-    keywords: list[str]  # such as "rtol=1e-10"
-    beyond_predicate: bool = False  # which `explain` has, and `evaluate` lacks
-
-
-def point_command(
-    command: str, a: Any, z: Any, options: list[str], python: PythonCall | None = None
-) -> str:
-    """Return `pcfu eval` or `pcfu explain` with these options, or else the call that does the same in Python."""
-    point = [format_number(a.item()), format_number(z.item())]
-    if python is None:
-        return command_line(["pcfu", command, *point, *options])
-    keywords = (
-        [*python.keywords, "beyond_predicate=True"] if python.beyond_predicate else python.keywords
-    )
-    needs_explain = command == "explain" or python.beyond_predicate
-    function = "pcfu.experiments.explain" if needs_explain else "pcfu.evaluate"
-    call = f"{function}({', '.join([*point, *keywords])})"
-    return "; ".join([*(f"import {module}" for module in python.modules), call])

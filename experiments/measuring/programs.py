@@ -1,4 +1,4 @@
-"""A program in any language, which reads points on standard input and writes values on standard output."""
+"""A program in any language, which reads points on standard input and prints their values."""
 
 import os
 import re
@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
 import numpy as np
 
@@ -21,18 +21,36 @@ from pcfu.contracts import Array
 
 from .progress import count_point
 
-LONGEST_LINE, SHOWN = 1000, 200  # characters
-# Fortran writes 1.5D+00, and leaves out the letter before an exponent of three digits.
+LONGEST_LINE = 1000  # characters that are read at once, in case a program never ends its line
+LONGEST_QUOTE = 200  # characters of a program's output that an error message repeats
+
+# A real number in lower case, as C or Fortran prints it.
 NUMBER = re.compile(
-    r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[edq]([+-]?\d+)|([+-]\d{3,}))?|([+-]?(?:inf(?:inity)?|nan))(?:\(\w*\))?"
+    r"""
+    (?P<digits> [+-]? (?: \d+\.?\d* | \.\d+ ) )
+    (?:
+        [edq] (?P<exponent> [+-]?\d+ )       # Fortran writes 1.5D+00,
+        | (?P<bare_exponent> [+-]\d{3,} )    # and no letter before three digits: 1.5-100
+    )?
+    | (?P<not_finite> [+-]? (?: inf(?:inity)? | nan ) ) (?: \(\w*\) )?    # such as -nan(ind)
+    """,
+    re.VERBOSE,
 )
+
+Process = subprocess.Popen[bytes]
+
+
+class _Output(NamedTuple):
+    values: list[complex]  # up to the first fault
+    fault: str = ""  # goes on from "program NAME", as in "printed too few lines"; empty if none
 
 
 @dataclass(frozen=True)
 class Program:
     """A command that reads lines of `a_re a_im z_re z_im`, and writes a line of `re im` for each.
 
-    It is split into words as a shell would, and run without one. `timeout` is in seconds for one chunk of points.
+    It is split into words as a shell would, and run without one. `timeout` is in seconds for one
+    chunk of points.
     """
 
     command: str | os.PathLike[str] | Sequence[str]
@@ -46,123 +64,185 @@ class Program:
     def words(self) -> list[str]:
         if isinstance(self.command, os.PathLike):
             return [str(Path(self.command).absolute())]
-        if isinstance(self.command, str):
-            return shlex.split(
-                self.command if os.sep == "/" else self.command.replace(os.sep, os.sep * 2)
-            )
-        return list(map(os.fspath, self.command))
+        if not isinstance(self.command, str):
+            return [os.fspath(word) for word in self.command]
+        if os.sep == "/":
+            return shlex.split(self.command)
+        # shlex would take the backslashes of a Windows path for escapes.
+        return shlex.split(self.command.replace(os.sep, os.sep * 2))
 
     def __str__(self) -> str:
         return self.command if isinstance(self.command, str) else shlex.join(self.words)
 
     def __call__(self, a: Array, z: Array) -> Array:
-        points = zip(a.tolist(), z.tolist(), strict=True)
-        lines = [f"{order.real!r} {order.imag!r} {x.real!r} {x.imag!r}\n" for order, x in points]
-        with tempfile.TemporaryFile() as given, tempfile.TemporaryFile() as complaints:
-            given.write("".join(lines).encode())
-            given.seek(0)
-            try:
-                process = subprocess.Popen(
-                    self.words,
-                    stdin=given,
-                    stdout=subprocess.PIPE,
-                    stderr=complaints,
-                    start_new_session=True,
-                )
-            except OSError as error:
-                cause = "is missing" if isinstance(error, FileNotFoundError) else "cannot be run"
-                raise PluginError(f"program {str(self)!r} {cause}: {error}") from None
-            with _ending_with_us(process):
-                values, fault = self._answers(process, len(lines))
-            if not fault:
-                return np.array(values, complex)
-            complaints.seek(max(complaints.seek(0, os.SEEK_END) - SHOWN, 0))
-            said = " ".join(complaints.read().decode(errors="replace").split())
-        text = f"program {str(self)!r} {fault}"
-        text += (
-            f"; line {len(values) + 1} of its input was '{lines[len(values)].strip()}'"
-            if lines[len(values) :]
-            else ""
-        )
-        raise PluginError(text + (f"; its standard error ends: {said}" if said else ""))
+        """Run the program once for all the points. Raise `PluginError` if anything goes wrong."""
+        lines = [
+            f"{order.real!r} {order.imag!r} {argument.real!r} {argument.imag!r}\n"
+            for order, argument in zip(a.tolist(), z.tolist(), strict=True)
+        ]
+        # Only the output is a pipe, so that neither side can block on a full second one.
+        with tempfile.TemporaryFile() as stdin, tempfile.TemporaryFile() as stderr:
+            stdin.write("".join(lines).encode())
+            stdin.seek(0)
+            process = self._start(stdin, stderr)
+            with _kill_if_we_die(process):
+                output = _run_to_end(process, len(lines), self.timeout or DEFAULT_TIMEOUT)
+            if output.fault:
+                raise PluginError(self._describe_fault(output, lines, stderr))
+        return np.array(output.values, complex)
 
-    def _answers(self, process: "subprocess.Popen[bytes]", count: int) -> tuple[list[complex], str]:
-        """Return the values up to the first fault, and that fault."""
-        values: list[complex] = []
-        seconds, hung = self.timeout or DEFAULT_TIMEOUT, threading.Event()
-
-        def give_up() -> None:
-            hung.set()
-            _kill(process)
-
-        watch = threading.Timer(seconds, give_up)
-        watch.start()
+    def _start(self, stdin: IO[bytes], stderr: IO[bytes]) -> Process:
         try:
-            for number, line in _lines(process.stdout):
-                if len(values) == count:
-                    return (
-                        values,
-                        f"printed too many lines: line {number} is {line[:SHOWN]!r}, after all {count} values",
-                    )
-                if (value := _value_in(line)) is None:
-                    if hung.is_set():
-                        break
-                    return (
-                        values,
-                        f"printed {line[:SHOWN]!r} on line {number}, which is not two numbers, re and im",
-                    )
-                values.append(value)
-                count_point()
-            status, progress = process.wait(), f"after {len(values)} of {count} lines"
-        finally:
-            watch.cancel()
-            _kill(process)
-            with process:  # closes its pipe, and waits
-                pass
-        if hung.is_set():
-            return values, f"hung: it had not ended within the timeout of {seconds:g} s, {progress}"
-        if status:
-            return values, f"died {_how(status)}, {progress}"
-        return values, f"printed too few lines: it ended {progress}" * (len(values) < count)
+            return subprocess.Popen(
+                self.words,
+                stdin=stdin,
+                stdout=subprocess.PIPE,
+                stderr=stderr,
+                start_new_session=True,  # a process group of its own, which can be killed whole
+            )
+        except OSError as error:
+            cause = "is missing" if isinstance(error, FileNotFoundError) else "cannot be run"
+            raise PluginError(f"program {str(self)!r} {cause}: {error}") from None
+
+    def _describe_fault(self, output: _Output, lines: list[str], stderr: IO[bytes]) -> str:
+        """Return the fault, the first line of input that got no value, and the end of stderr."""
+        message = f"program {str(self)!r} {output.fault}"
+        answered = len(output.values)
+        if answered < len(lines):
+            message += f"; line {answered + 1} of its input was '{lines[answered].strip()}'"
+        last_words = _read_end(stderr)
+        if last_words:
+            message += f"; its standard error ends: {last_words}"
+        return message
 
 
-def _lines(stream: IO[bytes] | None) -> Iterator[tuple[int, str]]:
-    assert stream
-    for number, line in enumerate(iter(lambda: stream.readline(LONGEST_LINE), b""), start=1):
-        if text := line.decode("utf-8-sig", errors="replace").strip():
-            yield number, text
+def _read_end(file: IO[bytes]) -> str:
+    """Return the end of a file as one line."""
+    size = file.seek(0, os.SEEK_END)
+    file.seek(max(size - LONGEST_QUOTE, 0))
+    return " ".join(file.read().decode(errors="replace").split())
 
 
-def _value_in(line: str) -> complex | None:
-    """Read `re im`, or Fortran's `(re, im)`."""
-    pair = line[1:-1] if line.startswith("(") and line.endswith(")") else line
-    parts = [NUMBER.fullmatch(word) for word in re.split(r"\s*,\s*|\s+", pair.strip().lower())]
-    numbers = [float(x[4] or f"{x[1]}e{x[2] or x[3] or 0}") for x in parts if x]
-    return complex(*numbers) if len(parts) == len(numbers) == 2 else None
+def _run_to_end(process: Process, expected: int, timeout: float) -> _Output:
+    """Read `expected` values from a running program, and leave none of its processes behind."""
+    timed_out = threading.Event()
+
+    def give_up() -> None:
+        timed_out.set()
+        _kill(process)  # which closes its pipe, and so ends the reading
+
+    timer = threading.Timer(timeout, give_up)
+    timer.start()
+    try:
+        output = _read_values(process, expected, timed_out)
+        if output.fault:
+            return output
+        status = process.wait()
+    finally:
+        timer.cancel()
+        _kill(process)
+        with process:  # closes its pipe, and waits
+            pass
+
+    values = output.values
+    when = f"after {len(values)} of {expected} lines"
+    if timed_out.is_set():
+        fault = f"hung: it had not ended within the timeout of {timeout:g} s, {when}"
+    elif status != 0:
+        fault = f"died {_describe_exit(status)}, {when}"
+    elif len(values) < expected:
+        fault = f"printed too few lines: it ended {when}"
+    else:
+        fault = ""
+    return _Output(values, fault)
 
 
-def _how(status: int) -> str:
-    with suppress(ValueError):
+def _describe_exit(status: int) -> str:
+    with suppress(ValueError):  # only a negative status is the number of a signal
         return f"of {signal.Signals(-status).name}"
     return f"with exit status {status}"
 
 
-@contextmanager
-def _ending_with_us(process: "subprocess.Popen[bytes]") -> Iterator[None]:
-    """Have the program's process group killed if this process dies within the block, even by SIGKILL.
+# Reading the output
 
-    A watchdog waits for the end of a pipe that only we hold open.
+
+def _read_values(process: Process, expected: int, timed_out: threading.Event) -> _Output:
+    """Read until the program closes its output, or prints a line that it should not."""
+    assert process.stdout is not None
+    values: list[complex] = []
+    for number, line in _read_lines(process.stdout):
+        quote = repr(line[:LONGEST_QUOTE])
+        if len(values) == expected:
+            fault = f"printed too many lines: line {number} is {quote}, after all {expected} values"
+            return _Output(values, fault)
+        value = _parse_value(line)
+        if value is None:
+            if timed_out.is_set():  # the program was killed in the middle of this line
+                break
+            fault = f"printed {quote} on line {number}, which is not two numbers, re and im"
+            return _Output(values, fault)
+        values.append(value)
+        count_point()
+    return _Output(values)
+
+
+def _read_lines(stream: IO[bytes]) -> Iterator[tuple[int, str]]:
+    """Yield the number and the text of each line that is not empty."""
+    lines = iter(lambda: stream.readline(LONGEST_LINE), b"")
+    for number, line in enumerate(lines, start=1):
+        text = line.decode("utf-8-sig", errors="replace").strip()
+        if text:
+            yield number, text
+
+
+def _parse_value(line: str) -> complex | None:
+    """Read `re im`, or Fortran's `(re, im)`. Return None for anything else."""
+    if line.startswith("(") and line.endswith(")"):
+        line = line[1:-1]
+    words = re.split(r"\s*,\s*|\s+", line.strip().lower())
+    if len(words) != 2:
+        return None
+    real = _parse_number(words[0])
+    imag = _parse_number(words[1])
+    if real is None or imag is None:
+        return None
+    return complex(real, imag)
+
+
+def _parse_number(word: str) -> float | None:
+    match = NUMBER.fullmatch(word)
+    if match is None:
+        return None
+    if match["not_finite"]:
+        return float(match["not_finite"])
+    exponent = match["exponent"] or match["bare_exponent"] or "0"
+    return float(f"{match['digits']}e{exponent}")
+
+
+# Ending the program
+
+
+def _kill(process: Process) -> None:
+    """End the program, and whatever it has started too, which could keep its pipe open."""
+    with suppress(ProcessLookupError, PermissionError):
+        if hasattr(os, "killpg"):
+            os.killpg(process.pid, signal.SIGKILL)
+        else:  # Windows
+            process.kill()
+
+
+@contextmanager
+def _kill_if_we_die(process: Process) -> Iterator[None]:
+    """Have the program's process group killed if this process dies in the block, even by SIGKILL.
+
+    A watchdog reads from a pipe that only this process holds open. Nothing is ever written there,
+    so the read returns only when this process dies, and the watchdog then kills the group.
     """
     if os.name != "posix":
         yield
         return
-    command = [
-        "/bin/sh",
-        "-c",
-        'read -r nothing; kill -s KILL -- "-$1"',
-        "pcfu-watchdog",
-        str(process.pid),
-    ]
+    script = 'read -r nothing; kill -s KILL -- "-$1"'
+    command = ["/bin/sh", "-c", script, "pcfu-watchdog", str(process.pid)]
     with subprocess.Popen(
         command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL, start_new_session=True
     ) as watchdog:
@@ -170,9 +250,3 @@ def _ending_with_us(process: "subprocess.Popen[bytes]") -> Iterator[None]:
             yield
         finally:
             watchdog.kill()
-
-
-def _kill(process: "subprocess.Popen[bytes]") -> None:
-    """End whatever it has started too, which could keep its pipe open."""
-    with suppress(ProcessLookupError, PermissionError):
-        os.killpg(process.pid, signal.SIGKILL) if hasattr(os, "killpg") else process.kill()

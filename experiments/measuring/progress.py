@@ -1,4 +1,9 @@
-"""Signs of life from long work: a bar in a terminal or a notebook, and in a log a plain line after a long silence."""
+"""Shows that long work goes on: as a bar in a terminal or a notebook, and as plain lines in a log.
+
+Progress is counted in the points of finished chunks. But a slow program takes minutes for one
+chunk, often in another process. So for each point that a program has answered, that process also
+appends a byte to a file, the *tally*, whose size this process reads.
+"""
 
 import os
 import sys
@@ -12,29 +17,54 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-LONGEST_TITLE = 40
-TICK = 1.0  # seconds between two looks at the work
-SILENCE = 10.0  # seconds without a finished chunk, after which a log gets a line. Each further wait is twice as long.
+LONGEST_TITLE = 40  # characters
+TICK = 1.0  # seconds between two updates of the display
+# A log gets a line after so many seconds without a finished chunk. Each further wait is twice as
+# long.
+SILENCE = 10.0
 
-_tally: ContextVar[Path | None] = ContextVar("tally", default=None)
+_current_tally: ContextVar[Path | None] = ContextVar("tally", default=None)
+
+
+@contextmanager
+def progress(
+    title: str,
+    total: int | None = None,
+    done: int = 0,
+    scratch: str | os.PathLike[str] | None = None,
+) -> Iterator["Progress"]:
+    """Show the block's progress from a thread of its own, so the clock runs while the block waits.
+
+    `done` of the `total` points were finished earlier. Work of unknown size has no `total`, and
+    shows only its clock. The tally lies in the folder `scratch` if one is given, since a command
+    that is killed cannot remove it from the system's temporary folder.
+    """
+    tally = _create_tally(scratch)
+    display = Progress(title, total, done, tally)
+    ended = threading.Event()
+    ticker = threading.Thread(target=display.show_until, args=(ended,), daemon=True)
+    ticker.start()
+    try:
+        yield display
+    finally:
+        ended.set()
+        ticker.join()
+        tally.unlink(missing_ok=True)
 
 
 class Progress:
-    """Counts the points of finished chunks. Work of unknown size has no `total`, and shows only its clock.
-
-    A slow program takes minutes for one chunk, often in another process. So it also adds a byte to the file `tally`
-    for each point that it has answered.
-    """
+    """The count of finished points, and its display."""
 
     def __init__(self, title: str, total: int | None, done: int, tally: Path) -> None:
         self.title = title[:LONGEST_TITLE]
         self.tally = tally
         self._total = total
-        self._at_start = self._finished = done
-        self._start = self._last_sign = time.monotonic()
-        self._silence = SILENCE
-        ipython = sys.modules.get("IPython")
-        in_notebook = hasattr(ipython and ipython.get_ipython(), "kernel")
+        self._done_at_start = done
+        self._done = done
+        self._start_time = time.monotonic()
+        self._silent_since = self._start_time  # when a chunk last ended, or a line was printed
+        self._longest_silence = SILENCE
+        in_notebook = _is_in_notebook()
         self._bar = tqdm(
             desc=self.title,
             total=total,
@@ -45,16 +75,16 @@ class Progress:
             delay=2,
             leave=False,
             miniters=0,
-            file=sys.stdout
-            if in_notebook
-            else sys.stderr,  # a notebook shows standard error as an alarm
+            # A notebook shows standard error as an alarm.
+            file=sys.stdout if in_notebook else sys.stderr,
+            # With None, tqdm disables the bar unless the file is a terminal.
             disable=False if in_notebook else None,
         )
 
     def update(self, points: int) -> None:
-        """Note a finished chunk."""
-        self._finished += points
-        self._last_sign = time.monotonic()
+        """Count a finished chunk."""
+        self._done += points
+        self._silent_since = time.monotonic()
 
     def show_until(self, ended: threading.Event) -> None:
         with self._bar:
@@ -62,61 +92,53 @@ class Progress:
                 self._show()
 
     def _show(self) -> None:
-        done = max(self._finished, self._at_start + self.tally.stat().st_size)
-        now = time.monotonic()
-        if not self._bar.disable:
+        # The tally runs ahead of the chunks for a program, and stays empty for other subjects.
+        done = max(self._done, self._done_at_start + self.tally.stat().st_size)
+        if self._bar.disable:
+            self._log_if_silent(done)
+        else:
             self._bar.update(done - self._bar.n)
-        elif now - self._last_sign > self._silence:
-            state = f"{done:,} of {self._total:,} points" if self._total else "still working"
-            print(
-                f"{self.title}: {state} after {now - self._start:.0f} s",
-                file=sys.stderr,
-                flush=True,
-            )
-            self._last_sign = now
-            self._silence *= 2
+
+    def _log_if_silent(self, done: int) -> None:
+        now = time.monotonic()
+        if now - self._silent_since <= self._longest_silence:
+            return
+        state = f"{done:,} of {self._total:,} points" if self._total else "still working"
+        elapsed = now - self._start_time
+        print(f"{self.title}: {state} after {elapsed:.0f} s", file=sys.stderr, flush=True)
+        self._silent_since = now
+        self._longest_silence *= 2
 
 
-@contextmanager
-def progress(
-    title: str,
-    total: int | None = None,
-    done: int = 0,
-    scratch: str | os.PathLike[str] | None = None,
-) -> Iterator[Progress]:
-    """Show the block's progress from a thread of its own, so that the clock runs while the block waits.
+def _is_in_notebook() -> bool:
+    ipython = sys.modules.get("IPython")
+    return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
 
-    The tally lies in the folder `scratch`, if one is given: a command that is killed cannot remove it.
-    """
-    if scratch:
-        Path(scratch).mkdir(parents=True, exist_ok=True)
-    handle, name = tempfile.mkstemp(prefix="pcfu-tally-", dir=scratch or None)
+
+def _create_tally(folder: str | os.PathLike[str] | None) -> Path:
+    if folder:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    handle, name = tempfile.mkstemp(prefix="pcfu-tally-", dir=folder or None)
     os.close(handle)
-    shown = Progress(title, total, done, Path(name))
-    ended = threading.Event()
-    ticker = threading.Thread(target=shown.show_until, args=(ended,), daemon=True)
-    ticker.start()
-    try:
-        yield shown
-    finally:
-        ended.set()
-        ticker.join()
-        shown.tally.unlink(missing_ok=True)
+    return Path(name)
 
 
 @contextmanager
-def counting_in(tally: Path | None) -> Iterator[None]:
-    """Have `count_point` add to the tally of a `Progress`, which may be another process's."""
-    token = _tally.set(tally)
+def use_tally(tally: Path) -> Iterator[None]:
+    """Have `count_point` add to this tally within the block. It may be another process's."""
+    token = _current_tally.set(tally)
     try:
         yield
     finally:
-        _tally.reset(token)
+        _current_tally.reset(token)
 
 
 def count_point() -> None:
-    if tally := _tally.get():
-        with suppress(FileNotFoundError):  # on another machine of a cluster
-            handle = os.open(tally, os.O_WRONLY | os.O_APPEND)
-            os.write(handle, b".")
-            os.close(handle)
+    """Add one answered point to the tally that is in use, if there is one."""
+    tally = _current_tally.get()
+    if tally is None:
+        return
+    with suppress(FileNotFoundError):  # this may be another machine of a cluster
+        handle = os.open(tally, os.O_WRONLY | os.O_APPEND)
+        os.write(handle, b".")
+        os.close(handle)

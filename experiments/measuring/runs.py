@@ -7,7 +7,7 @@ from enum import IntEnum
 from functools import cached_property
 from operator import attrgetter
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
@@ -18,36 +18,79 @@ from pcfu.contracts import Array
 from . import store
 from .borders import REGIONS, Borders
 from .causes import Evidence, causes_of
-from .info import _from_format_1
-from .point_commands import PythonCall, point_command
+from .forms import FormOptions
+from .info import RunInfo, read_info
+from .point_commands import PythonCall, write_point_command
 from .sensitivity import cancellation, condition_numbers
-from .subjects import PLAIN_FORM
 
-DETAIL = "detail-"  # and a number: the name of a detail's array in a file
+# A file holds the details as the arrays "detail-0", "detail-1" and so on. Their own names, which a
+# plugin chooses, are in its header.
+DETAIL_PREFIX = "detail-"
+# A mantissa times 2**±this is infinite or zero already, so an exponent can be clipped to it.
+BEYOND_DOUBLES = 5000
 
 
 class Outcome(IntEnum):
-    ACCURATE = 0
-    DECLINED = 1
-    REPORTED_INACCURATE = 2
-    SILENTLY_WRONG = 3
-    NO_REFERENCE = 4
+    """How a point fared at the run's rtol."""
+
+    ACCURATE = 0  # the estimate and the true error both meet rtol
+    DECLINED = 1  # no method took the point
+    REPORTED_INACCURATE = 2  # the estimate misses rtol, or the value is NaN
+    SILENTLY_WRONG = 3  # the estimate meets rtol, and the true error does not
+    NO_REFERENCE = 4  # Arb certified no value
 
     @property
     def label(self) -> str:
         return self.name.lower().replace("_", " ")
 
 
+Summary = TypedDict(
+    "Summary",
+    {
+        "points": int,
+        # The number of points with each outcome.
+        "accurate": int,
+        "declined": int,
+        "reported inaccurate": int,
+        "silently wrong": int,
+        "no reference": int,
+        # The number of points that are `missed`, are `cautious`, or have an infinite error.
+        "true misses": int,
+        "cautious": int,
+        "not finite": int,
+        # Quantiles of the true error over the points that are `judged`; NaN if there are none.
+        "median": float,
+        "p99": float,
+        "max": float,
+        # The fraction of all points that each method answered.
+        "shares": dict[str, float],
+    },
+)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Run:
-    """`error` is the true relative error: infinite for a NaN value, NaN where Arb certified none.
+    """The results of one subject on one sample. An array has one entry per point, or is empty.
 
-    `residual` is the recurrence test, or empty. `method_codes` index `info["method_names"]`. If the oracle was asked,
-    `oracle_codes` index `info["oracle_names"]`, and `oracle_cost` is in microseconds, NaN where no method serves.
-    The values and the references are kept as mantissas and exponents, which a run of format 1 or 2 lacks.
+    Attributes:
+        info: What was measured, when and how. info.py describes its keys.
+        a: The orders.
+        z: The arguments.
+        error: The true relative error: infinite for a NaN value, NaN where Arb certified none.
+        estimate: The subject's own estimate of that error. NaN for code that gives none.
+        status: The subject's `pcfu.Status`.
+        method_codes: Which method answered, as an index into `info["method_names"]`.
+        residual: The recurrence test. Empty if it was not made.
+        oracle_codes: The oracle's method, as an index into `info["oracle_names"]`. Empty if the
+            oracle was not asked.
+        oracle_cost: That method's microseconds, or NaN where no method serves. Likewise.
+        mantissa: With `exponent`, the subject's value mantissa * 2**exponent. Both are empty in a
+            run of format 1 or 2.
+        reference_mantissa: With `reference_exponent`, Arb's value. Likewise.
+        details: What the methods reported beside their values, such as "work", by name.
     """
 
-    info: dict[str, Any]
+    info: RunInfo
     a: Array
     z: Array
     error: Array
@@ -69,6 +112,8 @@ class Run:
     def __repr__(self) -> str:
         return f"<Run of {self.label} on {len(self)} points>"
 
+    # The subject
+
     @property
     def label(self) -> str:
         return str(self.info["subject"]["label"])
@@ -78,91 +123,62 @@ class Run:
         return float(self.info["subject"]["rtol"])
 
     @property
-    def form(self) -> dict[str, Any]:
-        return {key: self.info["subject"][key] for key in PLAIN_FORM}
+    def form(self) -> FormOptions:
+        subject = self.info["subject"]
+        return {
+            "function": subject["function"],
+            "derivative": subject["derivative"],
+            "scale": subject["scale"],
+            "log": subject["log"],
+        }
 
     @property
     def given_methods(self) -> list[str]:
-        """The methods that a strategy was given in place of its own. Empty if there were none, or it is no strategy."""
+        """The methods that a strategy was given in place of its own. Otherwise empty."""
         return list(self.info["subject"].get("given_methods", []))
 
     @property
     def borders(self) -> Borders | None:
+        """The borders of a region map. None for any other subject."""
         recorded = self.info["subject"]["borders"]
         return Borders(**recorded) if recorded else None
 
-    @property
-    def oracle(self) -> Array:
-        """The cheapest method whose true error meets rtol, or "" where none does. Empty if it was not asked."""
-        return np.array(self.info.get("oracle_names", []), object)[self.oracle_codes]
-
-    @property
-    def method(self) -> Array:
-        return np.array(self.info["method_names"], object)[self.method_codes]
+    # What was computed at each point
 
     @property
     def value(self) -> Array:
         """What the subject computed, rounded to a double."""
-        return _rounded(self.mantissa, self.exponent)
+        return _round_to_doubles(self.mantissa, self.exponent)
 
     @property
     def reference(self) -> Array:
-        return _rounded(self.reference_mantissa, self.reference_exponent)
+        """Arb's value, rounded to a double."""
+        return _round_to_doubles(self.reference_mantissa, self.reference_exponent)
 
-    @cached_property
-    def condition(self) -> Array:
-        """What rounding the inputs alone would cost, in roundoffs. It is computed when it is first asked for."""
-        return condition_numbers(self.a, self.z, self.form)
+    @property
+    def method(self) -> Array:
+        """The label of the method that answered, or "" where none did."""
+        return _decode(self.method_codes, self.info["method_names"])
 
-    @cached_property
-    def cause(self) -> Array:
-        """Why each true miss is one, and "" elsewhere."""
-        causes, missed, form = np.full(len(self), "", object), self.missed, self.form
-        a, z = self.a[missed], self.z[missed]
-        unknown = np.full(len(self), np.nan)
-        truncation, rounding = (
-            self.details.get(name, unknown)[missed] for name in ("truncation", "rounding")
-        )
-        condition = (
-            self.condition[missed] if "condition" in vars(self) else condition_numbers(a, z, form)
-        )
-        reflected = np.isin(self.method[missed], self.info["subject"].get("reflected", []))
-        error, estimate = self.error[missed], self.estimate[missed]
-        known = Evidence(
-            error, estimate, truncation, rounding, condition, cancellation(a, z, form), reflected
-        )
-        has_other_steps = bool(
-            form["derivative"] or form["log"] or form["function"] in ("W", "log_U")
-        )
-        causes[missed] = causes_of(known, self.rtol, has_other_steps)
-        return causes
+    @property
+    def oracle(self) -> Array:
+        """The cheapest method whose true error meets rtol, or "". Empty if it was not asked."""
+        return _decode(self.oracle_codes, self.info.get("oracle_names", []))
 
     @property
     def regions(self) -> Array:
         """Each point's region in the paper's kind of map. Empty for any other subject."""
-        if not self.borders:
+        borders = self.borders
+        if borders is None:
             return np.empty(0, object)
-        return np.array(REGIONS, object)[
-            self.borders.region_of(self.a, self.z, self.form["function"])
-        ]
+        return _decode(borders.region_of(self.a, self.z, self.form["function"]), list(REGIONS))
 
-    def mean_work(self) -> dict[str, float]:
-        """Return the mean of the detail `work` for each unit, over the points whose method counts in it."""
-        work, units = (
-            self.details.get("work", np.full(len(self), np.nan)),
-            self.info["subject"].get("work_units", {}),
-        )
-        unit = np.array([units.get(name) or "units" for name in self.info["method_names"]], object)[
-            self.method_codes
-        ]
-        counted = {
-            name: (unit == name) & ~np.isnan(work) for name in sorted(set(unit[~np.isnan(work)]))
-        }
-        return {name: float(work[chosen].mean()) for name, chosen in counted.items()}
+    # How each point is judged
 
     @property
     def answered(self) -> Array:
-        return self.status != pcfu.Status.NO_METHOD  # type: ignore[no-any-return]
+        """Where some method took the point."""
+        return np.asarray(self.status != pcfu.Status.NO_METHOD)
 
     @property
     def judged(self) -> Array:
@@ -175,11 +191,6 @@ class Run:
         return self.answered & (self.error > self.rtol)
 
     @property
-    def failure(self) -> Array:
-        """The true error as a search sees it: a declined point fails, and one without a reference cannot."""
-        return np.where(self.answered, np.nan_to_num(self.error, posinf=np.inf), np.inf)
-
-    @property
     def cautious(self) -> Array:
         """Where only the estimate misses rtol."""
         return self.answered & (self.error <= self.rtol) & (self.estimate > self.rtol)
@@ -190,134 +201,235 @@ class Run:
         return (self.missed | ~self.answered) & (self.oracle_codes > 0)
 
     @property
+    def failure(self) -> Array:
+        """The true error as a search sees it: infinite if declined, and 0 without a reference."""
+        error = np.nan_to_num(self.error, nan=0.0, posinf=np.inf)
+        return np.where(self.answered, error, np.inf)
+
+    @property
     def outcome(self) -> Array:
         """Each point's `Outcome`, judged at the run's rtol."""
-        is_nan = (
-            np.isnan(self.mantissa) if len(self.mantissa) else False
-        )  # all that code without an estimate can say
-        cases = {
+        is_reported = self.estimate > self.rtol
+        if len(self.mantissa):  # code without an estimate can report a failure only as NaN
+            is_reported |= np.isnan(self.mantissa)
+        rules = {  # the first that applies gives the outcome
             Outcome.DECLINED: ~self.answered,
-            Outcome.REPORTED_INACCURATE: (self.estimate > self.rtol) | is_nan,
+            Outcome.REPORTED_INACCURATE: is_reported,
             Outcome.NO_REFERENCE: np.isnan(self.error),
             Outcome.SILENTLY_WRONG: self.error > self.rtol,
         }
-        return np.select(list(cases.values()), list(cases), Outcome.ACCURATE)
+        return np.select(list(rules.values()), list(rules), default=Outcome.ACCURATE)
 
-    def summary(self) -> dict[str, Any]:
-        """Return the counts of outcomes, the quantiles of the error where there was an answer, and the shares."""
-        errors = self.error[self.judged]
-        quantiles = (
-            np.quantile(errors, [0.5, 0.99, 1], method="higher").tolist()
-            if len(errors)
-            else [np.nan] * 3
+    # Why a point misses. These take further evaluations, so they wait until they are asked for.
+
+    @cached_property
+    def condition(self) -> Array:
+        """The condition number: what rounding the inputs alone would cost, in roundoffs."""
+        return condition_numbers(self.a, self.z, self.form)
+
+    @cached_property
+    def cause(self) -> Array:
+        """Why each true miss is one, and "" elsewhere."""
+        form = self.form
+        has_other_steps = bool(
+            form["derivative"] or form["log"] or form["function"] in ("W", "log_U")
         )
+        missed = self.missed
+        causes = np.full(len(self), "", object)
+        causes[missed] = causes_of(self._gather_evidence(missed), self.rtol, has_other_steps)
+        return causes
+
+    def _gather_evidence(self, missed: Array) -> Evidence:
+        a = self.a[missed]
+        z = self.z[missed]
+        if "condition" in vars(self):  # the property has been computed, for all points
+            condition = self.condition[missed]
+        else:
+            condition = condition_numbers(a, z, self.form)
+        reflected_methods = self.info["subject"].get("reflected", [])
+        return Evidence(
+            error=self.error[missed],
+            estimate=self.estimate[missed],
+            truncation=self._detail_or_nan("truncation")[missed],
+            rounding=self._detail_or_nan("rounding")[missed],
+            condition=condition,
+            cancellation=cancellation(a, z, self.form),
+            is_reflected=np.isin(self.method[missed], reflected_methods),
+        )
+
+    def _detail_or_nan(self, name: str) -> Array:
+        return self.details.get(name, np.full(len(self), np.nan))
+
+    # Statistics
+
+    def summary(self) -> Summary:
+        """Return the counts of outcomes, quantiles of the true error, and each method's share."""
         counts = np.bincount(self.outcome, minlength=len(Outcome)).tolist()
-        shares = np.bincount(self.method_codes, minlength=len(self.info["method_names"])) / len(
-            self
-        )
+        errors = self.error[self.judged]
+        median = p99 = largest = np.nan
+        if len(errors):
+            median, p99, largest = np.quantile(errors, [0.5, 0.99, 1], method="higher").tolist()
         return {
             "points": len(self),
-            **{outcome.label: counts[outcome] for outcome in Outcome},
+            "accurate": counts[Outcome.ACCURATE],
+            "declined": counts[Outcome.DECLINED],
+            "reported inaccurate": counts[Outcome.REPORTED_INACCURATE],
+            "silently wrong": counts[Outcome.SILENTLY_WRONG],
+            "no reference": counts[Outcome.NO_REFERENCE],
             "true misses": int(self.missed.sum()),
             "cautious": int(self.cautious.sum()),
             "not finite": int(np.isinf(errors).sum()),
-            **dict(zip(("median", "p99", "max"), quantiles, strict=True)),
-            "shares": {
-                name: float(x)
-                for name, x in zip(self.info["method_names"], shares, strict=True)
-                if name and x
-            },
+            "median": median,
+            "p99": p99,
+            "max": largest,
+            "shares": self._method_shares(),
         }
 
+    def _method_shares(self) -> dict[str, float]:
+        names = self.info["method_names"]
+        shares = np.bincount(self.method_codes, minlength=len(names)) / len(self)
+        return {
+            name: float(share) for name, share in zip(names, shares, strict=True) if name and share
+        }
+
+    def mean_work(self) -> dict[str, float]:
+        """Return the mean of the detail `work` by unit, such as {"nodes": 96.0, "terms": 8.5}.
+
+        Each mean is over the points whose method counts its work in that unit.
+        """
+        declared = self.info["subject"].get("work_units", {})
+        unit_of_method = [declared.get(name) or "units" for name in self.info["method_names"]]
+        work = self._detail_or_nan("work")
+        has_work = ~np.isnan(work)
+        work = work[has_work]
+        units = _decode(self.method_codes[has_work], unit_of_method)
+        return {unit: float(work[units == unit].mean()) for unit in sorted(set(units))}
+
     def strays(self) -> dict[str, dict[str, int]]:
-        """Count, by region and method, the points of a region map that went to a method which is not their region's."""
-        found = (
-            self.borders.strays(self.a, self.z, self.form["function"], self.method)
-            if self.borders
-            else {}
-        )
-        return {region: dict(counts.most_common()) for region, counts in found.items() if counts}
+        """Count, by region and method, the points of a region map that left their region.
+
+        Those are the points that went to a method which is not their region's own.
+        """
+        borders = self.borders
+        if borders is None:
+            return {}
+        strays = borders.count_strays(self.a, self.z, self.form["function"], self.method)
+        return {region: dict(counts.most_common()) for region, counts in strays.items() if counts}
+
+    # The run as a table
 
     def columns(self) -> dict[str, Array]:
-        """Return equally long arrays, as `pandas.DataFrame` takes them. The points come as their two parts."""
+        """Return equally long arrays for `pandas.DataFrame`. a and z come as their two parts."""
         return {name: self.column(name) for name in self.column_names()}
 
     def column_names(self) -> list[str]:
-        optional = {
-            "residual": self.residual,
-            "oracle": self.oracle_codes,
-            "oracle_cost": self.oracle_cost,
+        """Return those of `COLUMNS` that this run has, and then its details."""
+        has_optional_column = {
+            "residual": len(self.residual) > 0,
+            "oracle": len(self.oracle_codes) > 0,
+            "oracle_cost": len(self.oracle_cost) > 0,
+            "region": self.borders is not None,
+            "value": len(self.mantissa) > 0,
+            "reference": len(self.reference_mantissa) > 0,
         }
-        optional |= {"value": self.mantissa, "reference": self.reference_mantissa}
-        lacking = [name for name, source in optional.items() if not len(source)] + ["region"] * (
-            not self.borders
-        )
-        return [*(name for name in COLUMNS if name not in lacking), *self._detail_columns()]
+        names = [name for name in COLUMNS if has_optional_column.get(name, True)]
+        return [*names, *self._detail_columns()]
 
     def column(self, name: str) -> Array:
+        """Return a copy of one column."""
         if name in COLUMNS:
             return np.array(COLUMNS[name](self))
         return self._detail_columns()[name].copy()
 
     def _detail_columns(self) -> dict[str, Array]:
+        """Return the details by their column names. A detail "error" becomes "detail_error"."""
         return {
             f"detail_{name}" if name in COLUMNS else name: column
             for name, column in self.details.items()
         }
 
-    def worst(self, count: int = 5, command: str = "eval") -> list[str]:
-        """Return `pcfu eval` or `explain` commands for the largest errors, the silently wrong ones first."""
-        judged = np.flatnonzero(self.judged)
-        outcome = self.outcome
-        order = np.lexsort((-self.error[judged], outcome[judged] != Outcome.SILENTLY_WRONG))
-        return [
-            f"{self.command(i, command)}  {REMARK} {self.error[i]:.1e}, "
-            + f"estimate {self.estimate[i]:.1e}, " * (not np.isnan(self.estimate[i]))
-            + Outcome(outcome[i]).label
-            for i in judged[order[:count]]
-        ]
+    # Commands that compute a point again
 
     def command(self, index: int, command: str = "eval") -> str:
+        """Return `pcfu eval` or `pcfu explain` for one point, or else the same call in Python."""
         recorded = self.info.get("python_call")
-        python = PythonCall(**recorded) if recorded else None
-        return point_command(
-            command, self.a[index], self.z[index], self.info["eval_options"], python
-        )
+        python_call = PythonCall(**recorded) if recorded else None
+        options = self.info["eval_options"]
+        return write_point_command(command, self.a[index], self.z[index], options, python_call)
+
+    def worst(self, count: int = 5, command: str = "eval") -> list[str]:
+        """Return the commands for the largest errors, the silently wrong ones first.
+
+        Each ends with a remark, such as "# error 1.2e-09, estimate 3.0e-15, silently wrong".
+        """
+        judged = np.flatnonzero(self.judged)
+        outcome = self.outcome
+        is_not_silent = outcome[judged] != Outcome.SILENTLY_WRONG
+        ranking = np.lexsort((-self.error[judged], is_not_silent))  # the last key sorts first
+        lines = []
+        for index in judged[ranking[:count]]:
+            remarks = [f"{REMARK} {self.error[index]:.1e}"]
+            if not np.isnan(self.estimate[index]):
+                remarks.append(f"estimate {self.estimate[index]:.1e}")
+            remarks.append(Outcome(outcome[index]).label)
+            lines.append(f"{self.command(index, command)}  {', '.join(remarks)}")
+        return lines
+
+    # Files
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        arrays = {each.name: getattr(self, each.name) for each in fields(self)[1:-1]}
-        arrays |= {f"{DETAIL}{i}": column for i, column in enumerate(self.details.values())}
-        store.save(Path(path), "run", self.info | {"detail_names": list(self.details)}, arrays)
+        """Write the run as an .npz archive, in which each array bears the name of its field."""
+        names = [each.name for each in fields(self) if each.name not in ("info", "details")]
+        arrays = {name: getattr(self, name) for name in names}
+        for number, column in enumerate(self.details.values()):
+            arrays[f"{DETAIL_PREFIX}{number}"] = column
+        header = {**self.info, "detail_names": list(self.details)}
+        store.save(Path(path), "run", header, arrays)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Run":
-        info, arrays = store.load(Path(path), "run")
-        details = {
-            name: arrays.pop(f"{DETAIL}{i}") for i, name in enumerate(info.pop("detail_names", []))
-        }
-        return cls(
-            info if "borders" in info["subject"] else _from_format_1(info),
-            **arrays,
-            details=details,
-        )
+        """Read a run of this format or of any earlier one."""
+        header, arrays = store.load(Path(path), "run")
+        details = {}
+        for number, name in enumerate(header.pop("detail_names", [])):
+            details[name] = arrays.pop(f"{DETAIL_PREFIX}{number}")
+        return cls(read_info(header), **arrays, details=details)
 
 
+# How to get each column of `Run.columns` that is not a detail, in their order.
 COLUMNS: dict[str, Callable[[Run], Array]] = {
-    **{f"{x}_{part[:2]}": attrgetter(f"{x}.{part}") for x in "az" for part in ("real", "imag")},
-    **{name: attrgetter(name) for name in ("error", "estimate", "method")},
-    "status": lambda run: np.array([status.name for status in pcfu.Status], object)[run.status],
-    "outcome": lambda run: np.array([outcome.label for outcome in Outcome], object)[run.outcome],
-    **{
-        name: attrgetter(name)
-        for name in ("missed", "cautious", "residual", "oracle", "oracle_cost")
-    },
+    "a_re": attrgetter("a.real"),
+    "a_im": attrgetter("a.imag"),
+    "z_re": attrgetter("z.real"),
+    "z_im": attrgetter("z.imag"),
+    "error": attrgetter("error"),
+    "estimate": attrgetter("estimate"),
+    "method": attrgetter("method"),
+    "status": lambda run: _decode(run.status, [status.name for status in pcfu.Status]),
+    "outcome": lambda run: _decode(run.outcome, [outcome.label for outcome in Outcome]),
+    "missed": attrgetter("missed"),
+    "cautious": attrgetter("cautious"),
+    "residual": attrgetter("residual"),
+    "oracle": attrgetter("oracle"),
+    "oracle_cost": attrgetter("oracle_cost"),
     "region": attrgetter("regions"),
-    **{name: attrgetter(name) for name in ("value", "reference", "condition", "cause")},
+    "value": attrgetter("value"),
+    "reference": attrgetter("reference"),
+    "condition": attrgetter("condition"),
+    "cause": attrgetter("cause"),
 }
 
 
+def _decode(codes: Array, names: list[str]) -> Array:
+    """Return names[code] for each code."""
+    return np.array(names, object)[codes]
+
+
 @np.errstate(all="ignore")
-def _rounded(mantissa: Array, exponent: Array) -> Array:
-    value, power = np.empty(len(mantissa), complex), np.clip(exponent, -5000, 5000).astype(np.int32)
-    value.real, value.imag = np.ldexp(mantissa.real, power), np.ldexp(mantissa.imag, power)
+def _round_to_doubles(mantissa: Array, exponent: Array) -> Array:
+    """Return mantissa * 2**exponent, which may overflow or underflow."""
+    power = np.clip(exponent, -BEYOND_DOUBLES, BEYOND_DOUBLES).astype(np.int32)
+    value = np.empty(len(mantissa), complex)
+    value.real = np.ldexp(mantissa.real, power)
+    value.imag = np.ldexp(mantissa.imag, power)
     return value

@@ -1,7 +1,11 @@
-"""Boxes of points, and seeded draws from them."""
+"""The points of an experiment: seeded draws from a box, or a user's own.
 
-from collections.abc import Iterator
-from dataclasses import asdict, dataclass, fields
+A draw begins in the unit cube, as rows of four numbers in [0, 1]. A box maps them to the two parts
+of a and the two coordinates of z.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass
 from itertools import count, repeat
 from typing import Any, NamedTuple
 
@@ -12,114 +16,125 @@ from scipy.special import cosdg, sindg
 from pcfu.contracts import Array
 from pcfu.functions import function_named
 
+from .info import Origin
+
 MOST_POINTS = 10**7  # of a run: 0.7 GB, and a quarter of an hour of references on two cores
 SMALLEST_SIZE = 0.01  # of a logarithmic range that reaches zero: below it U hardly changes
-At = tuple[ArrayLike, ArrayLike]
+
+At = tuple[ArrayLike, ArrayLike]  # a user's own orders and arguments, which broadcast
+# A range is given as a number or a pair, but a box always holds it as the pair (low, high), or as
+# None if it is unused. A field of a dataclass cannot have these two types.
+Range = Any
 
 
-def _evenly(low: float, high: float, unit: Array) -> Array:
+def _spread_evenly(low: float, high: float, unit: Array) -> Array:
     return low + (high - low) * unit
 
 
-def _evenly_in_logarithm(low: float, high: float, unit: Array) -> Array:
+def _spread_in_logarithm(low: float, high: float, unit: Array) -> Array:
+    """Map [0, 1] to [low, high], evenly in t = sign(x) log(|x| / smallest).
+
+    A range that reaches zero thus leaves out the sizes below `smallest`.
+    """
     if low == high:
-        return _evenly(low, high, unit)
-    sizes = abs(low), abs(high)
-    smallest = min(sizes) if low * high > 0 else min(SMALLEST_SIZE, SMALLEST_SIZE * max(sizes))
-    first, last = (np.sign(end) * np.log(max(abs(end) / smallest, 1)) for end in (low, high))
-    logarithm = _evenly(first, last, unit)
-    return np.clip(np.where(logarithm < 0, -smallest, smallest) * np.exp(abs(logarithm)), low, high)  # type: ignore[no-any-return]
+        return _spread_evenly(low, high, unit)
+    if low * high > 0:
+        smallest = min(abs(low), abs(high))
+    else:
+        largest = max(abs(low), abs(high))
+        smallest = min(SMALLEST_SIZE, SMALLEST_SIZE * largest)
+
+    def signed_logarithm(x: float) -> float:
+        return float(np.sign(x) * np.log(max(abs(x) / smallest, 1)))
+
+    t = _spread_evenly(signed_logarithm(low), signed_logarithm(high), unit)
+    x: Array = np.where(t < 0, -smallest, smallest) * np.exp(abs(t))
+    return np.clip(x, low, high)
 
 
-SPACINGS = {"linear": _evenly, "log": _evenly_in_logarithm}
+# Each maps numbers in [0, 1] to a range, given as its low and its high end.
+SPACINGS: dict[str, Callable[[float, float, Array], Array]] = {
+    "linear": _spread_evenly,
+    "log": _spread_in_logarithm,
+}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Box:
     """Ranges of the order and of z. The default is the paper's box.
 
-    z is drawn by `radius` and `angle` (degrees), or by `x` and `y` if either is given, the other being zero.
-    One number in place of a range fixes that coordinate. With `spacing="log"`, all but the angle are drawn evenly in
-    the logarithm of their size, which in a range that reaches zero starts at 0.01.
+    z is drawn by `radius` and `angle` (degrees), or by `x` and `y` if either is given, the other
+    being zero. One number in place of a range fixes that coordinate. With `spacing="log"`, all but
+    the angle are drawn evenly in the logarithm of their size, which in a range that reaches zero
+    starts at 0.01.
     """
 
-    a: Any = (-30.0, 30.0)
-    a_im: Any = 0.0
-    radius: Any = (0.0, 30.0)
-    angle: Any = (-180.0, 180.0)
-    x: Any = None
-    y: Any = None
+    a: Range = (-30.0, 30.0)
+    a_im: Range = 0.0
+    radius: Range = (0.0, 30.0)
+    angle: Range = (-180.0, 180.0)
+    x: Range = None
+    y: Range = None
     spacing: str = "linear"
 
     def __post_init__(self) -> None:
         if self.spacing not in SPACINGS:
             raise ValueError(f"unknown spacing {self.spacing!r}; choose from {', '.join(SPACINGS)}")
-        rectangular = self.x is not None or self.y is not None
-        for field in fields(self)[:-1]:
-            given = getattr(self, field.name)
-            if given is None and not rectangular:
-                continue
-            low, high = np.broadcast_to(
-                np.array(0.0 if given is None else given, float), 2
-            ).tolist()
-            if not 0 <= high - low < np.inf or (field.name == "radius" and low < 0):
-                raise ValueError(
-                    f"{field.name} must be a finite range from low to high, not {given}"
-                )
-            object.__setattr__(self, field.name, (low, high))
+        is_rectangular = self.x is not None or self.y is not None
+        for name in ("a", "a_im", "radius", "angle", "x", "y"):
+            given = getattr(self, name)
+            if given is not None or is_rectangular:
+                object.__setattr__(self, name, _as_range(name, given))  # the class is frozen
 
     def at(self, unit: Array) -> tuple[Array, Array]:
-        """Map rows of four numbers in [0, 1] to a and z."""
-        ranges = (self.a, self.a_im) + ((self.x, self.y) if self.x else (self.radius, self.angle))
-        spread = SPACINGS[self.spacing]
-        spreads = spread, spread, spread, spread if self.x else _evenly
-        a, a_im, p, q = (
-            each(low, high, u) for each, (low, high), u in zip(spreads, ranges, unit.T, strict=True)
-        )
-        z = p + 1j * q if self.x else p * cosdg(q) + 1j * (p * sindg(q))
-        return a + 1j * a_im if any(self.a_im) else a, z
+        """Map rows of four numbers in [0, 1] to a and z. a is real if `a_im` is zero throughout."""
+        unit_a, unit_a_im, unit_radius_or_x, unit_angle_or_y = unit.T
+        a = self._spread(self.a, unit_a)
+        if any(self.a_im):
+            a = a + 1j * self._spread(self.a_im, unit_a_im)
+        if self.x is not None:
+            x = self._spread(self.x, unit_radius_or_x)
+            y = self._spread(self.y, unit_angle_or_y)
+        else:
+            radius = self._spread(self.radius, unit_radius_or_x)
+            angle = _spread_evenly(self.angle[0], self.angle[1], unit_angle_or_y)
+            # In degrees, a point on an axis has a part that is exactly zero.
+            x = radius * cosdg(angle)
+            y = radius * sindg(angle)
+        return a, x + 1j * y
+
+    def _spread(self, ends: tuple[float, float], unit: Array) -> Array:
+        low, high = ends
+        return SPACINGS[self.spacing](low, high, unit)
 
     def sample(self, points: int, seed: int = 0) -> tuple[Array, Array]:
-        """Draw points. A larger sample begins with the smaller one, so the two share their references."""
+        """Draw points. A larger sample begins with the smaller, so they share cached references."""
         return self.at(unit_sample(points, seed))
 
 
-class Sample(NamedTuple):
-    a: Array
-    z: Array
-    origin: dict[str, Any]  # the box and the seed, which are None for a user's own points
-
-    @classmethod
-    def of(
-        cls, box: Box | None, points: int, seed: int, at: At | None = None, function: str = "U"
-    ) -> "Sample":
-        if at is None:
-            box = box or default_box(function)
-            return cls(*box.sample(points, seed), {"box": asdict(box), "seed": seed})
-        if box not in (None, PAPER_BOX):
-            raise ValueError("give either a box or points of your own")
-        return cls(*own_points(at), {"box": None, "seed": None})
-
-    def part(self, index: Any) -> "Sample":
-        return Sample(self.a[index], self.z[index], self.origin)
+def _as_range(name: str, given: Range) -> tuple[float, float]:
+    """Check a box's range, and return its ends. One number is both ends, and None stands for 0."""
+    ends = np.array(0.0 if given is None else given, float)
+    low, high = np.broadcast_to(ends, 2).tolist()
+    is_finite_and_ordered = 0 <= high - low < np.inf
+    if not is_finite_and_ordered or (name == "radius" and low < 0):
+        raise ValueError(f"{name} must be a finite range from low to high, not {given}")
+    return low, high
 
 
-def samples_of(
-    box: Box | None, points: int, seed: int, at: At | None, function: str = "U"
-) -> Iterator[Sample]:
-    """Yield the points to measure, and then fresh ones for as long as asked."""
-    if at is None:
-        yield from (
-            Sample.of(box, points, next_seed, function=function) for next_seed in count(seed)
-        )
-    own = Sample.of(box, points, seed, at)
-    shuffled, half = np.random.default_rng(seed).permutation(len(own.z)), -(-len(own.z) // 2)
-    yield own.part(shuffled[:half])
-    yield from repeat(own.part(shuffled[-half:]))
+PAPER_BOX = Box()
+FIRST_QUADRANT = Box(angle=(0, 90))
 
 
 def default_box(function: str) -> Box:
+    """Return the paper's box, unless the function has its own, as W has the real axis."""
     return Box(**function_named(function).box)
+
+
+def unit_sample(points: int, seed: int) -> Array:
+    """Draw a row of four numbers in [0, 1] for each point."""
+    refuse_absurd(points)
+    return np.random.default_rng(seed).random((points, 4))
 
 
 def refuse_absurd(points: int) -> None:
@@ -128,22 +143,66 @@ def refuse_absurd(points: int) -> None:
 
 
 def own_points(at: At) -> tuple[Array, Array]:
-    """Return a user's orders and arguments as `Box.sample` would."""
+    """Check a user's orders and arguments, and return flat copies as `Box.sample` would."""
     if len(at) != 2:
         raise ValueError("at must be a pair: the orders, and the arguments")
-    a, z = (x.ravel() for x in np.broadcast_arrays(*(np.asarray(x, np.complex128) for x in at)))
+    orders, arguments = at
+    a, z = np.broadcast_arrays(
+        np.asarray(orders, np.complex128), np.asarray(arguments, np.complex128)
+    )
+    a = a.ravel()
+    z = z.ravel()
     refuse_absurd(len(z))
-    for i in np.flatnonzero(~(np.isfinite(a) & np.isfinite(z)))[:1]:
+    not_finite = np.flatnonzero(~(np.isfinite(a) & np.isfinite(z)))
+    if len(not_finite):
+        i = not_finite[0]
         raise ValueError(
             f"point {i + 1} is not finite, so it has no true error: a = {a[i]}, z = {z[i]}"
         )
-    return a.copy() if a.imag.any() else a.real.copy(), z.copy()
+    if not a.imag.any():
+        a = a.real
+    return a.copy(), z.copy()
 
 
-def unit_sample(points: int, seed: int) -> Array:
-    refuse_absurd(points)
-    return np.random.default_rng(seed).random((points, 4))
+class Sample(NamedTuple):
+    """The points of a run, and how they were drawn."""
+
+    a: Array
+    z: Array
+    origin: Origin
+
+    @classmethod
+    def of(
+        cls, box: Box | None, points: int, seed: int, at: At | None = None, function: str = "U"
+    ) -> "Sample":
+        """Take the user's own points `at`, or else draw from `box`, by default the function's."""
+        if at is None:
+            box = box or default_box(function)
+            a, z = box.sample(points, seed)
+            return cls(a, z, origin={"box": asdict(box), "seed": seed})
+        if box not in (None, PAPER_BOX):
+            raise ValueError("give either a box or points of your own")
+        a, z = own_points(at)
+        return cls(a, z, origin={"box": None, "seed": None})
+
+    def part(self, index: Array | slice) -> "Sample":
+        return Sample(self.a[index], self.z[index], self.origin)
 
 
-PAPER_BOX = Box()
-FIRST_QUADRANT = Box(angle=(0, 90))
+def samples_of(
+    box: Box | None, points: int, seed: int, at: At | None, function: str = "U"
+) -> Iterator[Sample]:
+    """Yield the points to measure, and then fresh ones to confirm on, for as long as asked.
+
+    A box gives a new draw each time. A user's own points are split at random: one half is to
+    measure, and the other is yielded from then on. The halves of an odd number share one point.
+    """
+    if at is None:
+        for next_seed in count(seed):
+            yield Sample.of(box, points, next_seed, function=function)
+    else:
+        own = Sample.of(box, points, seed, at)
+        shuffled = np.random.default_rng(seed).permutation(len(own.z))
+        half = (len(own.z) + 1) // 2
+        yield own.part(shuffled[:half])
+        yield from repeat(own.part(shuffled[-half:]))

@@ -1,12 +1,18 @@
-"""A plugin's parameters by their paths, such as `outer.terms`, which reach into the plugins within it."""
+"""Reads and changes a plugin's parameters by their paths.
 
+A parameter may hold further plugins, its *members*, and a path reaches into them. For
+`region-map(outer=poincare(terms=30))`, the path `outer` has the value "poincare" and `outer.terms`
+has 30. A *setting* is a path with its value.
+"""
+
+import dataclasses
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from itertools import product
 from math import prod
-from typing import Any
+from typing import Any, cast
 
 import pcfu
+from pcfu.contracts import Plugin
 from pcfu.plugins.parameters import as_value, parameters_of
 from pcfu.plugins.registry import get_registry
 from pcfu.plugins.specs import format_value, parse_values
@@ -14,71 +20,100 @@ from pcfu.plugins.specs import format_value, parse_values
 MOST_VARIANTS = 64  # of a sweep; more could not be read in one figure
 
 
-def members_of(plugin: Any, name: str) -> list[Any]:
-    """Return the plugins that a parameter holds or names."""
-    given, known = getattr(plugin, name), get_registry()
-    return [
-        known.find_member(x)
-        for x in (given if isinstance(given, list | tuple) else [given])
-        if known.is_plugin(x)
-    ]
+def settings_of(plugin: Plugin) -> dict[str, str]:
+    """Return every parameter by its path as a spec would write it, those at their defaults too.
 
-
-def settings_of(plugin: Any) -> dict[str, str]:
-    """Return every parameter as a spec would write it, those at their defaults too."""
-    found: dict[str, str] = {}
+    A parameter that holds plugins is written as their names, such as "airy-uniform+airy-cauchy".
+    """
+    settings = {}
     for name in parameters_of(plugin):
-        members = members_of(plugin, name)
-        own = "+".join(member.name for member in members)
-        found[name] = own or format_value(as_value(getattr(plugin, name), get_registry().spec_of))
-        for member in reversed(members):
-            found |= {f"{name}.{path}": value for path, value in settings_of(member).items()}
-    return found
+        members = _members_of(plugin, name)
+        if members:
+            settings[name] = "+".join(member.name for member in members)
+        else:
+            settings[name] = format_value(as_value(getattr(plugin, name), get_registry().spec_of))
+        for member in reversed(members):  # so that the first wins, if several have the same path
+            for path, value in settings_of(member).items():
+                settings[f"{name}.{path}"] = value
+    return settings
 
 
-def with_setting(plugin: Any, path: str, value: Any) -> Any:
-    """Return a copy with one parameter changed. In a list of plugins, all change that have it."""
-    name, _, rest = path.partition(".")
-    if hasattr(value, "evaluate") and name in parameters_of(plugin) and not rest:
-        return replace(plugin, **{name: value})
-    if not rest or name not in parameters_of(plugin):
-        is_text = isinstance(value, str)
-        return get_registry().varied(
-            plugin, {name: parse_values(value)[0] if is_text else _as_spec_value(value)}
-        )
-    if not (members := members_of(plugin, name)):
-        raise ValueError(
-            f"{plugin.name}'s parameter {name} is no method or strategy, so it has no {rest!r}"
-        )
-    takers = [member for member in members if rest in settings_of(member)] or members
-    changed = [
-        with_setting(member, rest, value) if any(member is x for x in takers) else member
-        for member in members
-    ]
-    given = getattr(plugin, name)
-    is_list = isinstance(given, list | tuple)
-    held = [
-        pcfu.label(new) if isinstance(old, str) else new
-        for old, new in zip(given if is_list else [given], changed, strict=True)
-    ]
-    return replace(plugin, **{name: tuple(held) if is_list else held[0]})
-
-
-def _as_spec_value(value: Any) -> Any:
-    return value.item() if hasattr(value, "item") else value  # NumPy's numbers
-
-
-def combinations(sweeps: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:
-    if not 1 <= prod(map(len, sweeps.values())) <= MOST_VARIANTS:
+def combinations(sweeps: Mapping[str, Sequence[object]]) -> list[dict[str, Any]]:
+    """Return the settings of each variant in a grid. `sweeps` has the values for each path."""
+    count = prod(len(values) for values in sweeps.values())
+    if not 1 <= count <= MOST_VARIANTS:
         raise ValueError(
             f"a sweep must have at least one variant, and may have at most {MOST_VARIANTS} variants"
         )
     return [dict(zip(sweeps, values, strict=True)) for values in product(*sweeps.values())]
 
 
-def variant_of(plugin: Any, settings: Mapping[str, Any]) -> Any:
-    for path in sorted(
-        settings, key=lambda path: path.count(".")
-    ):  # a choice of method before its parameters
-        plugin = with_setting(plugin, path, settings[path])
+def variant_of(plugin: Plugin, settings: Mapping[str, object]) -> Plugin:
+    """Return a copy of the plugin with these settings."""
+    # Short paths come first, so that `outer` has chosen a method before `outer.terms` changes it.
+    for path in sorted(settings, key=lambda path: path.count(".")):
+        plugin = _with_setting(plugin, path, settings[path])
     return plugin
+
+
+def _with_setting(plugin: Plugin, path: str, value: object) -> Plugin:
+    """Return a copy with one parameter changed. A value that is text is read as in a spec."""
+    name, _, inner_path = path.partition(".")
+    if name in parameters_of(plugin):
+        if inner_path:
+            return _with_setting_in_members(plugin, name, inner_path, value)
+        if hasattr(value, "evaluate"):  # a plugin object, which perhaps no spec could name
+            return _with_parameter(plugin, name, value)
+    # The registry checks the value, and reports a parameter that does not exist.
+    varied: Plugin = get_registry().varied(plugin, {name: _as_spec_value(value)})
+    return varied
+
+
+def _with_setting_in_members(plugin: Plugin, name: str, path: str, value: object) -> Plugin:
+    """Return a copy in which `path` is changed in each member of `name` that has such a path."""
+    members = _members_of(plugin, name)
+    if not members:
+        raise ValueError(
+            f"{plugin.name}'s parameter {name} is no method or strategy, so it has no {path!r}"
+        )
+    has_path = [path in settings_of(member) for member in members]
+    # If no member has the path, it goes to them all the same, so that the registry reports it.
+    is_unknown = not any(has_path)
+    changed = [
+        _with_setting(member, path, value) if takes_it or is_unknown else member
+        for member, takes_it in zip(members, has_path, strict=True)
+    ]
+
+    held = getattr(plugin, name)
+    # A member that the parameter held as a spec stays a spec, and an object stays an object.
+    entries = [
+        pcfu.label(member) if isinstance(entry, str) else member
+        for entry, member in zip(_as_list(held), changed, strict=True)
+    ]
+    is_list = isinstance(held, list | tuple)
+    return _with_parameter(plugin, name, tuple(entries) if is_list else entries[0])
+
+
+def _with_parameter(plugin: Plugin, name: str, value: object) -> Plugin:
+    dataclass = cast(Any, plugin)  # only a dataclass has parameters, which `Plugin` cannot say
+    return cast(Plugin, dataclasses.replace(dataclass, **{name: value}))
+
+
+def _members_of(plugin: Plugin, name: str) -> list[Plugin]:
+    """Return the plugins that a parameter holds or names."""
+    registry = get_registry()
+    entries = _as_list(getattr(plugin, name))
+    return [registry.find_member(entry) for entry in entries if registry.is_plugin(entry)]
+
+
+def _as_list(held: Any) -> list[Any]:
+    """Return the entries of a parameter, which may hold one value of any type or several."""
+    return list(held) if isinstance(held, list | tuple) else [held]
+
+
+def _as_spec_value(value: object) -> object:
+    if isinstance(value, str):
+        return parse_values(value)[0]
+    if hasattr(value, "item"):  # one of NumPy's numbers
+        return value.item()
+    return value

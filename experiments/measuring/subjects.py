@@ -1,4 +1,11 @@
-"""What an experiment judges: a method, a strategy or anybody's code, with the options of the call."""
+"""What an experiment judges: a method, a strategy or anybody's code, with the options of the call.
+
+`Subject` is all that a measurement needs to know. `PluginSubject` is the subject for a method or a
+strategy, and external.py has the one for a callable or a program.
+
+A *fault* is the text of a `PluginWarning`, such as "method 'mine' failed and its points were
+declined: KeyError: 3 (mine.py, line 9)". An experiment collects faults, and reports each once.
+"""
 
 import re
 import threading
@@ -7,10 +14,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any
+from typing import Unpack
+
+from numpy.typing import ArrayLike
 
 import pcfu
-from pcfu.contracts import DEFAULT_RTOL, Array
+from pcfu.contracts import DEFAULT_RTOL, Array, MethodChoices, Plugin, Strategy
 from pcfu.internal import (
     DEFAULT_STRATEGY,
     Call,
@@ -24,21 +33,45 @@ from pcfu.plugins.registry import get_registry
 
 from .borders import Borders
 from .forms import PLAIN_FORM as PLAIN_FORM
+from .forms import FormKeywords
 from .forms import FormOptions as FormOptions
 from .forms import full_form as full_form
-from .point_commands import PythonCall, Writer, are_alike, is_known_to_commands, point_command
+from .info import SubjectInfo, describe_borders
+from .point_commands import (
+    ExpressionWriter,
+    PythonCall,
+    are_alike,
+    is_known_to_commands,
+    write_point_command,
+)
 from .settings import settings_of
 
-IN_PYTHON = 0.02  # the share of the points from which Python's part decides a time
+# If more than this share of the points goes through Python, then Python decides a subject's time.
+PYTHON_SHARE = 0.02
 
-_catching = threading.RLock()  # Python has one list of warning filters for all threads
+_warning_filters_lock = threading.RLock()  # Python has one list of warning filters for all threads
+
+
+class SubjectOptions(FormKeywords, total=False):
+    """The options of a subject: those of its form, and these."""
+
+    methods: MethodChoices
+    beyond_predicate: bool
+    rtol: float
 
 
 @contextmanager
 def silence_warnings() -> Iterator[list[str]]:
-    """Silence all warnings, and collect the complaints about plugins."""
-    with _catching, collect_faults() as faults:
+    """Silence all warnings. After the block, the list holds the faults of plugins."""
+    with _warning_filters_lock, collect_faults() as faults:
         yield faults
+
+
+def site_of(fault: str) -> str:
+    """Return who failed and at which line, without the message, which may differ between points."""
+    who = fault.partition(": ")[0]
+    line = re.search(r", line \d+\)$", fault)
+    return who + line[0] if line else who
 
 
 @dataclass(frozen=True)
@@ -46,216 +79,250 @@ class Subject(ABC):
     label: str
     kind: str  # "method", "strategy", "function" or "program"
     rtol: float
-    form: dict[str, Any]  # the keys of PLAIN_FORM
-
-    @abstractmethod
-    def evaluate(self, a: Any, z: Any) -> pcfu.Result:
-        """Compute as an ordinary call would."""
-
-    @abstractmethod
-    def way(self, a: Array, z: Array) -> str:
-        """Tell how these points are computed: as "compiled" code, through "Python", or by a "program"."""
-
-    @abstractmethod
-    def description(self) -> dict[str, Any]:
-        """Return what a run records."""
-
-    def in_detail(self, a: Array, z: Array) -> pcfu.Result:
-        return self.evaluate(a, z)
-
-    def essence(self) -> Any:
-        """Return all that its values depend on."""
-        return [getattr(self, field.name) for field in fields(self)]
+    form: FormOptions
 
     @property
     def is_method(self) -> bool:
         return self.kind == "method"
 
+    @abstractmethod
+    def evaluate(self, a: ArrayLike, z: ArrayLike) -> pcfu.Result:
+        """Compute as an ordinary call would."""
+
+    @abstractmethod
+    def way(self, a: Array, z: Array) -> str:
+        """Return the code path that these points take: "compiled", "Python" or "program"."""
+
+    @abstractmethod
+    def describe(self) -> SubjectInfo:
+        """Return what a run records of the subject."""
+
+    def dependencies(self) -> object:
+        """Return all that the subject's values depend on, for `hash_object`."""
+        return [getattr(self, field.name) for field in fields(self)]
+
+    def evaluate_with_details(self, a: Array, z: Array) -> pcfu.Result:
+        """Compute, and keep any details that the methods report, such as their work."""
+        return self.evaluate(a, z)
+
     def attempt(self, a: Array, z: Array) -> tuple[pcfu.Result, list[str]]:
-        """Evaluate with details, and return the complaints about plugins too."""
+        """Evaluate with details, and return the faults of plugins in place of warning of them."""
         with silence_warnings() as faults:
-            result = self.in_detail(a, z)
+            result = self.evaluate_with_details(a, z)
         return result, faults
 
     def narrowed(self, fault: str, a: Array, z: Array) -> str:
-        """Return a complaint with the command for one point that causes it, found by halving."""
+        """Return a fault with the command for one point that causes it, found by bisection."""
         if len(z) == 1:
             return f"{fault}\n  {self.command(a[0], z[0])}"
-        for half in (slice(len(z) // 2), slice(len(z) // 2, None)):
-            for again in self.attempt(a[half], z[half])[1]:
-                if site_of(again) == site_of(fault):
-                    return self.narrowed(again, a[half], z[half])
+        middle = len(z) // 2
+        for half in (slice(None, middle), slice(middle, None)):
+            _, faults_of_half = self.attempt(a[half], z[half])
+            for candidate in faults_of_half:
+                if site_of(candidate) == site_of(fault):
+                    return self.narrowed(candidate, a[half], z[half])
         return f"{fault}\n  No single point causes it."
 
-    def command(self, a: Any, z: Any) -> str:
-        return point_command("eval", a, z, self.eval_options(), self.python_call())
+    def command(self, a: complex, z: complex) -> str:
+        """Return the shell command, or else the Python call, that computes one point again."""
+        return write_point_command("eval", a, z, self.eval_options(), self.python_call())
+
+    def eval_options(self) -> list[str]:
+        """Return the options with which `pcfu eval` comes closest to what this subject computes."""
+        words = []
+        for name, value in self._changed_keywords().items():
+            words.append(f"--{name}")
+            is_flag = name in ("derivative", "log") and value != "order"
+            if not is_flag:
+                words.append(str(value))
+        return words
 
     def python_call(self) -> PythonCall | None:
         """Return how Python computes what this subject does, if no shell command can."""
         return None
 
-    def eval_options(self) -> list[str]:
-        """Return the options that make `pcfu eval` compute what this subject does, as far as they can."""
-        options = []
-        for name, value in (self.form | {"rtol": self.rtol}).items():
-            if value != (usual := PLAIN_FORM.get(name, DEFAULT_RTOL)):
-                options += (
-                    [f"--{name}"]
-                    if usual is False and value != "order"
-                    else [f"--{name}", str(value)]
-                )
-        return options
+    def _changed_keywords(self) -> dict[str, object]:
+        """Return rtol and the keywords of the form, but only those that are not the default."""
+        defaults = {**PLAIN_FORM, "rtol": DEFAULT_RTOL}
+        own = {**self.form, "rtol": self.rtol}
+        return {name: value for name, value in own.items() if value != defaults[name]}
 
 
 @dataclass(frozen=True)
 class PluginSubject(Subject):
-    """A method or a strategy."""
+    """A method or a strategy. A method runs as the only one of the default strategy."""
 
-    strategy: Any
-    methods: tuple[Any, ...]
-    beyond_predicate: bool
-    files: tuple[str, ...]  # of plugins, as the user's commands must name them
-    # Its strategy and methods, if no command can name them. Only the user's own process can tell how to write them.
-    in_python: PythonCall | None = None
+    strategy: Strategy
+    methods: tuple[Plugin, ...]  # from which the strategy chooses
+    beyond_predicate: bool  # whether the methods run even where they say that they are not valid
+    files: tuple[str, ...]  # the registered plugin files, which a command must name with --plugin
+    # The strategy and the methods as Python writes them, if no command can name them. This is a
+    # field, since only the user's own process can tell how to write them, and a worker cannot.
+    plugins_in_python: PythonCall | None = None
 
     @classmethod
     def of(
         cls,
-        what: Any,
+        what: str | Plugin,
         *,
-        methods: Any = None,
+        methods: MethodChoices = None,
         beyond_predicate: bool = False,
         rtol: float = DEFAULT_RTOL,
-        **form: Any,
+        **form: Unpack[FormKeywords],
     ) -> "PluginSubject":
-        """Resolve a name, a spec or an object."""
-        known = get_registry()
-        kind = known.kind_of(what)
-        if kind == "method" and methods is not None:
-            raise ValueError("methods can be given to a strategy only")
-        strategy = known.find("strategy", DEFAULT_STRATEGY if kind == "method" else what)
-        chosen = tuple(known.methods_for(strategy, [what] if kind == "method" else methods))
-        label, files = (
-            pcfu.label(chosen[0] if kind == "method" else strategy),
-            tuple(map(str, known.files)),
-        )
+        """Check the options, and return the subject for a name, a spec or an object."""
+        registry = get_registry()
+        kind = registry.kind_of(what)
+        if kind == "method":
+            if methods is not None:
+                raise ValueError("methods can be given to a strategy only")
+            strategy = registry.find("strategy", DEFAULT_STRATEGY)
+            members = tuple(registry.methods_for(strategy, [what]))
+            label = pcfu.label(members[0])
+        else:
+            strategy = registry.find("strategy", what)
+            members = tuple(registry.methods_for(strategy, methods))
+            label = pcfu.label(strategy)
         subject = cls(
-            label, kind, rtol, full_form(form), strategy, chosen, bool(beyond_predicate), files
+            label=label,
+            kind=kind,
+            rtol=rtol,
+            form=full_form(form),
+            strategy=strategy,
+            methods=members,
+            beyond_predicate=bool(beyond_predicate),
+            files=tuple(str(path) for path in registry.files),
         )
         subject.evaluate([], [])  # reports a bad option now
-        if all(map(is_known_to_commands, _plugins_within(subject.adapter()))):
+        if all(is_known_to_commands(plugin) for plugin in _plugins_within(subject.adapter())):
             return subject
-        return replace(subject, in_python=subject._written_in_python())
+        return replace(subject, plugins_in_python=subject._write_plugins_in_python())
 
-    def _written_in_python(self) -> PythonCall:
-        writer = Writer()
-        keywords = []
-        if pcfu.label(self.strategy) != DEFAULT_STRATEGY or not is_known_to_commands(self.strategy):
-            keywords.append(f"strategy={writer.plugin(self.strategy)}")
-        if self.has_given_methods:
-            keywords.append(f"methods=[{', '.join(map(writer.plugin, self.methods))}]")
-        return PythonCall(sorted(writer.modules), keywords)
+    @property
+    def plugin(self) -> Plugin:
+        """The method or the strategy that is judged."""
+        return self.methods[0] if self.is_method else self.strategy
 
     @property
     def has_given_methods(self) -> bool:
-        """Tell whether the strategy has other methods than those that it takes by itself."""
+        """Whether the strategy has other methods than those that it takes by itself."""
         own = get_registry().methods_for(self.strategy, None)
-        is_own = len(own) == len(self.methods) and all(map(are_alike, own, self.methods))
-        return self.is_method or not is_own
+        has_its_own = len(own) == len(self.methods) and all(map(are_alike, own, self.methods))
+        return self.is_method or not has_its_own
 
-    def python_call(self) -> PythonCall | None:
-        if self.in_python is None:
-            return None
-        usual = PLAIN_FORM | {"rtol": DEFAULT_RTOL}
-        own = self.form | {"rtol": self.rtol}
-        changed = [f"{name}={value!r}" for name, value in own.items() if value != usual[name]]
-        return PythonCall(
-            self.in_python.modules, self.in_python.keywords + changed, self.beyond_predicate
-        )
-
-    @property
-    def plugin(self) -> Any:
-        return self.methods[0] if self.is_method else self.strategy
-
-    def _call(self, keeps_details: bool) -> Call:
-        strategy = bind_strategy(self.strategy, self.methods, keeps_details)
-        strategy = strategy.beyond_predicate() if self.beyond_predicate else strategy
-        return build_call(strategy, rtol=self.rtol, **self.form)
+    # Evaluation
 
     @cached_property
-    def call(self) -> Call:
-        """What `pcfu.evaluate` would prepare anew for objects, and timings must not count."""
-        return self._call(keeps_details=False)
+    def _plain_call(self) -> Call:
+        """`pcfu.evaluate` would build this anew each time, which a timing must not count."""
+        return self._build_call(keeps_details=False)
 
     @cached_property
-    def detailed_call(self) -> Call:
-        return self._call(keeps_details=True)
+    def _detailed_call(self) -> Call:
+        return self._build_call(keeps_details=True)
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {
-            field.name: getattr(self, field.name) for field in fields(self)
-        }  # a call holds addresses
+    def _build_call(self, keeps_details: bool) -> Call:
+        adapter = bind_strategy(self.strategy, self.methods, keeps_details)
+        if self.beyond_predicate:
+            adapter = adapter.beyond_predicate()
+        return build_call(adapter, rtol=self.rtol, **self.form)
 
-    def essence(self) -> Any:
-        return super().essence(), [method.plugin for method in self.adapter().all_methods()]
+    def __getstate__(self) -> dict[str, object]:
+        """Pickle only the fields. The cached calls hold addresses in this process's memory."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     def adapter(self) -> StrategyAdapter:
-        return self.call.strategy
+        """Return the strategy as the core holds it, with the adapters of its methods."""
+        return self._plain_call.strategy
 
-    def evaluate(self, a: Any, z: Any) -> pcfu.Result:
+    def evaluate(self, a: ArrayLike, z: ArrayLike) -> pcfu.Result:
         with mark_running(self.kind, self.label):
-            return self.call.evaluate_in_full(a, z)
+            return self._plain_call.evaluate_in_full(a, z)
 
-    def in_detail(self, a: Array, z: Array) -> pcfu.Result:
+    def evaluate_with_details(self, a: Array, z: Array) -> pcfu.Result:
         with mark_running(self.kind, self.label):
-            return self.detailed_call.evaluate_in_full(a, z)
+            return self._detailed_call.evaluate_in_full(a, z)
 
     def way(self, a: Array, z: Array) -> str:
-        method_ids = self.adapter().method_ids
-        before = method_ids.python_points
+        method_ids = self.adapter().method_ids  # counts the points that reach a plugin's Python
+        count_before = method_ids.python_points
         self.evaluate(a, z)
-        return "Python" if method_ids.python_points - before > IN_PYTHON * len(z) else "compiled"
+        python_points = method_ids.python_points - count_before
+        return "Python" if python_points > PYTHON_SHARE * len(z) else "compiled"
 
-    def description(self) -> dict[str, Any]:
-        guarded = self.adapter()
-        borders, every = Borders.of(guarded), guarded.all_methods()
-        methods = [method.label for method in guarded.methods]
+    # What runs and checkpoints record
+
+    def dependencies(self) -> object:
+        """Add the methods of nested strategies, which the fields may hold only by their names."""
+        all_methods = [method.plugin for method in self.adapter().all_methods()]
+        return super().dependencies(), all_methods
+
+    def describe(self) -> SubjectInfo:
+        adapter = self.adapter()
+        labels = [member.label for member in adapter.methods]
+        work_units = {}
+        reflected = []
+        for method in adapter.all_methods():
+            work_units[method.label] = method.declared.work_unit
+            if not (method.declared.whole_plane and adapter.declared.whole_plane):
+                reflected.append(method.label)
         return {
             "label": self.label,
             "strategy": pcfu.label(self.strategy),
-            "methods": methods,
-            "given_methods": methods if self.has_given_methods and not self.is_method else [],
+            "methods": labels,
+            "given_methods": labels if self.has_given_methods and not self.is_method else [],
             "is_method": self.is_method,
             "beyond_predicate": self.beyond_predicate,
-            "borders": borders and borders._asdict(),
+            "borders": describe_borders(Borders.of(adapter)),
             "rtol": self.rtol,
             **self.form,
             "kind": self.kind,
             "settings": settings_of(self.plugin),
-            "work_units": {method.label: method.declared.work_unit for method in every},
-            "reflected": [
-                m.label
-                for m in every
-                if not (m.declared.whole_plane and guarded.declared.whole_plane)
-            ],
+            "work_units": work_units,
+            "reflected": reflected,
         }
 
+    # Commands that compute a point again
+
     def eval_options(self) -> list[str]:
-        labels = list(map(pcfu.label, self.methods))
-        spec = pcfu.label(self.strategy)
-        options = [] if spec == DEFAULT_STRATEGY else ["--strategy", spec]
+        words = []
+        strategy_spec = pcfu.label(self.strategy)
+        if strategy_spec != DEFAULT_STRATEGY:
+            words += ["--strategy", strategy_spec]
         if self.has_given_methods:
-            options += ["--methods", ",".join(labels)]
-        options += super().eval_options() + ["--beyond-predicate"] * self.beyond_predicate
-        return options + [word for file in self.files for word in ("--plugin", file)]
+            words += ["--methods", ",".join(pcfu.label(method) for method in self.methods)]
+        words += super().eval_options()
+        if self.beyond_predicate:
+            words.append("--beyond-predicate")
+        for file in self.files:
+            words += ["--plugin", file]
+        return words
+
+    def python_call(self) -> PythonCall | None:
+        if self.plugins_in_python is None:
+            return None
+        changed = [f"{name}={value!r}" for name, value in self._changed_keywords().items()]
+        return PythonCall(
+            modules=self.plugins_in_python.modules,
+            keywords=self.plugins_in_python.keywords + changed,
+            beyond_predicate=self.beyond_predicate,
+        )
+
+    def _write_plugins_in_python(self) -> PythonCall:
+        """Return the keywords `strategy` and `methods`, where they differ from their defaults."""
+        writer = ExpressionWriter()
+        keywords = []
+        has_default_spec = pcfu.label(self.strategy) == DEFAULT_STRATEGY
+        if not (has_default_spec and is_known_to_commands(self.strategy)):
+            keywords.append(f"strategy={writer.write_plugin(self.strategy)}")
+        if self.has_given_methods:
+            expressions = [writer.write_plugin(method) for method in self.methods]
+            keywords.append(f"methods=[{', '.join(expressions)}]")
+        return PythonCall(modules=sorted(writer.modules), keywords=keywords)
 
 
-def _plugins_within(guarded: StrategyAdapter | MethodAdapter) -> Iterator[Any]:
-    yield guarded.plugin
-    for member in getattr(guarded, "methods", ()):
+def _plugins_within(adapter: StrategyAdapter | MethodAdapter) -> Iterator[Plugin]:
+    """Yield the adapter's plugin and, for a strategy, all that it chooses from at any depth."""
+    yield adapter.plugin
+    for member in getattr(adapter, "methods", ()):
         yield from _plugins_within(member)
-
-
-def site_of(fault: str) -> str:
-    """Return who failed and at which line, without the message, which may differ from point to point."""
-    return fault.partition(": ")[0] + "".join(re.findall(r", line \d+\)$", fault))

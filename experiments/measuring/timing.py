@@ -1,9 +1,14 @@
-"""Times on a machine whose load changes: rivals take turns, so that a change touches them all."""
+"""Timings on a machine whose load changes.
+
+Calls that are to be compared take *turns*: each runs once, then each runs again, and so on. A
+change of the load then touches them all alike.
+"""
 
 import time
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from itertools import cycle
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,78 +17,102 @@ from pcfu.internal import LONGEST_CALL
 
 from .subjects import Subject, silence_warnings
 
-CALL_SECONDS = 0.1  # to which one timed call is cut
-TIMING_SECONDS = 0.3  # of turns, for each call that is timed
-FEWEST_TURNS, MOST_TURNS = 3, 15
-CELL_POINTS, MOST_CELLS = 256, 64  # finer cells would show the machine's noise, and take longer
-CELL_SECONDS = 0.003  # of one timing: ten times what a call costs before its first point
-FEWEST_POINTS, PILOT_POINTS = 10, 100
+TimedCall = Callable[[], object]
+
+CALL_SECONDS = 0.1  # one timed call gets as many points as it can take in this time
+TIMING_SECONDS = 0.3  # are spent on turns, for each call that is timed
+FEWEST_TURNS = 3
+MOST_TURNS = 15
+
+FEWEST_POINTS = 10  # of a timed call, however slow the subject is
+PILOT_POINTS = 100  # of the call from which a subject's speed is first guessed
+
+# Finer cells than these would show the machine's noise, and take longer.
+FEWEST_CELL_POINTS = 256
+MOST_CELLS = 64
+CELL_SECONDS = 0.003  # of one timing in a cell: ten times what a call costs before its first point
 
 
-def seconds(call: Callable[[], Any]) -> float:
+def seconds(call: TimedCall) -> float:
     start = time.perf_counter()
     call()
     return time.perf_counter() - start
 
 
-def in_turns(calls: Sequence[Callable[[], Any]], budget: float) -> Array:
-    """Return the seconds of calls that are already warm, a row for each turn. `budget` is in seconds for all."""
+def in_turns(calls: Sequence[TimedCall], budget: float) -> Array:
+    """Return the seconds of each call, with a row for each turn and a column for each call.
+
+    The calls must be warm, that is, compiled already. After `FEWEST_TURNS`, turns go on until all
+    together have taken `budget` seconds.
+    """
     turns: list[list[float]] = []
     while len(turns) < FEWEST_TURNS or (len(turns) < MOST_TURNS and np.sum(turns) < budget):
         turns.append([seconds(call) for call in calls])
     return np.array(turns)
 
 
-def points_within(budget: float, subject: Subject, a: Array, z: Array, most: int) -> int:
-    """Warm the subject up, and return how many points it takes in `budget` seconds."""
+def count_points_within(budget: float, subject: Subject, a: Array, z: Array, most: int) -> int:
+    """Warm the subject up, and return how many points like these it takes in `budget` seconds."""
     calls = [
         partial(subject.evaluate, np.resize(a, size), np.resize(z, size))
         for size in (1, PILOT_POINTS)
     ]
-    one, many = in_turns(calls, 0).min(axis=0)
-    each = max(many - one, many / 10) / PILOT_POINTS
-    return int(np.clip(max(budget, 10 * one) / each, FEWEST_POINTS, most))
-
-
-def cells(a: Array, z: Array) -> list[Array]:
-    """Split the points into groups of neighbours, by halving at the median of each coordinate in turn."""
-    varying = [x for x in (abs(z), a.real, abs(np.angle(z)), a.imag) if np.ptp(x) > 0]
-    groups = [np.arange(len(z))]
-    for x in varying * MOST_CELLS:
-        if len(groups) >= MOST_CELLS or len(groups[0]) < 2 * CELL_POINTS:
-            break
-        groups = [
-            half for group in groups for half in np.array_split(group[np.argsort(x[group])], 2)
-        ]
-    return groups
+    overhead, pilot = in_turns(calls, budget=0).min(axis=0)
+    # Noise can make the difference tiny or negative, so at least a tenth of the pilot counts.
+    seconds_per_point = max(pilot - overhead, pilot / 10) / PILOT_POINTS
+    # A call must be long enough for its points to outweigh its overhead.
+    call_seconds = max(budget, 10 * overhead)
+    return int(np.clip(call_seconds / seconds_per_point, FEWEST_POINTS, most))
 
 
 def point_costs(subjects: Sequence[Subject], answered: Array, a: Array, z: Array) -> Array:
     """Return the microseconds of each subject at each point that it answers, and NaN elsewhere.
 
-    A point is too quick to time, so it costs the mean of its cell. A cell's points are repeated to fill a long call,
-    which is timed in turns with the other subjects', and the median counts.
+    `answered` and the result have a row for each subject and a column for each point.
+
+    A point is too quick to time, so it costs the mean of its *cell*, a group of neighbours. A
+    cell's points are repeated to fill a long call, which is timed in turns with the other subjects'
+    calls, and the median counts.
     """
-    costs, rng = np.full(answered.shape, np.nan), np.random.default_rng(0)
-
-    def call(i: int, among: Array, size: int) -> Callable[[], Any]:
-        chosen = np.resize(rng.permutation(among), size)
-        return partial(subjects[i].evaluate, a[chosen], z[chosen])
-
+    costs = np.full(answered.shape, np.nan)
+    rng = np.random.default_rng(0)
     with silence_warnings():
-        sizes = {
-            i: points_within(CELL_SECONDS, subject, a[taken], z[taken], LONGEST_CALL)
-            for i, (subject, taken) in enumerate(zip(subjects, answered, strict=True))
-            if taken.any()
-        }
-        for cell in cells(a, z):
-            own = {i: among for i in sizes if len(among := cell[answered[i, cell]])}
-            times = np.median(
-                in_turns([call(i, among, sizes[i]) for i, among in own.items()], 0), axis=0
-            )
-            for (i, among), time_taken in zip(own.items(), times, strict=True):
-                costs[i, among] = 1e6 * time_taken / sizes[i]
+        call_sizes = {}  # by row
+        for row, (subject, is_answered) in enumerate(zip(subjects, answered, strict=True)):
+            if is_answered.any():
+                call_sizes[row] = count_points_within(
+                    CELL_SECONDS, subject, a[is_answered], z[is_answered], most=LONGEST_CALL
+                )
+
+        for cell in _split_into_cells(a, z):
+            own_points = {}  # by row: the indices of the cell's points that the subject answers
+            calls = []
+            for row, size in call_sizes.items():
+                indices = cell[answered[row, cell]]
+                if len(indices):
+                    own_points[row] = indices
+                    repeated = np.resize(rng.permutation(indices), size)
+                    calls.append(partial(subjects[row].evaluate, a[repeated], z[repeated]))
+            medians = np.median(in_turns(calls, budget=0), axis=0)
+            for (row, indices), median in zip(own_points.items(), medians, strict=True):
+                costs[row, indices] = 1e6 * median / call_sizes[row]
     return costs
+
+
+def _split_into_cells(a: Array, z: Array) -> list[Array]:
+    """Return the indices of each cell's points, by halving at the median of each coordinate."""
+    coordinates = abs(z), a.real, abs(np.angle(z)), a.imag
+    varying = [coordinate for coordinate in coordinates if np.ptp(coordinate) > 0]
+    cells = [np.arange(len(z))]
+    for coordinate in cycle(varying):
+        if len(cells) >= MOST_CELLS or len(cells[0]) < 2 * FEWEST_CELL_POINTS:
+            break
+        halves = []
+        for cell in cells:
+            in_order = cell[np.argsort(coordinate[cell])]
+            halves += np.array_split(in_order, 2)
+        cells = halves
+    return cells
 
 
 class BesideOracle(NamedTuple):
@@ -102,31 +131,36 @@ def time_beside_oracle(
     z: Array,
     rivals: Sequence[Subject] = (),
 ) -> BesideOracle:
-    """Time a strategy in turns with any rivals, and with each of its methods on just the points that it wins.
+    """Time a strategy in turns with its oracle, and with any rivals.
 
+    The oracle's time is the sum over `methods`, each timed on just the points that it wins.
     `winners` has the index of each point's cheapest accurate method, or -1 where there is none.
     """
     with silence_warnings():
-        size = points_within(3 * CALL_SECONDS, subject, a, z, LONGEST_CALL)
-        chosen = np.resize(
-            np.random.default_rng(0).permutation(len(z)), size
-        )  # a user's own points may be sorted
-        a, z, winners = a[chosen], z[chosen], winners[chosen]
-        whole = [partial(each.evaluate, a, z) for each in (subject, *rivals)]
-        shares = [
-            partial(method.evaluate, a[winners == i], z[winners == i])
-            for i, method in enumerate(methods)
-            if (winners == i).any()
-        ]
-        for call in (*whole, *shares):  # they must be warm
+        size = count_points_within(3 * CALL_SECONDS, subject, a, z, most=LONGEST_CALL)
+        shuffled = np.random.default_rng(0).permutation(len(z))  # a user's points may be sorted
+        chosen = np.resize(shuffled, size)
+        a = a[chosen]
+        z = z[chosen]
+        winners = winners[chosen]
+
+        subject_call = partial(subject.evaluate, a, z)
+        rival_calls = [partial(rival.evaluate, a, z) for rival in rivals]
+        oracle_calls = []
+        for index, method in enumerate(methods):
+            is_won = winners == index
+            if is_won.any():
+                oracle_calls.append(partial(method.evaluate, a[is_won], z[is_won]))
+        calls = [subject_call, *rival_calls, *oracle_calls]
+        for call in calls:  # they must be warm
             call()
-        turns = in_turns([*whole, *shares], 5 * TIMING_SECONDS)
-    own = turns[:, 0]
-    oracles = turns[:, len(whole) :].sum(axis=1)
+        turns = in_turns(calls, budget=5 * TIMING_SECONDS)
+
+    subject_times = turns[:, 0]
+    rival_times = turns[:, 1 : 1 + len(rivals)].T
+    oracle_times = turns[:, 1 + len(rivals) :].sum(axis=1)
     return BesideOracle(
-        microseconds=1e6 * float(np.median(own)) / size,
-        over_oracle=float(np.median(own / oracles)) if shares else np.nan,
-        over_rivals=[
-            float(np.median(own / rivals_times)) for rivals_times in turns[:, 1 : len(whole)].T
-        ],
+        microseconds=1e6 * float(np.median(subject_times)) / size,
+        over_oracle=float(np.median(subject_times / oracle_times)) if oracle_calls else np.nan,
+        over_rivals=[float(np.median(subject_times / times)) for times in rival_times],
     )

@@ -4,18 +4,31 @@ import math
 import time
 import warnings
 from collections import deque
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import loky
 
 from pcfu import PluginError
-from pcfu.isolation import PluginMissing, map_in_processes, pack_task, run_isolated
+from pcfu.contracts import Array
+from pcfu.isolation import Payload, PluginMissing, map_in_processes, pack_task, run_isolated
 
-Results = Generator[Any, None, None]
-CHUNKS_AHEAD = 4  # a thread of a cluster: enough to keep it busy, few enough to bound memory
+if TYPE_CHECKING:  # Dask is optional
+    from distributed import Future
+
+T = TypeVar("T")
+Chunk = tuple[Array, ...]  # the arguments of one call of a task, such as a and z
+
+# Chunks that are submitted ahead for each thread of a cluster: enough to keep it busy, and few
+# enough to bound memory.
+CHUNKS_AHEAD = 4
+
+
+class _Submitted(NamedTuple):
+    future: "Future[Any]"
+    chunk: Chunk
 
 
 @dataclass(frozen=True)
@@ -35,56 +48,65 @@ class Workers:
         if self.timeout is not None and not self.timeout > 0:
             raise ValueError(f"timeout must be a positive number of seconds, not {self.timeout}")
 
-    def _processes(self, how_many: int) -> int:
-        return int(min(loky.cpu_count() if self.count in (None, -1) else self.count, how_many))
+    def _count_processes(self, chunk_count: int) -> int:
+        wanted = loky.cpu_count() if self.count in (None, -1) else self.count
+        return int(min(wanted, chunk_count))
 
-    def is_elsewhere(self, how_many: int) -> bool:
+    def uses_other_processes(self, chunk_count: int) -> bool:
         """Tell whether so many chunks would leave this process."""
-        return bool(self.scheduler or self.timeout or self._processes(how_many) > 1)
+        return bool(self.scheduler or self.timeout or self._count_processes(chunk_count) > 1)
 
     def map(
-        self, task: Callable[..., Any], chunks: Iterable[Any], how_many: int, culprit: str
-    ) -> Results:
-        """Yield `task(*chunk)` for each chunk, in order. A cluster cannot tell who is at fault, so `culprit` does."""
-        if how_many and self.scheduler and (parcel := pack_task(task := partial(task))):
-            return self._on_cluster(parcel.run, task, chunks, culprit)
-        if how_many and not self.scheduler and self.is_elsewhere(how_many):
-            return map_in_processes(task, chunks, self._processes(how_many), self.timeout)
+        self, task: Callable[..., T], chunks: Sequence[Chunk], culprit: str
+    ) -> Generator[T, None, None]:
+        """Yield `task(*chunk)` for each chunk, in order.
+
+        A cluster cannot tell which plugin hung or ended a process, so its errors name `culprit`.
+        """
+        if chunks and self.scheduler:
+            task = partial(task)
+            payload = pack_task(task)  # None, with a warning, if the task cannot be sent
+            if payload is not None:
+                return self._map_on_cluster(payload, task, chunks, culprit)
+        elif chunks and self.uses_other_processes(len(chunks)):
+            return map_in_processes(task, chunks, self._count_processes(len(chunks)), self.timeout)
         return (run_isolated(task, *chunk, timeout=None) for chunk in chunks)
 
-    def _on_cluster(
-        self, sent: Any, task: Callable[..., Any], chunks: Iterable[Any], culprit: str
-    ) -> Results:
+    def _map_on_cluster(
+        self, payload: Payload, task: Callable[..., T], chunks: Sequence[Chunk], culprit: str
+    ) -> Generator[T, None, None]:
         try:
-            from distributed import Client, KilledWorker
+            from distributed import Client
         except ImportError:
             raise ValueError('a scheduler needs Dask: pip install "pcfu[dask]"') from None
-        pending: deque[tuple[Any, Any]] = deque()
-
-        def oldest() -> Any:
-            future, chunk = pending.popleft()
-            deadline = time.monotonic() + (self.timeout or math.inf)
-            try:
-                return future.result(self.timeout)
-            except PluginMissing as error:
-                warnings.warn(
-                    f"running on one core: the workers lack a plugin ({error})", stacklevel=1
-                )
-                return run_isolated(task, *chunk, timeout=self.timeout)
-            except KilledWorker:
-                raise PluginError(f"{culprit} ended the cluster's worker processes") from None
-            except TimeoutError:
-                if time.monotonic() < deadline:  # it is not Dask's, but a signal handler's
-                    raise
-                raise PluginError(
-                    f"{culprit} hung: a chunk outlasted the timeout of {self.timeout:g} s"
-                ) from None
-
+        pending: deque[_Submitted] = deque()
         with Client(self.scheduler, set_as_default=False) as client:
             threads = max(1, sum(client.nthreads().values()))
             for chunk in chunks:
-                pending.append((client.submit(sent, *chunk, pure=False), chunk))
+                # Dask would merge equal tasks if it took them for pure.
+                future = client.submit(payload.run, *chunk, pure=False)
+                pending.append(_Submitted(future, chunk))
                 if len(pending) >= CHUNKS_AHEAD * threads:
-                    yield oldest()
+                    yield self._wait_for(pending.popleft(), task, culprit)
             while pending:
-                yield oldest()
+                yield self._wait_for(pending.popleft(), task, culprit)
+
+    def _wait_for(self, submitted: _Submitted, task: Callable[..., T], culprit: str) -> T:
+        """Return a chunk's result from the cluster, or from this machine if that lacks a plugin."""
+        from distributed import KilledWorker
+
+        deadline = time.monotonic() + (self.timeout or math.inf)
+        try:
+            result: T = submitted.future.result(self.timeout)
+        except PluginMissing as error:
+            warnings.warn(f"running on one core: the workers lack a plugin ({error})", stacklevel=1)
+            return run_isolated(task, *submitted.chunk, timeout=self.timeout)
+        except KilledWorker:
+            raise PluginError(f"{culprit} ended the cluster's worker processes") from None
+        except TimeoutError:
+            if time.monotonic() < deadline:  # too early to be Dask's, so a signal handler raised it
+                raise
+            raise PluginError(
+                f"{culprit} hung: a chunk outlasted the timeout of {self.timeout:g} s"
+            ) from None
+        return result

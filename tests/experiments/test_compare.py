@@ -92,7 +92,7 @@ def test_the_oracle_goes_by_true_error_and_finds_avoidable_misses():
 
 @dataclass(frozen=True)
 class Faulty:
-    """Wrong by `blur`, and admits to the two shares. It may also move z by some roundoffs, without a word."""
+    """Wrong by `blur`, and admits to the two shares. It may also move z by roundoffs, silently."""
 
     blur: float = 0.0
     truncation: float = 1e-20

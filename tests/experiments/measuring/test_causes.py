@@ -18,7 +18,7 @@ WITH_DETAILS = "poincare", "airy-uniform", "airy-cauchy", "saddle-trapezoid", "m
 
 @dataclass(frozen=True)
 class Faulty:
-    """Wrong by `blur`, and admits to the two shares. It may also move z by some roundoffs, without a word."""
+    """Wrong by `blur`, and admits to the two shares. It may also move z by roundoffs, silently."""
 
     blur: float = 0.0
     truncation: float = 1e-20

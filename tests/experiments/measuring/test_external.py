@@ -11,7 +11,10 @@ import pcfu
 from pcfu.experiments import Box, Program, Run, measure
 
 GAUSSIAN = Box(a=-0.5, x=(0, 2))
-READS = "import math, os, sys, time\nvalues = [math.exp(-float(line.split()[2]) ** 2 / 4) for line in sys.stdin]\n"
+READS = """\
+import math, os, sys, time
+values = [math.exp(-float(line.split()[2]) ** 2 / 4) for line in sys.stdin]
+"""
 
 
 @pytest.fixture

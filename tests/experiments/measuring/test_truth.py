@@ -6,7 +6,7 @@ import pytest
 from flint import acb, ctx
 
 from pcfu.experiments import Box, true_error
-from pcfu.experiments.measuring.truth import by_cauchy, cached_reference, reference
+from pcfu.experiments.measuring.truth import cached_reference, differentiate_by_cauchy, reference
 
 
 @pytest.fixture
@@ -31,7 +31,7 @@ def test_the_error_of_a_rounded_value_is_told_to_several_digits():
 def test_cauchys_formula_encloses_the_derivative():
     rate = 2**16
     with ctx.workprec(64):
-        assert by_cauchy(lambda a: (rate * a).exp(), acb(0)).contains(rate)
+        assert differentiate_by_cauchy(lambda a: (rate * a).exp(), acb(0)).contains(rate)
 
 
 def test_the_cache_tells_every_form_and_point_apart(empty_cache):
