@@ -14,11 +14,11 @@ from pcfu.functions import function_named
 from pcfu.internal import has_leaking_entry, refresh_kernels
 from pcfu.isolation import run_isolated
 
-from .measuring.progress import progress
-from .measuring.sampling import FIRST_QUADRANT, Box, default_box, unit_sample
-from .measuring.screening import suspects
-from .measuring.subjects import PLAIN_FORM, PluginSubject, silence_warnings, site_of
-from .measuring.truth import reference
+from ..measuring.progress import progress
+from ..measuring.sampling import FIRST_QUADRANT, Box, default_box, unit_sample
+from ..measuring.screening import suspects
+from ..measuring.subjects import PLAIN_FORM, PluginSubject, silence_warnings, site_of
+from ..measuring.truth import reference
 
 USUAL_POINTS, FEWEST_POINTS = (
     1500,
