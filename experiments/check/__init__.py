@@ -1,5 +1,14 @@
-"""`pcfu check`: does a plugin keep the contract, and never understate its error?"""
+"""`pcfu check`: does a plugin keep the contract, and never understate its error?
 
-from .hunt import Check, check
+docs/experiments.md explains the algorithm under "How `check` hunts".
+
+    api     the function `check`, and the notes that it adds
+    hunt    chooses the points at which a fault is likely
+    judge   evaluates the plugin at those points, and records its faults
+    result  `Check`, which `check` returns
+"""
+
+from .api import check
+from .result import Check
 
 __all__ = ["Check", "check"]

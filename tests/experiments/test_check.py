@@ -69,7 +69,8 @@ def test_a_misspelt_declaration_is_pointed_out():
     method = Honest()
     method.complex_orders = True
     assert check(method, points=50).notes == [
-        "it has the attribute 'complex_orders', which means nothing to pcfu; did you mean 'complex_order'?"
+        "it has the attribute 'complex_orders', which means nothing to pcfu;"
+        " did you mean 'complex_order'?"
     ]
 
 

@@ -1,0 +1,71 @@
+"""The function `check`: it runs the hunt, and adds advice to the verdict."""
+
+import difflib
+from typing import Any
+
+import pcfu
+from pcfu.contracts import Declarations, Plugin
+from pcfu.internal import refresh_kernels
+from pcfu.isolation import run_isolated
+
+from ..measuring.progress import progress
+from ..measuring.sampling import Box
+from ..measuring.subjects import PluginSubject
+from .hunt import hunt_faults
+from .result import Check
+
+MOST_PESSIMISM = 1e4  # a median of estimate over true error beyond this gets a note
+STRATEGY_DECLARATIONS = "default_methods", "cheapest_first", "escalates"  # a method has none
+LEAST_SIMILARITY = 0.82  # by difflib's measure, of a misspelling to the name that was meant
+
+
+def check(
+    what: str | Plugin,
+    box: Box | None = None,
+    *,
+    points: int | None = None,
+    seed: int = 0,
+    timeout: float | None = None,
+    **options: Any,
+) -> Check:
+    """Check a method or a strategy, given as a name, a spec or an object.
+
+    In a test, write `assert check(MyMethod())`.
+
+    The default box is the paper's, or its first quadrant for a method that takes no more. If the
+    plugin takes complex order, the same box with |Im a| ≤ 30 is checked too. `options` are those
+    of `pcfu.evaluate`. With a `timeout`, in seconds for one call, the plugin runs in another
+    process, and may hang or end it.
+    """
+    refresh_kernels()
+    subject = PluginSubject.of(what, **options)
+    try:
+        with progress(subject.label):
+            verdict = run_isolated(hunt_faults, subject, box, points, seed, timeout=timeout)
+    except pcfu.PluginError as error:
+        verdict = Check(subject.label, problems=[str(error)])
+
+    verdict.notes += _note_misspellings(subject.plugin)
+    if subject.has_given_methods and not subject.is_method:
+        labels = ", ".join(pcfu.label(method) for method in subject.methods)
+        verdict.notes.append(f"it was given only {labels}")
+    if verdict.pessimism > MOST_PESSIMISM:
+        verdict.notes.append("the estimate is so large that strategies will pass this method over")
+    return verdict
+
+
+def _note_misspellings(plugin: Plugin) -> list[str]:
+    """Return a note for each attribute that looks like a declaration which the plugin lacks."""
+    declarations = [*Declarations._fields, *STRATEGY_DECLARATIONS]
+    lacking = [name for name in declarations if not hasattr(plugin, name)]
+    notes = []
+    for name in dir(plugin):
+        if name in declarations or name.startswith("_"):
+            continue
+        matches = difflib.get_close_matches(name.lower(), lacking, n=1, cutoff=LEAST_SIMILARITY)
+        if matches:
+            notes.append(
+                f"it has the attribute {name!r}, which means nothing to pcfu;"
+                f" did you mean {matches[0]!r}?"
+            )
+    return notes

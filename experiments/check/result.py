@@ -1,0 +1,49 @@
+"""What `check` returns, and how it is printed."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+
+@dataclass
+class Check:
+    """What `check` found. It is true if the plugin passed."""
+
+    label: str
+    coverage: float = 1.0  # the share of the box that the predicate accepts
+    points: int = 0  # that Arb judged
+    largest_error: float = 0.0
+    median_estimate: float = np.nan
+    pessimism: float = np.nan  # the median of estimate over true error
+    worst_ratio: float = 0.0  # the largest true error over estimate
+    problems: list[str] = field(default_factory=list)  # any of these fails the plugin
+    screened: int = 0  # further points, compared with double-double
+    notes: list[str] = field(default_factory=list)  # advice, which fails nothing
+    failed: int = 0  # of the points: those with an understated error, or with NaN for a value
+
+    def __bool__(self) -> bool:
+        return not self.problems
+
+    def __repr__(self) -> str:
+        details = []
+        if self.points:
+            details += [
+                f"covers {self.coverage:.1%} of the box;"
+                f" {self.screened:,} more points were screened",
+                f"largest true error {self.largest_error:.1e},"
+                f" median estimate {self.median_estimate:.1e}",
+                f"true error over estimate: median {1 / self.pessimism:.2g},"
+                f" largest {self.worst_ratio:.2g}",
+            ]
+        details += [f"note: {note}" for note in self.notes]
+        details += self.problems
+        return "\n  ".join([f"{self.label}: {self._format_headline()}", *details])
+
+    def _format_headline(self) -> str:
+        if self:
+            return f"passed on {self.points:,} points"
+        if self.failed:
+            return f"FAILED at {self.failed:,} of {self.points:,} points"
+        if self.points:
+            return "FAILED: it breaks the contract"
+        return "FAILED: no point was judged"
