@@ -1,5 +1,6 @@
-"""One point, and what each method makes of it."""
+"""`pcfu explain`: one point, and what each method makes of it. docs/causes.md has an example."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -9,7 +10,7 @@ from pcfu import Status
 from pcfu.arithmetic import EPSILON
 from pcfu.cli.evaluate import with_both_parts
 from pcfu.cli.numbers import format_number
-from pcfu.contracts import DEFAULT_RTOL, Declarations
+from pcfu.contracts import DEFAULT_RTOL, Declarations, MethodChoices, Plugin, Strategy
 from pcfu.internal import DEFAULT_STRATEGY, refresh_kernels
 from pcfu.isolation import run_isolated
 from pcfu.plugins.registry import get_registry
@@ -22,108 +23,143 @@ from .measuring.sensitivity import is_reflected, shares_of_terms
 from .measuring.subjects import PluginSubject
 from .measuring.workers import Workers
 
-DEAR = 100.0  # declared microseconds, beyond which only a predicate may bound the work
+# A method that declares more microseconds than these is not run beyond its predicate, which may be
+# all that bounds its work.
+EXPENSIVE = 100.0
+HEADINGS = "method", "predicate", "estimate", "true error", "cause", "work"
 
 
-class Row(NamedTuple):
-    """Its numbers are NaN where the method gave no answer."""
+class MethodRow(NamedTuple):
+    """How one method fared at the point. Its numbers are NaN if it gave no answer."""
 
     method: str
-    predicate: bool
-    estimate: float
-    error: float
-    cause: str
-    work: float
-    unit: str
+    predicate: bool  # whether its predicate accepts the point
+    estimate: float = np.nan
+    error: float = np.nan  # the true one
+    cause: str = ""  # of a true miss
+    work: float = np.nan
+    unit: str = ""  # of the work, such as "terms"
 
-    def cells(self) -> list[str]:
-        numbers = ("-" if np.isnan(x) else f"{x:.1e}" for x in (self.estimate, self.error))
-        work = "-" if np.isnan(self.work) else f"{self.work:g} {self.unit}"
+    def format_cells(self) -> list[str]:
+        """Return what stands under HEADINGS."""
         return [
             self.method,
             "yes" if self.predicate else "no",
-            *numbers,
+            "-" if np.isnan(self.estimate) else f"{self.estimate:.1e}",
+            "-" if np.isnan(self.error) else f"{self.error:.1e}",
             self.cause or "-",
-            work.strip(),
+            "-" if np.isnan(self.work) else f"{self.work:g} {self.unit}".strip(),
         ]
 
 
 @dataclass(frozen=True, repr=False)
 class Explanation:
+    """What `explain` found. It prints as the command does."""
+
     run: Run  # of the strategy, on the one point
-    terms: list[
-        tuple[complex, complex, float]
-    ]  # if it is reflected: each one's order, argument and relative size
-    rows: list[Row]
+    # If the point is reflected: each term's order, its argument, and its size over that of the sum.
+    terms: Sequence[tuple[complex, complex, float]]
+    rows: list[MethodRow]
 
     @property
     def condition(self) -> float:
+        """The condition number, (|z ∂f/∂z| + |a ∂f/∂a|) / |f|."""
         return float(self.run.condition[0])
 
     def __repr__(self) -> str:
-        run, took = self.run, _row(self.run, True)
-        point = ", ".join(format_number(x[0].item()) for x in (run.a, run.z))
-        mantissa, exponent = run.reference_mantissa[0], run.reference_exponent[0]
-        is_real = not (mantissa.imag and (run.a.imag[0] or run.z.imag[0] or run.form["log"]))
-        value, part = (x.real if is_real else x for x in (run.reference[0], mantissa))
-        status = Status.OK if abs(exponent) < -np.finfo(float).minexp else Status.OVERFLOW
-        truth = (
-            "has no reference"
-            if np.isnan(mantissa)
-            else f"= {with_both_parts(value, part, int(exponent), status)}"
-        )
-        changes = [f"{key}={x}" for key, x in list(run.form.items())[1:] if x]
         lines = [
-            f"{run.form['function']}({', '.join([point, *changes])}) {truth}",
-            f"condition number {self.condition:.3g}: rounding a and z alone would cost {EPSILON * self.condition:.1e}",
+            f"{self._format_call()} {self._format_reference()}",
+            f"condition number {self.condition:.3g}:"
+            f" rounding a and z alone would cost {EPSILON * self.condition:.1e}",
+            *self._format_terms(),
+            self._format_choice(),
+            "",
+            *self._format_table(),
         ]
-        if self.terms:
-            lines.append("reflected into these terms, whose sizes over that of their sum are")
-            lines += [
-                f"  {share:9.3g}  from U({format_number(a)}, {format_number(z)})"
-                for a, z, share in self.terms
-            ]
-        verdict = f"a true miss of rtol={run.rtol:g}, caused by {took.cause}".replace(
-            "caused by unknown", "of unknown cause"
-        )
-        outcome = f"{took.method}: estimate {took.estimate:.1e}, true error {took.error:.1e}, "
-        outcome += (
-            verdict
-            if took.cause
-            else f"which meets rtol={run.rtol:g}"
-            if run.judged[0]
-            else "which is not known"
-        )
-        (name,) = shortened([run.label])
+        return "\n".join(lines)
+
+    def _format_call(self) -> str:
+        """Return what was asked for, as in "D(6.0, -2.5, log=True)"."""
+        run = self.run
+        arguments = [format_number(run.a[0].item()), format_number(run.z[0].item())]
+        for option, value in run.form.items():
+            if option != "function" and value:
+                arguments.append(f"{option}={value}")
+        return f"{run.form['function']}({', '.join(arguments)})"
+
+    def _format_reference(self) -> str:
+        run = self.run
+        value = run.reference[0]
+        mantissa = run.reference_mantissa[0]
+        exponent = run.reference_exponent[0]
+        if np.isnan(mantissa):
+            return "has no reference"
+        can_be_complex = run.a.imag[0] or run.z.imag[0] or run.form["log"]
+        if not (can_be_complex and mantissa.imag):
+            value = value.real
+            mantissa = mantissa.real
+        # A value beyond the doubles, at either end, is written from its mantissa and exponent.
+        fits_a_double = abs(exponent) < -np.finfo(float).minexp
+        status = Status.OK if fits_a_double else Status.OVERFLOW
+        return f"= {with_both_parts(value, mantissa, int(exponent), status)}"
+
+    def _format_terms(self) -> list[str]:
+        if not self.terms:
+            return []
+        lines = ["reflected into these terms, whose sizes over that of their sum are"]
+        for a, z, share in self.terms:
+            lines.append(f"  {share:9.3g}  from U({format_number(a)}, {format_number(z)})")
+        return lines
+
+    def _format_choice(self) -> str:
+        """Say which method the strategy took, and how that went."""
+        run = self.run
+        (strategy,) = shortened([run.label])
         if run.given_methods:
-            choice = f"would take {outcome}" if run.answered[0] else "would decline it"
-            lines += [f"given only these methods, {name} {choice}", ""]
+            choice = f"take {self._format_outcome()}" if run.answered[0] else "decline it"
+            return f"given only these methods, {strategy} would {choice}"
+        choice = f"took {self._format_outcome()}" if run.answered[0] else "declined it"
+        return f"{strategy} {choice}"
+
+    def _format_outcome(self) -> str:
+        run = self.run
+        cause = run.cause[0]
+        if cause == "unknown":
+            verdict = f"a true miss of rtol={run.rtol:g}, of unknown cause"
+        elif cause:
+            verdict = f"a true miss of rtol={run.rtol:g}, caused by {cause}"
+        elif run.judged[0]:
+            verdict = f"which meets rtol={run.rtol:g}"
         else:
-            lines += [f"{name} took {outcome}" if run.answered[0] else f"{name} declined it", ""]
-        cells = [
-            ["method", "predicate", "estimate", "true error", "cause", "work"],
-            *(row.cells() for row in self.rows),
-        ]
-        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-        return "\n".join(
-            lines + ["  ".join(map(str.ljust, line, widths)).rstrip() for line in cells]
-        )
+            verdict = "which is not known"
+        errors = f"estimate {run.estimate[0]:.1e}, true error {run.error[0]:.1e}"
+        return f"{run.method[0]}: {errors}, {verdict}"
+
+    def _format_table(self) -> list[str]:
+        table = [HEADINGS, *(row.format_cells() for row in self.rows)]
+        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+        lines = []
+        for cells in table:
+            padded = [cell.ljust(width) for cell, width in zip(cells, widths, strict=True)]
+            lines.append("  ".join(padded).rstrip())
+        return lines
 
 
 def explain(
     a: complex,
     z: complex,
-    methods: Any = None,
+    methods: MethodChoices = None,
     *,
-    strategy: Any = DEFAULT_STRATEGY,
+    strategy: str | Strategy = DEFAULT_STRATEGY,
     beyond_predicate: bool = False,
     rtol: float = DEFAULT_RTOL,
     timeout: float | None = None,
     **form: Any,
 ) -> Explanation:
-    """Explain one point. There is a row for each of `methods`, or by default for every method that pcfu knows.
+    """Explain one point, with a row for each of `methods`, or else for every method there is.
 
-    Methods run beyond their predicates here, all but the dearest. The other options are those of `pcfu.evaluate`.
+    For their rows, all but the most expensive methods run beyond their predicates if they have to.
+    The other options are those of `pcfu.evaluate`.
     """
     if np.ndim(a) or np.ndim(z):
         raise TypeError("explain takes one point; measure(at=...) takes many")
@@ -131,54 +167,52 @@ def explain(
     subject = PluginSubject.of(
         strategy, methods=methods, beyond_predicate=beyond_predicate, rtol=rtol, **form
     )
-    chosen = {method.label: method.plugin for method in subject.adapter().all_methods()}
-    others = {
-        name: listing.plugin for name, listing in sorted(get_registry().entries["method"].items())
-    }
-    plugins = chosen | {
-        name: plugin for name, plugin in others.items() if methods is None and name not in chosen
-    }
-    return run_isolated(
-        _explained,
-        subject,
-        plugins,
-        Sample(*own_points((a, z)), {"box": None, "seed": None}),
-        timeout=timeout,
-    )
+    # The strategy's own methods come first.
+    plugins = {method.label: method.plugin for method in subject.adapter().all_methods()}
+    if methods is None:
+        for name, listing in sorted(get_registry().entries["method"].items()):
+            plugins.setdefault(name, listing.plugin)
+    point = Sample(*own_points((a, z)), {"box": None, "seed": None})
+    return run_isolated(_measure_point, subject, plugins, point, timeout=timeout)
 
 
-def _explained(subject: PluginSubject, plugins: dict[str, Any], point: Sample) -> Explanation:
-    def alone(plugin: Any, beyond: bool) -> Run:
-        return measure_sample(
-            PluginSubject.of(plugin, beyond_predicate=beyond, rtol=subject.rtol, **subject.form),
-            point,
-            Workers(1),
-        )
-
-    rows = []
-    for label, plugin in plugins.items():
-        within = alone(plugin, False)
-        stays = within.answered[0] or Declarations.of(plugin).cost > DEAR
-        rows.append(
-            _row(within if stays else alone(plugin, True), bool(within.answered[0]))._replace(
-                method=label
-            )
-        )
-    reflected = is_reflected(point.z, subject.form)[0]
-    terms = shares_of_terms(point.a[0], point.z[0], subject.form) if reflected else []
+def _measure_point(
+    subject: PluginSubject, plugins: Mapping[str, Plugin], point: Sample
+) -> Explanation:
+    """Measure the strategy `subject`, and each of the methods, which are given by their labels."""
+    rows = [_measure_method(label, plugin, subject, point) for label, plugin in plugins.items()]
+    if is_reflected(point.z, subject.form)[0]:
+        terms = shares_of_terms(point.a[0], point.z[0], subject.form)
+    else:
+        terms = []
     return Explanation(measure_sample(subject, point, Workers(1)), terms, rows)
 
 
-def _row(run: Run, predicate: bool) -> Row:
+def _measure_method(label: str, plugin: Plugin, subject: PluginSubject, point: Sample) -> MethodRow:
+    """Measure one method alone, with the rtol and the form of `subject`."""
+
+    def measure_alone(beyond_predicate: bool) -> Run:
+        alone = PluginSubject.of(
+            plugin, beyond_predicate=beyond_predicate, rtol=subject.rtol, **subject.form
+        )
+        return measure_sample(alone, point, Workers(1))
+
+    run = measure_alone(beyond_predicate=False)
+    is_accepted = bool(run.answered[0])
+    is_expensive = Declarations.of(plugin).cost > EXPENSIVE
+    if not (is_accepted or is_expensive):
+        run = measure_alone(beyond_predicate=True)
     if not run.answered[0]:
-        return Row("", predicate, np.nan, np.nan, "", np.nan, "")
-    (unit, work), *_ = run.mean_work().items() or [("", np.nan)]
-    return Row(
-        run.method[0],
-        predicate,
-        float(run.estimate[0]),
-        float(run.error[0]),
-        run.cause[0],
-        work,
-        unit,
+        return MethodRow(label, predicate=is_accepted)
+
+    # One point has one unit of work, or none if the method reports no work.
+    unit, work = next(iter(run.mean_work().items()), ("", np.nan))
+    return MethodRow(
+        label,
+        predicate=is_accepted,
+        estimate=float(run.estimate[0]),
+        error=float(run.error[0]),
+        cause=run.cause[0],
+        work=work,
+        unit=unit,
     )

@@ -9,7 +9,7 @@ from pcfu.experiments import explain
 
 @dataclass(frozen=True)
 class Faulty:
-    """Wrong by `blur`, and admits to the two shares. It may also move z by some roundoffs, without a word."""
+    """Wrong by `blur`, and admits to the two shares. It may also move z silently, by roundoffs."""
 
     blur: float = 0.0
     truncation: float = 1e-20
