@@ -1,5 +1,20 @@
-"""Fits a small map of any shape to any methods, and writes it as code."""
+"""`pcfu fit`: fit a small map of any shape to any methods, and write it as code.
 
-from .rounds import Fit, fit
+A *rule* is a decision tree that chooses a method for each point of the first quadrant. The *bare*
+rule runs just that method, and has no other to fall back on. docs/experiments.md explains the
+algorithm under "How `fit` searches".
 
-__all__ = ["Fit", "fit"]
+    api           the function `fit`
+    rounds        its main loop: search for a rule, hunt for its misses, and repeat
+    search        the search for the best rule, given the measurements
+    hunting       the hunt for a rule's misses
+    measurements  each method's error and cost at each point
+    rule          the tree itself, as choices, as a strategy and in words
+    code          the tree in C, Fortran and Python
+    result        `Fit`, which `fit` returns
+"""
+
+from .api import MOST_REGIONS, REGIONS, fit
+from .result import Fit
+
+__all__ = ["MOST_REGIONS", "REGIONS", "Fit", "fit"]

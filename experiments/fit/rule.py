@@ -1,94 +1,163 @@
-"""A map as a tree of inequalities: its choices, its strategy, and its words."""
+"""A rule: a decision tree of inequalities, whose leaves are methods.
+
+    Branch(Feature("abs-z", slope=0.2), at=9.0, below=1, above=0)
+
+takes method 1 where |z| - 0.2 |a| ≤ 9, and method 0 elsewhere. Each leaf is one region of the map.
+"""
 
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from pcfu.contracts import Array
+from pcfu.contracts import Array, Plugin, Strategy
 from pcfu.plugins.specs import format_value
 from pcfu.strategies import Split
 from pcfu.strategies.quantities import QUANTITIES, values_of
 
 
 class Feature(NamedTuple):
-    """A quantity, less `slope` |a| and `tilt` a."""
+    """The left side of an inequality: quantity - slope |a| - tilt Re a."""
 
-    by: str
+    by: str  # the quantity's name in QUANTITIES
     slope: float = 0.0
     tilt: float = 0.0
 
-    def values(self, a: Array, z: Array) -> Array:
-        return values_of(*self, a, z)  # type: ignore[no-any-return]
+    def evaluate(self, a: Array, z: Array) -> Array:
+        return np.asarray(values_of(self.by, self.slope, self.tilt, a, z))
 
 
 class Branch(NamedTuple):
+    """Follow `below` where the feature is at most `at`, and `above` elsewhere."""
+
     feature: Feature
     at: float
     below: "Rule"
     above: "Rule"
 
 
-Rule = Branch | int  # a leaf is the position of its method
+Rule = Branch | int  # a leaf is the position of its method in the list of methods
+TreePath = tuple[bool, ...]  # the steps from the root: True goes above, and False below
 
 
-def leaves(rule: Rule) -> list[int]:
-    return [rule] if isinstance(rule, int) else leaves(rule.below) + leaves(rule.above)
+def list_leaves(rule: Rule) -> list[int]:
+    """Return the method of each region."""
+    if isinstance(rule, int):
+        return [rule]
+    return list_leaves(rule.below) + list_leaves(rule.above)
 
 
-def features_of(rule: Rule) -> list[Feature]:
-    return (
-        []
-        if isinstance(rule, int)
-        else [rule.feature, *features_of(rule.below), *features_of(rule.above)]
-    )
+def count_regions(rule: Rule) -> int:
+    return len(list_leaves(rule))
 
 
-def choices(rule: Rule, a: Array, z: Array) -> Array:
+def list_features(rule: Rule) -> list[Feature]:
+    if isinstance(rule, int):
+        return []
+    return [rule.feature, *list_features(rule.below), *list_features(rule.above)]
+
+
+def list_leaf_paths(rule: Rule, path: TreePath = ()) -> list[TreePath]:
+    if isinstance(rule, int):
+        return [path]
+    return list_leaf_paths(rule.below, (*path, False)) + list_leaf_paths(rule.above, (*path, True))
+
+
+def get_subtree(rule: Rule, path: TreePath) -> Rule:
+    for goes_above in path:
+        assert isinstance(rule, Branch)
+        rule = rule.above if goes_above else rule.below
+    return rule
+
+
+def replace_subtree(rule: Rule, path: TreePath, new: Rule) -> Rule:
+    """Return a copy of the rule that has `new` at the end of `path`."""
+    if not path or isinstance(rule, int):
+        return new
+    if path[0]:
+        return rule._replace(above=replace_subtree(rule.above, path[1:], new))
+    return rule._replace(below=replace_subtree(rule.below, path[1:], new))
+
+
+def choose_methods(rule: Rule, a: Array, z: Array) -> Array:
+    """Return, for each point, the position of the method that the rule takes."""
     if isinstance(rule, int):
         return np.full(len(z), rule)
-    return np.where(
-        rule.feature.values(a, z) <= rule.at, choices(rule.below, a, z), choices(rule.above, a, z)
-    )
+    is_below = rule.feature.evaluate(a, z) <= rule.at
+    return np.where(is_below, choose_methods(rule.below, a, z), choose_methods(rule.above, a, z))
 
 
-def strategy_of(rule: Rule, methods: Sequence[Any], strict: bool = False) -> Any:
-    """A method that has no region is still there for the points that the others miss."""
+def build_strategy(rule: Rule, methods: Sequence[str | Plugin], strict: bool = False) -> Strategy:
+    """Return the rule as nested `split` strategies. With `strict` it is the bare rule.
 
-    def side(part: Rule, **more: Any) -> Any:
-        if isinstance(part, int):
-            return Split(below=methods[part], **more) if more else methods[part]
-        return Split(
-            **part.feature._asdict(),
-            at=part.at,
-            below=side(part.below),
-            above=side(part.above),
-            **more,
+    A method that has no region is still there for the points that the others miss.
+    """
+    used = list_leaves(rule)
+    unused = tuple(method for i, method in enumerate(methods) if i not in used)
+    return _build_split(rule, methods, others=unused, strict=strict)
+
+
+def _build_split(
+    rule: Rule,
+    methods: Sequence[str | Plugin],
+    others: tuple[str | Plugin, ...] = (),
+    strict: bool = False,
+) -> Strategy:
+    def build_side(side: Rule) -> str | Plugin:
+        return methods[side] if isinstance(side, int) else _build_split(side, methods)
+
+    split: Strategy
+    if isinstance(rule, int):  # a split that has no inequality sends every point below
+        split = Split(below=methods[rule], others=others, strict=strict)
+    else:
+        split = Split(
+            by=rule.feature.by,
+            slope=rule.feature.slope,
+            tilt=rule.feature.tilt,
+            at=rule.at,
+            below=build_side(rule.below),
+            above=build_side(rule.above),
+            others=others,
+            strict=strict,
         )
-
-    return side(
-        rule, others=tuple(x for i, x in enumerate(methods) if i not in leaves(rule)), strict=strict
-    )
+    return split
 
 
-def in_words(rule: Rule, names: Sequence[str]) -> Iterator[str]:
+def describe_rule(rule: Rule, names: Sequence[str]) -> Iterator[str]:
+    """Yield the lines of the rule in words, such as "if |z| > 9.2 + 0.2 a: poincare"."""
     if isinstance(rule, int):
         yield names[rule]
         return
-    by, slope, tilt = rule.feature
-    terms = "".join(
-        f" {'+' if x > 0 else '−'} {format_value(abs(x))} {of}"
-        for x, of in ((slope, "|a|"), (tilt, "a"))
-        if x
-    )
-    # The shorter side comes first, so that the longer can go on as a chain.
-    is_flipped = len(leaves(rule.below)) > len(leaves(rule.above))
-    first, rest = (rule.above, rule.below) if is_flipped else (rule.below, rule.above)
-    condition = f"if {QUANTITIES[by].words} {'>' if is_flipped else '≤'} {format_value(rule.at).replace('-', '−')}{terms}:"
-    if isinstance(first, int):
-        yield f"{condition} {names[first]}"
+
+    # The shorter side comes first, so that the longer can go on as a chain of "else if".
+    if count_regions(rule.below) > count_regions(rule.above):
+        condition = _describe_condition(rule, ">")
+        shorter, longer = rule.above, rule.below
     else:
-        yield from (condition, *(f"    {line}" for line in in_words(first, names)))
-    following = in_words(rest, names)
-    yield f"else: {next(following)}" if isinstance(rest, int) else f"else {next(following)}"
-    yield from following
+        condition = _describe_condition(rule, "≤")
+        shorter, longer = rule.below, rule.above
+
+    if isinstance(shorter, int):
+        yield f"if {condition}: {names[shorter]}"
+    else:
+        yield f"if {condition}:"
+        for line in describe_rule(shorter, names):
+            yield f"    {line}"
+
+    if isinstance(longer, int):
+        yield f"else: {names[longer]}"
+    else:
+        first_line, *other_lines = describe_rule(longer, names)
+        yield f"else {first_line}"
+        yield from other_lines
+
+
+def _describe_condition(branch: Branch, relation: str) -> str:
+    """Write the inequality with the quantity alone on the left, as in "|z| ≤ 12 + 0.2 |a|"."""
+    feature = branch.feature
+    right_side = format_value(branch.at).replace("-", "−")
+    for coefficient, symbol in ((feature.slope, "|a|"), (feature.tilt, "a")):
+        if coefficient:
+            sign = "+" if coefficient > 0 else "−"
+            right_side += f" {sign} {format_value(abs(coefficient))} {symbol}"
+    return f"{QUANTITIES[feature.by].words} {relation} {right_side}"

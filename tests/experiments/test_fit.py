@@ -9,9 +9,9 @@ import pytest
 
 import pcfu
 from pcfu.experiments import Box, fit, measure
-from pcfu.experiments.fit import rounds
-from pcfu.experiments.fit.code import code_of
-from pcfu.experiments.fit.rule import Branch, Feature, strategy_of
+from pcfu.experiments.fit import measurements
+from pcfu.experiments.fit.code import generate_code
+from pcfu.experiments.fit.rule import Branch, Feature, build_strategy
 from pcfu.strategies.quantities import QUANTITIES
 
 FIRST_QUADRANT = Box(angle=(0, 90))
@@ -54,34 +54,25 @@ class Wedge:
         return pcfu.Approximation(pcfu.U(points.a, points.z) * (1 + blur), blur + 1e-13)
 
 
+def fix_costs(monkeypatch, costs):
+    """Give each method one cost at all points, in place of its timings."""
+
+    def measure_costs(subjects, runs, meets_rtol, timeout):
+        return np.outer(costs, np.ones(meets_rtol.shape[1]))
+
+    monkeypatch.setattr(measurements, "measure_costs", measure_costs)
+
+
 def test_fit_ends_with_a_spec_that_holds_on_other_points(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr(
-        rounds, "_costs", lambda subjects, runs, meets, timeout: meets * 0 + [[1.0], [4], [8], [10]]
-    )
-    result = cli(
-        "fit",
-        *PAPERS,
-        "--angle",
-        "0:90",
-        "--rtol",
-        1e-9,
-        "--regions",
-        5,
-        "--points",
-        2000,
-        "--out",
-        ".",
-    )
+    fix_costs(monkeypatch, [1.0, 4.0, 8.0, 10.0])
+    options = "--angle", "0:90", "--rtol", 1e-9, "--regions", 5, "--points", 2000, "--out", "."
+    result = cli("fit", *PAPERS, *options)
     spec = result.stdout.splitlines()[-1]
     assert result.exit_code == 0
     assert 0 < spec.count("split(") < 5
     assert not measure(spec, points=500, seed=9, rtol=1e-9, function="D").missed.any()
-    assert (
-        measure(
-            spec[:-1] + ", strict=True)", FIRST_QUADRANT, points=2000, seed=9, rtol=1e-9
-        ).missed.sum()
-        <= 4
-    )
+    bare = spec[:-1] + ", strict=True)"
+    assert measure(bare, FIRST_QUADRANT, points=2000, seed=9, rtol=1e-9).missed.sum() <= 4
     assert all(
         "1e-09" in (tmp_path / f"rule.{suffix}").read_text() for suffix in ("c", "f90", "py")
     )
@@ -90,7 +81,7 @@ def test_fit_ends_with_a_spec_that_holds_on_other_points(cli, tmp_path, monkeypa
 @pytest.mark.filterwarnings("ignore:unlike times")
 def test_fit_finds_a_border_that_depends_on_the_argument():
     found = fit([Wedge(1), Wedge(-1)], FIRST_QUADRANT, points=500, rtol=1e-10, regions=2)
-    assert (found.rule.feature.by, found.misses, found.border_misses[0]) == ("arg-z", 0, 0)
+    assert (found.rule.feature.by, found.misses, found.border_misses.missed) == ("arg-z", 0, 0)
     assert 40 <= found.rule.at <= 50
 
 
@@ -116,10 +107,9 @@ class Numbered:
 @pytest.mark.parametrize("language", ["python", "c", "fortran"])
 def test_the_code_chooses_as_the_strategy_does_and_text_stays_a_comment(language, tmp_path, tool):
     a, z = Box(a_im=(-5, 5), angle=(0, 90)).sample(4000)
-    a[::2], z[::2] = (
-        np.round(a[::2].real),
-        np.round(z[::2]),
-    )  # many lie on a border, and some have a = 0
+    # Many whole numbers lie on a border, and some have a = 0.
+    a[::2] = np.round(a[::2].real)
+    z[::2] = np.round(z[::2])
     features = [
         *map(Feature, list(QUANTITIES)[1:]),
         Feature("abs-z", slope=0.15),
@@ -127,17 +117,16 @@ def test_the_code_chooses_as_the_strategy_does_and_text_stays_a_comment(language
     ]
     rule = len(features)
     for number, feature in enumerate(features):
-        at = float(
-            f"{np.quantile(feature.values(a, z), 0.2 + 0.4 * (number == 0) - 0.012 * number):.2g}"
-        )
+        share_below = 0.6 if number == 0 else 0.2 - 0.012 * number
+        at = float(f"{np.quantile(feature.evaluate(a, z), share_below):.2g}")
         rule = Branch(feature, at, number, rule)
     methods = [Numbered(number) for number in range(len(features) + 1)]
-    expected = pcfu.U(a, z, strategy=strategy_of(rule, methods, strict=True)).real - 1
+    expected = pcfu.U(a, z, strategy=build_strategy(rule, methods, strict=True)).real - 1
     assert len(set(expected)) > 9
     points = np.column_stack([a.real, a.imag, z.real, z.imag]).tolist()
 
     suffix = {"python": "py", "c": "c", "fortran": "f90"}[language]
-    (tmp_path / f"rule.{suffix}").write_bytes(code_of(rule, language, [HOSTILE]).encode())
+    (tmp_path / f"rule.{suffix}").write_bytes(generate_code(rule, language, [HOSTILE]).encode())
     if language == "python":
         region = runpy.run_path(str(tmp_path / "rule.py"))["pcfu_region"]
         assert [region(*point) for point in points] == list(expected)
@@ -185,14 +174,12 @@ class RightBetween(Everywhere):
 
 @pytest.fixture
 def first_is_cheapest(monkeypatch):
-    monkeypatch.setattr(
-        rounds, "_costs", lambda subjects, runs, meets, timeout: meets * 0 + [[1.0], [5.0]]
-    )
+    fix_costs(monkeypatch, [1.0, 5.0])
 
 
 @pytest.mark.filterwarnings("ignore:unlike times")
 def test_fit_confirms_on_other_points_and_mends_what_its_borders_miss(first_is_cheapest):
-    """The training points have a gap around the cheap method's limit, so the first border is a guess."""
+    """The first border is a guess: the training points have a gap at the cheap method's limit."""
     training = LINE.sample(200, seed=0)[1]
     below, above = np.sort(training.real)[np.diff(np.sort(training.real)).argmax() :][:2]
     limit = below + 0.1 * (above - below)
@@ -201,8 +188,8 @@ def test_fit_confirms_on_other_points_and_mends_what_its_borders_miss(first_is_c
     )
     assert not set(found.fresh.z) & set(training)
     assert below - 0.3 < found.rule.at <= limit
-    assert (found.misses, found.border_misses[0]) == (0, 0)
-    assert found.border_misses[1] > 0
+    assert (found.misses, found.border_misses.missed) == (0, 0)
+    assert found.border_misses.tried > 0
 
 
 @pytest.mark.filterwarnings("ignore:unlike times")
@@ -210,7 +197,7 @@ def test_fit_reports_the_misses_of_a_rule_that_cannot_be_right(first_is_cheapest
     found = fit([RightBetween(high=4), RightBetween(low=6)], LINE, points=200, rtol=RTOL, regions=2)
     in_gap = int(np.sum((abs(found.fresh.z) > 4) & (abs(found.fresh.z) < 6)))
     assert found.misses == in_gap > 0
-    assert found.border_misses[0] > 0
+    assert found.border_misses.missed > 0
     assert f"{in_gap} of 200 fresh points" in found.report()
     assert f"{in_gap} of 200 fresh points" in found.code("c")
     assert not found
