@@ -1,152 +1,123 @@
-"""Searches the values of any parameters for the cheapest variant with no true miss."""
+"""Searches given values of any parameters for the cheapest variant with no true miss.
 
+A variant *fails* at a point if it misses rtol there, or declines it although another variant
+answers it.
+"""
+
+import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
 
-import pcfu
 from pcfu.contracts import Array
-from pcfu.plugins.specs import format_value
 
 from ..compare import add_costs
-from ..figures.maps import draw_map
 from ..measuring.measure import measure_sample
 from ..measuring.runs import Run
 from ..measuring.sampling import Sample
 from ..measuring.settings import combinations, variant_of
 from ..measuring.subjects import PluginSubject
 from ..measuring.workers import Workers
+from .result import Settings, Sweep
 
-NOISE = 1.15  # times within this factor of the least cannot be told from it
-SHOWN = 5  # points
-
-
-@dataclass(frozen=True, repr=False)
-class Sweep:
-    """What `tune` found among variants. It is true if one had no failure, on the measured and on fresh points."""
-
-    strategy: Any  # the best variant, method or strategy, even if it fails
-    variants: list[dict[str, Any]]
-    runs: list[Run]  # one for each variant
-    tuned: Run  # the best, on fresh points
-    wanted: Array  # the measured points that any variant takes
-    failures: list[str]  # commands for the points at which the best fails
-
-    @property
-    def spec(self) -> str:
-        return pcfu.label(self.strategy)
-
-    def __bool__(self) -> bool:
-        return not self.failures
-
-    def __repr__(self) -> str:
-        return f"{self.report()}\n{self.verdict()}"
-
-    def report(self) -> str:
-        cells = [["", "true misses", "declined", "max error", "mean work", "µs a point", "ran as"]]
-        for settings, run in zip(self.variants, self.runs, strict=True):
-            name = ", ".join(f"{path}={format_value(value)}" for path, value in settings.items())
-            counts = (f"{np.sum(where & self.wanted):,}" for where in (run.missed, ~run.answered))
-            work = ", ".join(f"{mean:.1f} {unit}" for unit, mean in run.mean_work().items()) or "-"
-            cells.append(
-                [
-                    name,
-                    *counts,
-                    f"{run.summary()['max']:.1e}",
-                    work,
-                    f"{run.info['microseconds']:.2f}",
-                    run.info["way"],
-                ]
-            )
-        first, *widths = (max(map(len, column)) for column in zip(*cells, strict=True))
-        lines = [
-            f"{len(self.runs)} variants, on {len(self.wanted):,} points at rtol={self.tuned.rtol:g}:"
-        ]
-        lines += [
-            "  ".join([line[0].ljust(first), *map(str.rjust, line[1:], widths)]) for line in cells
-        ]
-        left_out = (
-            f"Every variant declines {np.sum(~self.wanted):,} of the points, which are left out."
-        )
-        return "\n".join([*lines, *[left_out] * (not self.wanted.all()), ""])
-
-    def verdict(self) -> str:
-        if self:
-            return f"The cheapest with no true miss, on these and on {len(self.tuned):,} fresh points:\n{self.spec}"
-        lines = [
-            f"No variant succeeds. The nearest is {self.spec}.",
-            f"Points that it misses or declines: {len(self.failures):,}, among them",
-        ]
-        return "\n".join(lines + self.failures[:SHOWN])
-
-    def figure(self, kind: str = "failures", plane: str | None = None) -> Figure:
-        return draw_map(self.runs, kind, plane)
+TIMING_NOISE = 1.15  # times within this factor of the least cannot be told from it
 
 
-def swept(
+def sweep_variants(
     start: PluginSubject,
-    vary: Mapping[str, Sequence[Any]],
+    vary: Mapping[str, Sequence[object]],
     samples: Iterator[Sample],
+    *,
+    options: Mapping[str, Any],
     pool: Workers,
-    checkpoints: Any,
-    options: dict[str, Any],
+    checkpoints: str | os.PathLike[str] | None,
 ) -> Sweep:
+    """Measure every variant on the first sample, and confirm the best on the second.
+
+    `options` are the keywords of `PluginSubject.of`, with which `start` was made.
+    """
     variants = combinations(vary)
     subjects = [
         PluginSubject.of(variant_of(start.plugin, settings), **options) for settings in variants
     ]
-    sample, fresh = next(samples), next(samples)
-    runs = [measure_sample(subject, sample, pool, checkpoints) for subject in subjects]
-    if not (wanted := np.any([run.answered for run in runs], axis=0)).any():
+    measured = next(samples)
+    fresh = next(samples)
+
+    runs = [measure_sample(subject, measured, pool, checkpoints) for subject in subjects]
+    wanted = np.any([run.answered for run in runs], axis=0)
+    if not wanted.any():
         raise ValueError(
-            f"every variant of {start.label} declines every point; give another box, or go beyond predicates"
+            f"every variant of {start.label} declines every point;"
+            " give another box, or go beyond predicates"
         )
     add_costs(runs, subjects, [], pool.timeout)
-    counts = [int(np.sum(_fails(run) & wanted)) for run in runs]
-    candidates, results = [i for i, count in enumerate(counts) if count == min(counts)], []
+
+    fails = [(run.missed | ~run.answered) & wanted for run in runs]
+    fewest_failures = min(where.sum() for where in fails)
+    candidates = [i for i, where in enumerate(fails) if where.sum() == fewest_failures]
+
+    # Confirm the candidates, the cheapest first, until one holds on the fresh points too.
+    results = []
     while candidates:
-        best = _cheapest(candidates, runs, variants)
-        tuned = measure_sample(subjects[best], fresh, pool, checkpoints)
-        failed = tuned.missed
-        if len(
-            declined := np.flatnonzero(~tuned.answered)
-        ):  # that counts only where another variant answers
-            others = (
-                measure_sample(each, fresh.part(declined), pool).answered
-                for each in subjects
-                if each is not subjects[best]
-            )
-            failed[declined] = np.any([np.zeros(len(declined), bool), *others], axis=0)
-        failures = [
-            runs[best].command(i) for i in np.flatnonzero(_fails(runs[best]) & wanted).tolist()
-        ]
-        failures += [tuned.command(i) for i in np.flatnonzero(failed).tolist()]
-        results.append(Sweep(subjects[best].plugin, variants, runs, tuned, wanted, failures))
-        candidates = [i for i in candidates if i != best and failures and not counts[best]]
+        best = _choose_cheapest(candidates, runs, variants)
+        candidates.remove(best)
+        fresh_run = measure_sample(subjects[best], fresh, pool, checkpoints)
+        others = [subject for i, subject in enumerate(subjects) if i != best]
+        fresh_fails = _find_fresh_failures(fresh_run, fresh, others, pool)
+        failures = _list_commands(runs[best], fails[best]) + _list_commands(fresh_run, fresh_fails)
+        result = Sweep(
+            strategy=subjects[best].plugin,
+            variants=variants,
+            runs=runs,
+            tuned=fresh_run,
+            wanted=wanted,
+            failures=failures,
+        )
+        results.append(result)
+        if not failures or fewest_failures > 0:  # this one holds, or none can
+            break
     return min(results, key=lambda result: len(result.failures))
 
 
-def _fails(run: Run) -> Array:
-    return run.missed | ~run.answered
+def _find_fresh_failures(
+    run: Run, fresh: Sample, others: Sequence[PluginSubject], pool: Workers
+) -> Array:
+    """Tell where a variant's run fails. The others are measured only where it declines."""
+    fails = run.missed
+    declined = np.flatnonzero(~run.answered)
+    if len(declined):
+        for other in others:
+            fails[declined] |= measure_sample(other, fresh.part(declined), pool).answered
+    return fails
 
 
-def _cheapest(
-    candidates: list[int], runs: Sequence[Run], variants: Sequence[Mapping[str, Any]]
+def _list_commands(run: Run, where: Array) -> list[str]:
+    return [run.command(i) for i in np.flatnonzero(where).tolist()]
+
+
+def _choose_cheapest(
+    candidates: Sequence[int], runs: Sequence[Run], variants: Sequence[Settings]
 ) -> int:
-    """Among times that cannot be told apart take the least work, and then the smallest numbers."""
+    """Return the index of the quickest candidate.
 
-    def merit(i: int) -> tuple[Any, ...]:
-        work = runs[i].mean_work()
-        sizes = [
+    Among times that cannot be told apart, take the least work, and then the smallest parameters.
+    """
+    times = {i: runs[i].info["microseconds"] for i in candidates}
+    least_time = min(times.values())
+    quickest = [i for i in candidates if times[i] <= TIMING_NOISE * least_time]
+
+    # Work can be compared only if all count it in one and the same unit.
+    works = {i: runs[i].mean_work() for i in candidates}
+    units = list(works[candidates[0]])
+    can_compare_work = len(units) == 1 and all(list(work) == units for work in works.values())
+
+    def rank(i: int) -> tuple[float, list[object], float]:
+        work = works[i][units[0]] if can_compare_work else 0
+        parameters: list[object] = [
             value if isinstance(value, int | float | np.number) else 0
             for value in variants[i].values()
         ]
-        return next(iter(work.values())) if has_one_unit else 0, sizes, runs[i].info["microseconds"]
+        return work, parameters, times[i]
 
-    units = {tuple(runs[i].mean_work()) for i in candidates}
-    has_one_unit = len(units) == 1 and len(units.pop()) == 1
-    least = min(runs[i].info["microseconds"] for i in candidates)
-    return min((i for i in candidates if runs[i].info["microseconds"] <= NOISE * least), key=merit)
+    return min(quickest, key=rank)

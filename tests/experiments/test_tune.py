@@ -7,7 +7,7 @@ import pcfu
 from pcfu.experiments import Box, measure, tune
 from pcfu.experiments.measuring.borders import Borders
 from pcfu.experiments.tune import sweep
-from pcfu.experiments.tune.borders import best_borders
+from pcfu.experiments.tune.grid import find_best_borders
 from pcfu.strategies import RegionMap
 
 
@@ -42,17 +42,14 @@ FIRST_QUADRANT = Box(angle=(0, 90))
 
 
 def test_the_search_finds_the_cheapest_borders_that_do_not_fail():
-    order, size = np.random.default_rng(0).uniform(0, 30, (2, 20_000))
-    fails = np.array([size < 8 + 0.3 * order, order < 14, order > 25])
-    fit = best_borders(
-        order, size, fails, np.outer([1, 3, 9], np.ones(20_000)), Borders(12, 1 / 6, 20, [])
-    )
-    assert fit.failures == 0
-    assert (fit.radius, fit.slope, fit.order) == (
-        pytest.approx(8.5, abs=0.6),
-        pytest.approx(0.3, abs=0.03),
-        pytest.approx(14.4, abs=0.4),
-    )
+    abs_a, abs_z = np.random.default_rng(0).uniform(0, 30, (2, 20_000))
+    fails = np.array([abs_z < 8 + 0.3 * abs_a, abs_a < 14, abs_a > 25])
+    costs = np.outer([1, 3, 9], np.ones(20_000))
+    choice = find_best_borders(abs_a, abs_z, fails, costs, Borders(12, 1 / 6, 20, []))
+    assert choice.failures == 0
+    assert choice.radius == pytest.approx(8.5, abs=0.6)
+    assert choice.slope == pytest.approx(0.3, abs=0.03)
+    assert choice.order == pytest.approx(14.4, abs=0.4)
 
 
 def test_tune_ends_with_a_spec_that_holds_on_other_points(cli, tmp_path):

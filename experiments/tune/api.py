@@ -1,0 +1,76 @@
+"""The function `tune`: from the user's options to one of the two searches, and to its result."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from pcfu.contracts import Plugin
+from pcfu.internal import refresh_kernels
+
+from ..compare import add_costs
+from ..map import POINTS
+from ..measuring.borders import Borders
+from ..measuring.measure import measure_sample
+from ..measuring.sampling import At, Box, samples_of
+from ..measuring.subjects import PluginSubject
+from ..measuring.workers import Workers
+from ..reproduce.claims import GOAL
+from .borders import BorderSearch
+from .result import Sweep, Tuning
+from .sweep import sweep_variants
+
+
+def tune(
+    what: str | Plugin = "region-map",
+    box: Box | None = None,
+    *,
+    points: int = POINTS,
+    seed: int = 0,
+    at: At | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    timeout: float | None = None,
+    checkpoints: str | os.PathLike[str] | None = None,
+    rtol: float = GOAL,
+    vary: Mapping[str, Sequence[object]] | None = None,
+    **options: Any,
+) -> Sweep | Tuning:
+    """Find the cheapest parameters with no true miss, for a box and an `rtol`.
+
+    With `vary`, such as {"radius": [4, 5], "outer.terms": [20, 30]}, return a `Sweep` over those
+    parameters of any plugin. Without it return a `Tuning` of a region map's `radius`, `slope` and
+    `order`. That map is strict, so that its borders and not its methods' predicates decide.
+
+    The default `rtol` is the paper's goal. The other options are those of `measure`. Of your own
+    points, half are measured and half confirm the result.
+    """
+    refresh_kernels()
+    options["rtol"] = rtol
+    start = PluginSubject.of(what, **options)
+    pool = Workers(workers, scheduler, timeout)
+    samples = samples_of(box, points, seed, at, start.form["function"])
+    if vary:
+        return sweep_variants(
+            start, vary, samples, options=options, pool=pool, checkpoints=checkpoints
+        )
+
+    borders = Borders.of(start.adapter())
+    if borders is None:
+        raise ValueError(
+            f"{start.label} has no borders to tune;"
+            " name parameters to --vary, or let `pcfu fit` find a map"
+        )
+    search = BorderSearch(start, borders, options=options, pool=pool, checkpoints=checkpoints)
+    tuned = search.find_map(samples)
+
+    # Set the starting map beside the tuned one, on the same fresh points.
+    start_run = measure_sample(start, tuned.fresh, pool, checkpoints)
+    add_costs([start_run, tuned.run], [start, tuned.subject], [], timeout)
+    return Tuning(
+        strategy=tuned.subject.strategy,
+        margin=tuned.margin,
+        start=start_run,
+        tuned=tuned.run,
+        unserved=tuned.list_unserved(),
+        failures=tuned.list_avoidable_failures(),
+    )

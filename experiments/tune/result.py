@@ -1,0 +1,158 @@
+"""What `tune` returns, and how it is printed and drawn."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.figure import Figure
+
+import pcfu
+from pcfu.contracts import Array, Plugin, Strategy
+from pcfu.plugins.specs import format_value
+
+from ..figures.maps import draw_map
+from ..measuring.runs import Run
+from ..tables import table
+
+SHOWN_POINTS = 5  # of each kind of failure
+SWEEP_HEADINGS = "", "true misses", "declined", "max error", "mean work", "µs a point", "ran as"
+
+Settings = Mapping[str, object]  # a variant's parameters by their paths, as in {"outer.terms": 20}
+
+
+@dataclass(frozen=True, repr=False)
+class Tuning:
+    """The borders that `tune` found for a region map.
+
+    It is true if they had no failure, on the measured and on fresh points.
+    """
+
+    strategy: Strategy  # the best map, even if it fails
+    margin: float  # the factor by which its true errors were under rtol
+    start: Run  # the starting map, on the fresh points
+    tuned: Run  # the best map, on the same points
+    unserved: list[str]  # commands for the points that no region's methods serve
+    failures: list[str]  # commands for the other points at which the best map fails
+
+    @property
+    def spec(self) -> str:
+        return pcfu.label(self.strategy)
+
+    def __bool__(self) -> bool:
+        return not (self.unserved or self.failures)
+
+    def __repr__(self) -> str:
+        return f"{self.report()}\n{self.verdict()}"
+
+    def report(self) -> str:
+        """Return a table that sets the tuned map beside the starting one."""
+        relative_time = self.tuned.info["microseconds"] / self.start.info["microseconds"]
+        lines = [
+            "The starting map and the tuned one,"
+            f" on {len(self.tuned):,} fresh points at rtol={self.tuned.rtol:g}:",
+            table([self.start, self.tuned]),
+            "",
+            f"The tuned map takes {relative_time:.2f} of the starting map's time.",
+        ]
+        return "\n".join(lines)
+
+    def verdict(self) -> str:
+        """Return the spec, with its margin or else with some of the points that fail."""
+        if self:
+            return (
+                f"On the measured points its true errors are under rtol/{self.margin:g}.\n"
+                f"{self.spec}"
+            )
+        lines = [f"No borders succeed. The nearest is {self.spec}."]
+        if self.unserved:
+            lines += _show_points("Points that no method serves", self.unserved)
+        if self.failures:
+            lines += _show_points(
+                "Points that fail with those borders, although another region's method serves them",
+                self.failures,
+            )
+        return "\n".join(lines)
+
+    def figure(self, kind: str = "method", plane: str | None = None) -> Figure:
+        """Draw the starting map and the tuned one, as `draw_map` does."""
+        return draw_map([self.start, self.tuned], kind, plane)
+
+
+@dataclass(frozen=True, repr=False)
+class Sweep:
+    """What `tune` found among the variants of a plugin.
+
+    It is true if one had no failure, on the measured and on fresh points.
+    """
+
+    strategy: Plugin  # the best variant, method or strategy, even if it fails
+    variants: Sequence[Settings]
+    runs: list[Run]  # one for each variant, on the measured points
+    tuned: Run  # the best variant, on fresh points
+    wanted: Array  # true at the measured points that any variant answers
+    failures: list[str]  # commands for the points at which the best variant fails
+
+    @property
+    def spec(self) -> str:
+        return pcfu.label(self.strategy)
+
+    def __bool__(self) -> bool:
+        return not self.failures
+
+    def __repr__(self) -> str:
+        return f"{self.report()}\n{self.verdict()}"
+
+    def report(self) -> str:
+        """Return a table with a row for each variant."""
+        rows: list[Sequence[str]] = [SWEEP_HEADINGS]
+        for settings, run in zip(self.variants, self.runs, strict=True):
+            rows.append(self._format_cells(settings, run))
+        points = len(self.wanted)
+        lines = [f"{len(self.runs)} variants, on {points:,} points at rtol={self.tuned.rtol:g}:"]
+        lines += _align_columns(rows)
+        if left_out := np.sum(~self.wanted):
+            lines.append(f"Every variant declines {left_out:,} of the points, which are left out.")
+        return "\n".join(lines) + "\n"
+
+    def _format_cells(self, settings: Settings, run: Run) -> list[str]:
+        """Return what stands under SWEEP_HEADINGS for one variant."""
+        name = ", ".join(f"{path}={format_value(value)}" for path, value in settings.items())
+        work = ", ".join(f"{mean:.1f} {unit}" for unit, mean in run.mean_work().items())
+        return [
+            name,
+            f"{np.sum(run.missed & self.wanted):,}",
+            f"{np.sum(~run.answered & self.wanted):,}",
+            f"{run.summary()['max']:.1e}",
+            work or "-",
+            f"{run.info['microseconds']:.2f}",
+            run.info["way"],
+        ]
+
+    def verdict(self) -> str:
+        """Return the spec of the best variant, with some of the points at which it fails."""
+        if self:
+            return (
+                "The cheapest with no true miss,"
+                f" on these and on {len(self.tuned):,} fresh points:\n{self.spec}"
+            )
+        lines = [f"No variant succeeds. The nearest is {self.spec}."]
+        lines += _show_points("Points that it misses or declines", self.failures)
+        return "\n".join(lines)
+
+    def figure(self, kind: str = "failures", plane: str | None = None) -> Figure:
+        """Draw a panel for each variant, as `draw_map` does."""
+        return draw_map(self.runs, kind, plane)
+
+
+def _show_points(heading: str, commands: Sequence[str]) -> list[str]:
+    return [f"{heading}: {len(commands):,}, among them", *commands[:SHOWN_POINTS]]
+
+
+def _align_columns(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Return the rows as lines, with the first column flush left and the others flush right."""
+    name_width, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    lines = []
+    for name, *cells in rows:
+        padded = [cell.rjust(width) for cell, width in zip(cells, widths, strict=True)]
+        lines.append("  ".join([name.ljust(name_width), *padded]))
+    return lines
