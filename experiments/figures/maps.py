@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from ..labels import Labels, titles_of
 from ..measuring.oracle import with_recorded_oracle
 from ..measuring.runs import Run
-from .painter import Painter
+from .painters import Painter
 from .regions import draw_regions_of
 from .style import FONT, finished, new_panels, wrapped
 

@@ -7,9 +7,9 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from .labels import Given, Labels, renamed, shortened, titles_of, with_given
-from .measuring.borders import REGIONS
-from .measuring.runs import Outcome, Run
+from ..labels import Given, Labels, renamed, shortened, titles_of, with_given
+from ..measuring.borders import REGIONS
+from ..measuring.runs import Outcome, Run
 
 
 class Column(NamedTuple):
