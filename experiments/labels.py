@@ -7,69 +7,115 @@ from pcfu.plugins.specs import format_value, parse
 
 from .measuring.runs import Run
 
-Labels = (
-    Sequence[str | None] | Mapping[str, str] | None
-)  # one for each run, or new names for runs and methods
+# The user's `labels`: a title for each run (None keeps the default), or new names for runs and
+# methods by their present ones.
+Labels = Sequence[str | None] | Mapping[str, str] | None
+
 MOST_VARIED = 3  # parameters that a title shows
 LONGEST_SPEC = 110  # characters, beyond which a title is just the name
 
 
-class Given(str):
-    """A label that the user has chosen. What stands between two $ in it is mathematics."""
+class UserLabel(str):
+    """A label that the user has chosen. What stands between two $ in it is mathematics.
+
+    In any other string, such as a spec or a program's command, a $ is an ordinary character.
+    """
 
 
-def renamed(name: str, labels: Labels) -> str:
-    return Given(labels[name]) if isinstance(labels, Mapping) and name in labels else name
+def rename(name: str, labels: Labels) -> str:
+    """Return the user's label for a method or a group of points, or else `name` itself."""
+    if isinstance(labels, Mapping) and name in labels:
+        return UserLabel(labels[name])
+    return name
 
 
-def with_given(names: Sequence[str], defaults: Sequence[str], labels: Labels) -> list[str]:
-    if isinstance(labels, Mapping):
-        labels = [labels.get(name) for name in names]
-    if isinstance(labels, str):
-        labels = [labels]
-    if labels is not None and len(labels) != len(names):
+def apply_labels(
+    names: Sequence[str], labels: Labels, defaults: Sequence[str] | None = None
+) -> list[str]:
+    """Return a title for each subject: the user's label, or else its default or its name."""
+    if defaults is None:
+        defaults = names
+
+    chosen: Sequence[str | None]
+    if labels is None:
+        chosen = [None] * len(names)
+    elif isinstance(labels, Mapping):
+        chosen = [labels.get(name) for name in names]
+    elif isinstance(labels, str):
+        chosen = [labels]
+    else:
+        chosen = labels
+
+    if len(chosen) != len(names):
         raise ValueError(
-            f"there must be one label for each of the {len(names)} subjects, not {len(labels)}"
+            f"there must be one label for each of the {len(names)} subjects, not {len(chosen)}"
         )
     return [
-        Given(own) if own else default
-        for own, default in zip(labels or [None] * len(names), defaults, strict=True)
+        UserLabel(label) if label else default
+        for label, default in zip(chosen, defaults, strict=True)
     ]
 
 
-def titles_of(runs: Sequence[Run], labels: Labels = None) -> list[str]:
-    """Unless they are given, variants of one plugin show what differs between them, even where that is a default."""
-    names, titles = [run.label for run in runs], [_title(run, runs) for run in runs]
-    return with_given(
-        names, shortened(titles if len(set(titles)) == len(set(names)) else names), labels
-    )
+def make_titles(runs: Sequence[Run], labels: Labels = None) -> list[str]:
+    """Return a title for each run: the user's label, or else one that tells the runs apart.
+
+    Variants of one plugin show what differs between them, even where that is a default. So beside
+    `region-map(order=15)`, plain `region-map` has the title `region-map(order=20)`.
+    """
+    names = [run.label for run in runs]
+    titles = [_spell_out_variant(run, runs) for run in runs]
+    if len(set(titles)) != len(set(names)):  # the titles do not tell the same runs apart
+        titles = names
+    return apply_labels(names, labels, defaults=shortened(titles))
 
 
 def shortened(specs: Sequence[str]) -> list[str]:
-    stems = [spec.partition("(")[0] + "(…)" if len(spec) > LONGEST_SPEC else spec for spec in specs]
-    return [
-        f"{stem} {i + 1}" if "…" in stem and stems.count(stem) > 1 else stem
-        for i, stem in enumerate(stems)
+    """Write each very long spec as `name(…)`, and number those that then look alike."""
+    short_specs = [
+        f"{_plugin_name(spec)}(…)" if len(spec) > LONGEST_SPEC else spec for spec in specs
     ]
+    distinct = []
+    for number, spec in enumerate(short_specs, start=1):
+        is_ambiguous = "…" in spec and short_specs.count(spec) > 1
+        distinct.append(f"{spec} {number}" if is_ambiguous else spec)
+    return distinct
 
 
-def _title(run: Run, runs: Sequence[Run]) -> str:
-    name, own = run.label.partition("(")[0], run.info["subject"].get("settings", {})
-    siblings = [
-        each.info["subject"].get("settings", {})
-        for each in runs
-        if each.label.partition("(")[0] == name
-    ]
-    varied = {
-        key: x for key, x in own.items() if len({other.get(key, x) for other in siblings}) > 1
-    }
-    with suppress(ValueError):  # a label may be no spec
-        if 0 < len(varied) <= MOST_VARIED:
-            heads = {key.partition(".")[0] for key in varied}
-            fixed = {
-                key: format_value(x)
-                for key, x in parse(run.label).parameters.items()
-                if key not in heads
-            }
-            return f"{name}({', '.join(f'{key}={x}' for key, x in (varied | fixed).items())})"
+def _plugin_name(spec: str) -> str:
+    return spec.partition("(")[0]
+
+
+def _spell_out_variant(run: Run, runs: Sequence[Run]) -> str:
+    """Return the run's spec, led by the parameters in which other runs of its plugin differ."""
+    varied = _find_varied_settings(run, runs)
+    if not 0 < len(varied) <= MOST_VARIED:
+        return run.label
+
+    with suppress(ValueError):  # a label need not be a spec
+        # A varied `outer.terms` stands in for the whole of the parameter `outer`.
+        covered = {path.partition(".")[0] for path in varied}
+        fixed = {
+            name: format_value(value)
+            for name, value in parse(run.label).parameters.items()
+            if name not in covered
+        }
+        arguments = ", ".join(f"{path}={value}" for path, value in (varied | fixed).items())
+        return f"{_plugin_name(run.label)}({arguments})"
     return run.label
+
+
+def _find_varied_settings(run: Run, runs: Sequence[Run]) -> dict[str, str]:
+    """Return those of the run's settings that have several values among the runs of its plugin."""
+    name = _plugin_name(run.label)
+    variants = [_recorded_settings(other) for other in runs if _plugin_name(other.label) == name]
+    varied = {}
+    for path, value in _recorded_settings(run).items():
+        values = {settings.get(path, value) for settings in variants}
+        if len(values) > 1:
+            varied[path] = value
+    return varied
+
+
+def _recorded_settings(run: Run) -> dict[str, str]:
+    """Return the subject's parameters by their paths, such as {"outer.terms": "20"}."""
+    return dict(run.info["subject"].get("settings", {}))

@@ -1,37 +1,35 @@
 """Maps of one run, or of several as panels on shared scales."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..labels import Labels, titles_of
+from ..labels import Labels, make_titles
 from ..measuring.oracle import with_recorded_oracle
 from ..measuring.runs import Run
-from .painters import Painter
-from .regions import draw_regions_of
-from .style import FONT, finished, new_panels, wrapped
+from .layout import (
+    LONE_PANEL_TITLE_LENGTH,
+    PANEL_TITLE_LENGTH,
+    UserAxes,
+    create_panels,
+    finish_figure,
+    list_axes,
+    wrap_lines,
+)
+from .painters import PAINTERS, NumberColumnPainter, create_painter
+from .planes import Plane
+from .regions import draw_regions_of_runs
+from .style import FONT_SIZE, Colours
 
-KINDS = "failures", "error", "method", "estimate", "oracle", "cause", "conditioning", "regions"
-USUAL_KINDS = KINDS[:4]
+KINDS = (*PAINTERS, "regions")
+DEFAULT_KINDS = KINDS[:4]  # those that `pcfu map` draws unless it is given others
 
 
-def setting_of(run: Run) -> str:
-    function, derivative, scale, log = run.form.values()
-    form = f"∂{function}/∂order" if derivative == "order" else function + "′" * bool(derivative)
-    parts = ["log " * log + form, *[f"scale {scale}"] * bool(scale)]
-    parts += [f"order {run.a[0]:g}"] if (run.a == run.a[0]).all() else []
-    parts += [f"rtol {run.rtol:g}", f"{len(run):,} points"]
-    if run.given_methods:
-        parts.append(f"given only {', '.join(run.given_methods)}")
-    return ", ".join(parts + ["beyond predicates"] * run.info["subject"]["beyond_predicate"])
-
-
-def is_one_colour(run: Run, kind: str) -> bool:
-    """Tell whether a map of methods would show nothing but a name."""
-    has_one_method = len(np.unique(run.method_codes[run.answered])) <= 1
-    return kind == "method" and has_one_method and bool(np.isfinite(run.error[run.answered]).all())
+class TitledRun(NamedTuple):
+    run: Run
+    title: str
 
 
 def draw_map(
@@ -39,55 +37,119 @@ def draw_map(
     kind: str = "failures",
     plane: str | None = None,
     *,
-    ax: Any = None,
+    ax: UserAxes | None = None,
     labels: Labels = None,
-    colours: Mapping[str, str] | None = None,
+    colours: Colours = None,
 ) -> Figure:
     """Draw a run, or several as panels on shared scales, and return the figure.
 
     Args:
-        kind: "failures", the worst "error" in each cell, the chosen "method", the "estimate" against the true
-            error, the method that the "oracle" chooses, the "cause" of each miss, the error against the condition
-            number ("conditioning"), a strategy's "regions", or the name of any of `Run.columns()`.
-        plane: "radius" for (|z|, a), "z", "a", or "angle" for (arg z, a). By default it follows from the points.
+        kind: "failures", the worst "error" in each cell, the chosen "method", the "estimate"
+            against the true error, the method that the "oracle" chooses, the "cause" of each miss,
+            the error against the condition number ("conditioning"), a strategy's "regions", or the
+            name of any of `Run.columns()`.
+        plane: "radius" for (|z|, a), "z", "a", or "angle" for (arg z, a). By default it follows
+            from the points.
         ax: Your own Matplotlib axes, one for each run.
         labels: A title for each run, or a dictionary of new names for runs and methods.
         colours: Matplotlib colours, by the label of a method or the name of any other group.
     """
     runs = [run] if isinstance(run, Run) else list(run)
-    if not runs or (ax is not None and kind != "regions" and np.size(ax) != len(runs)):
+    # The regions of one run may take several axes, and they are counted where they are drawn.
+    has_wrong_axes = ax is not None and kind != "regions" and len(list_axes(ax)) != len(runs)
+    if not runs or has_wrong_axes:
         raise ValueError(
             f"there must be at least one run, and one axes for each; got {len(runs)} runs"
         )
     if kind == "regions":
-        return draw_regions_of(runs, plane, ax=ax, labels=labels, colours=colours)
-    known = dict.fromkeys([*KINDS, *(name for each in runs for name in each.column_names())])
-    if kind not in known:
-        raise ValueError(f"unknown kind {kind!r}; choose from {', '.join(known)}")
-    titled = list(zip(runs, titles_of(runs, labels), strict=True))
-    left_out = [title for each, title in titled if ax is None and is_one_colour(each, kind)]
-    if len(left_out) < len(runs):
-        titled = [
-            (each, title)
-            for each, title in titled
-            if ax is not None or not is_one_colour(each, kind)
-        ]
-    drawn = [with_recorded_oracle(each) if kind == "oracle" else each for each, _ in titled]
-    painter, is_alone = Painter(drawn, kind, plane, labels, colours), len(runs) == 1
-    panels = new_panels(len(drawn), painter.has_scale) if ax is None else list(np.ravel(ax))
-    settings = {setting_of(each) for each in drawn}
-    for i, (axes, (each, title)) in enumerate(zip(panels, titled, strict=True)):
-        painter.paint(axes, i)
-        lines = [title, *["by the oracle"] * (kind == "oracle")]
-        lines += [setting_of(each)] if is_alone or len(settings) > 1 else []
-        lines += [f"{each.missed.sum():,} true misses"] if not is_alone and kind != "oracle" else []
-        axes.set_title(
-            "\n".join(wrapped(line, 44 if is_alone else 36) for line in lines), fontsize=FONT
-        )
-    if painter.has_scale:
-        painter.colour_bar(panels)
-    heading = [settings.pop()] if not is_alone and len(settings) == 1 else []
-    heading += (
-        [f"one colour throughout: {', '.join(left_out)}"] if 0 < len(left_out) < len(runs) else []
-    )
-    return finished(panels, heading, is_ours=ax is None)
+        return draw_regions_of_runs(runs, plane, ax=ax, labels=labels, colours=colours)
+    _check_kind(kind, runs)
+
+    shown = list(map(TitledRun, runs, make_titles(runs, labels)))
+    left_out: list[TitledRun] = []
+    if kind == "method" and ax is None:
+        shown, left_out = _leave_out_single_colours(shown)
+    if kind == "oracle":
+        shown = [TitledRun(with_recorded_oracle(each.run), each.title) for each in shown]
+    shown_runs = [each.run for each in shown]
+
+    painter = create_painter(shown_runs, kind, Plane.around(shown_runs, plane), labels, colours)
+    if ax is None:
+        panels = create_panels(len(shown), has_colour_bar=isinstance(painter, NumberColumnPainter))
+    else:
+        panels = list_axes(ax)
+
+    # Conditions that several runs share stand once in the heading, and not above each panel.
+    is_alone = len(runs) == 1
+    conditions = {_describe_conditions(each) for each in shown_runs}
+    shares_conditions = not is_alone and len(conditions) == 1
+
+    for axes, each in zip(panels, shown, strict=True):
+        painter.paint(axes, each.run)
+        title = _compose_title(each, kind, is_alone=is_alone, with_conditions=not shares_conditions)
+        axes.set_title(title, fontsize=FONT_SIZE)
+    if isinstance(painter, NumberColumnPainter):
+        painter.add_colour_bar(panels)
+
+    heading = list(conditions) if shares_conditions else []
+    if left_out:
+        heading.append(f"one colour throughout: {', '.join(each.title for each in left_out)}")
+    return finish_figure(panels, heading, is_users=ax is not None)
+
+
+def is_one_colour(run: Run) -> bool:
+    """Tell whether the run's map of methods would show nothing but one method's name."""
+    has_one_method = len(np.unique(run.method_codes[run.answered])) <= 1
+    return has_one_method and bool(np.isfinite(run.error[run.answered]).all())
+
+
+def _check_kind(kind: str, runs: Sequence[Run]) -> None:
+    columns = [name for run in runs for name in run.column_names()]
+    choices = dict.fromkeys([*KINDS, *columns])
+    if kind not in choices:
+        raise ValueError(f"unknown kind {kind!r}; choose from {', '.join(choices)}")
+
+
+def _leave_out_single_colours(runs: list[TitledRun]) -> tuple[list[TitledRun], list[TitledRun]]:
+    """Return the runs to show and those to leave out. If all are of one colour, all are shown."""
+    varied = [each for each in runs if not is_one_colour(each.run)]
+    if not varied:
+        return runs, []
+    return varied, [each for each in runs if is_one_colour(each.run)]
+
+
+def _compose_title(titled: TitledRun, kind: str, *, is_alone: bool, with_conditions: bool) -> str:
+    """Return the text above a panel."""
+    lines = [titled.title]
+    if kind == "oracle":
+        lines.append("by the oracle")
+    if with_conditions:
+        lines.append(_describe_conditions(titled.run))
+    if not is_alone and kind != "oracle":
+        lines.append(f"{titled.run.missed.sum():,} true misses")
+    return wrap_lines(lines, LONE_PANEL_TITLE_LENGTH if is_alone else PANEL_TITLE_LENGTH)
+
+
+def _describe_conditions(run: Run) -> str:
+    """Say what was measured, as in "log D′, scale 1, rtol 1e-13, 20,000 points"."""
+    parts = [_describe_function(run)]
+    if run.form["scale"]:
+        parts.append(f"scale {run.form['scale']}")
+    if (run.a == run.a[0]).all():
+        parts.append(f"order {run.a[0]:g}")
+    parts.append(f"rtol {run.rtol:g}")
+    parts.append(f"{len(run):,} points")
+    if run.given_methods:
+        parts.append(f"given only {', '.join(run.given_methods)}")
+    if run.info["subject"]["beyond_predicate"]:
+        parts.append("beyond predicates")
+    return ", ".join(parts)
+
+
+def _describe_function(run: Run) -> str:
+    name: str = run.form["function"]
+    if run.form["derivative"] == "order":
+        name = f"∂{name}/∂order"
+    elif run.form["derivative"]:
+        name += "′"
+    return f"log {name}" if run.form["log"] else name

@@ -1,294 +1,384 @@
-"""Draws one kind of map, with the same scales, colours and markers for each of several runs."""
+"""A painter for each kind of map. `create_painter` picks it:
 
-import math
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+    failures        FailuresPainter         markers in a plane of the points
+    method          MethodPainter
+    oracle          OraclePainter
+    cause           CausePainter
+    a text column   TextColumnPainter
+    other columns   NumberColumnPainter     coloured cells in a plane of the points
+    error           ErrorPainter
+    estimate        EstimatePainter         the true error against another quantity
+    conditioning    ConditioningPainter
+
+The kind "regions" shows no points, and is drawn by regions.py.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import BoundaryNorm, ListedColormap, LogNorm, Normalize
+from matplotlib.colorbar import Colorbar
+from matplotlib.colors import BoundaryNorm, LogNorm, Normalize
 
 from pcfu.arithmetic import EPSILON
 from pcfu.contracts import Array
 
-from ..labels import Labels, renamed
+from ..labels import Labels, rename
 from ..measuring.causes import CAUSES, FEW_ROUNDOFFS
-from ..measuring.runs import Outcome, Run
-from .planes import Plane
+from ..measuring.runs import Run
+from .groups import (
+    ALARM_STYLE,
+    DECLINED,
+    NO_REFERENCE,
+    SILENTLY_WRONG,
+    Group,
+    group_by_cause,
+    group_by_name,
+    group_by_outcome,
+    group_without_finite_error,
+    select_declined,
+    select_without_reference,
+)
+from .layout import LEGEND_ENTRY_LENGTH, wrap_label
+from .planes import Plane, draw_borders
+from .scales import make_column_scale, make_error_scale
 from .style import (
-    FAINT,
-    FONT,
-    GREY,
-    LARGEST_SHOWN,
-    SMALLEST_SHOWN,
-    VERMILION,
-    Look,
-    dot_size,
-    looks_of,
-    wrapped,
+    FONT_SIZE,
+    GUIDE_WIDTH,
+    LARGEST_ERROR,
+    SMALL_FONT_SIZE,
+    SMALLEST_ERROR,
+    Colours,
+    Style,
+    assign_styles,
 )
 
-FLOOR = 1e-16  # of the error scale
-BANDS_BELOW = 5  # of colour under rtol, at most
-STEPS_ABOVE = 1e1, 1e2, 1e4, 1e8  # times rtol, where the colour changes
-LARGEST_CAUSE = 5.0  # the area of its marker, lest a rare cause hide a common one
-WIDE_RANGE = 100  # the largest of a column over its smallest, from which its scale is logarithmic
+FEW_POINTS = 50  # a group of no more gets large markers, so that it can be seen
+# Areas of markers, in square points.
+FEW_POINTS_AREA = 14.0
+SMALLEST_AREA = 0.3
+LARGEST_AREA = 9.0
+LARGEST_CAUSE_AREA = 5.0  # so that a rare cause does not hide a common one
+
+POINTS_PER_CELL = 12  # on average
+FEWEST_CELLS = 4  # along each side
+MOST_CELLS = 90
+HUGE = 1e300  # stands in for an infinite value, whose cell would be left white
+COLOUR_BAR_LABEL_LENGTH = 45  # characters in a line
+
+SMALLEST_CONDITION = 0.1  # a smaller condition number is drawn here
+ERROR_LABEL = "true relative error (NaN at 1)"
 
 
-class Group(NamedTuple):
-    label: str
-    chosen: Array
-    look: Look
+class Painter(ABC):
+    """Draws a panel for each of several runs, all with the same scales, colours and markers.
 
+    A subclass says how the points are grouped. Unless it overrides `paint`, the groups are drawn
+    as markers in a plane.
+    """
 
-def findings(run: Run) -> list[Group]:
-    """Sort the points by what is true of them. An estimate that misses rtol does not make a failure."""
-    silent = run.outcome == Outcome.SILENTLY_WRONG
-    return [
-        Group("accurate", run.outcome == Outcome.ACCURATE, Look(FAINT)),
-        Group("declined", ~run.answered, Look(GREY)),
-        Group("accurate, cautious estimate", run.cautious, Look("#5DB592")),
-        Group("true miss, reported", run.missed & ~silent, Look(VERMILION, "s")),
-        Group("no reference", run.answered & np.isnan(run.error), Look("#555555", "D")),
-        Group("silently wrong", silent, Look("black", "X")),
-    ]
-
-
-def unjudged(run: Run) -> list[Group]:
-    groups = [group for group in findings(run) if group.label in ("declined", "no reference")]
-    return [
-        *groups,
-        Group("NaN or infinite error", run.answered & np.isinf(run.error), Look("black", "X")),
-    ]
-
-
-def by_name(names: Array, looks: Mapping[str, Look]) -> list[Group]:
-    groups = [Group(name, names == name, look) for name, look in looks.items()]
-    return sorted(groups, key=lambda group: -group.chosen.sum())  # so that the rare ones lie on top
-
-
-def by_cause(run: Run) -> list[Group]:
-    return [
-        Group("meets rtol", run.judged & ~run.missed, Look(FAINT)),
-        *by_name(run.cause, looks_of(CAUSES)),
-    ]
-
-
-def error_scale(rtol: float) -> ScalarMappable:
-    """Return bands of blue up to rtol, and of orange above. They darken throughout, so grey keeps their order."""
-    decades = math.ceil(math.log10(rtol / FLOOR) - 0.01)
-    below = rtol / 10.0 ** np.arange(0, decades + 1, math.ceil(decades / BANDS_BELOW))[::-1]
-    above = [rtol * step for step in STEPS_ABOVE if rtol * step < 20]
-    blues = colormaps["Blues"](np.linspace(0.1, 0.42, len(below)))
-    colours = ListedColormap(
-        [*blues, *colormaps["Oranges"](np.linspace(0.6, 1, len(above))), (0.15, 0.03, 0.03, 1)]
-    )
-    return ScalarMappable(BoundaryNorm([*below, *above], colours.N, extend="both"), colours)
-
-
-def column_scale(values: Array) -> ScalarMappable:
-    known = values[np.isfinite(values)]
-    sizes = known[known > 0]
-    colours = ListedColormap(colormaps["PuBu"](np.linspace(0.15, 1, 256)))
-    if len(sizes) and known.min() >= 0 and sizes.max() > WIDE_RANGE * sizes.min():
-        low, high = np.quantile(sizes, [0.005, 0.995])
-        return ScalarMappable(LogNorm(max(low, 1e-20 * high), high * 1.01), colours)
-    return ScalarMappable(
-        Normalize(*((known.min(), known.max()) if len(known) else (0, 1))), colours
-    )
-
-
-class Painter:
     def __init__(
-        self,
-        runs: Sequence[Run],
-        kind: str,
-        plane: str | None,
-        labels: Labels,
-        colours: Mapping[str, str] | None,
+        self, runs: Sequence[Run], kind: str, plane: Plane, labels: Labels, colours: Colours
     ) -> None:
-        self.runs, self.kind, self.plane = runs, kind, Plane.of(runs, plane)
-        self.labels, self.colours = labels, colours or {}
-        is_column = kind not in (
-            "failures",
-            "method",
-            "estimate",
-            "oracle",
-            "cause",
-            "conditioning",
-        )
-        self.columns = [_drawable(run, kind) for run in runs] if is_column else []
-        self.has_scale = is_column and all(column.dtype.kind == "f" for column in self.columns)
-        self.scale: Any = None
-        if self.has_scale:
-            self.scale = (
-                error_scale(runs[0].rtol)
-                if kind == "error"
-                else column_scale(np.concatenate(self.columns))
-            )
-        self.groups = list(map(self.groups_of, range(len(runs))))
+        self.runs = runs
+        self.kind = kind
+        self.plane = plane
+        self.labels = labels
+        self.colours = colours or {}
+        self.groups = {run: self.group_points(run) for run in runs}
 
-    def groups_of(self, i: int) -> list[Group]:
-        run = self.runs[i]
-        if self.has_scale:
-            return unjudged(run)
-        if self.columns:
-            return by_name(
-                self.columns[i],
-                looks_of(sorted({x for column in self.columns for x in set(column) if x})),
-            )
-        if self.kind in ("failures", "estimate"):
-            return [
-                g
-                for g in findings(run)
-                if self.kind == "failures" or g.label not in ("declined", "no reference")
-            ]
-        if self.kind in ("cause", "conditioning"):
-            return by_cause(run) + (unjudged(run)[:2] if self.kind == "cause" else [])
-        keys = "method_names", "oracle_names"
-        looks = looks_of(
-            sorted(
-                {name for x in self.runs for key in keys for name in x.info.get(key, []) if name}
-            )
-        )
-        if self.kind == "oracle":
-            return [
-                *by_name(run.oracle, looks),
-                Group("no method", run.oracle == "", Look("black", "X")),
-            ]
-        return by_name(run.method, looks) + unjudged(run)
+    @abstractmethod
+    def group_points(self, run: Run) -> list[Group]:
+        """Return the groups of points that are drawn as markers."""
 
-    def paint(self, axes: Axes, i: int) -> None:
-        run = self.runs[i]
-        if self.kind in ("estimate", "conditioning"):
-            (self.estimate if self.kind == "estimate" else self.conditioning)(axes, i)
-            return
-        if self.has_scale:
-            self.cells(axes, run, self.columns[i])
-        self.scatter(axes, i, *self.plane.points(run))
+    def paint(self, axes: Axes, run: Run) -> None:
+        """Draw the panel of one of the runs."""
+        x, y = self.plane.project(run)
+        self.draw_markers(axes, run, x, y)
         if run.borders:
-            self.plane.draw_borders(axes, run, run.borders, "the strategy's borders")
-        self.plane.frame(axes, run.form["function"])
+            draw_borders(axes, self.plane, run, run.borders, label="the strategy's borders")
+        self.plane.format_axes(axes, run.form["function"])
 
-    def scatter(self, axes: Axes, i: int, x: Array, y: Array) -> None:
-        for label, chosen, (colour, marker, _) in self.groups[i]:
-            if chosen.any() or label == "silently wrong":
-                most = max(
-                    group.chosen.sum()
-                    for groups in self.groups
-                    for group in groups
-                    if group.label == label
-                )
-                size = dot_size(most, max(map(len, self.runs)))
-                size = min(size, LARGEST_CAUSE) if label in CAUSES else size
-                text = wrapped(renamed(label, self.labels), 40) + f" ({chosen.sum():,})" * (
-                    len(self.runs) == 1
-                )
-                style: dict[str, Any] = {
-                    "color": self.colours.get(label, colour),
-                    "marker": marker,
-                    "linewidths": 0,
-                }
-                axes.scatter(x[chosen], y[chosen], size, label=text, rasterized=True, **style)
+    def draw_markers(self, axes: Axes, run: Run, x: Array, y: Array) -> None:
+        """Draw the run's groups. `x` and `y` place each of its points."""
+        for group in self.groups[run]:
+            # The legend tells of silently wrong points even if there are none.
+            if group.size == 0 and group.label != SILENTLY_WRONG:
+                continue
+            entry = wrap_label(rename(group.label, self.labels), LEGEND_ENTRY_LENGTH)
+            if len(self.runs) == 1:  # several panels share one legend, but not their counts
+                entry += f" ({group.size:,})"
+            axes.scatter(
+                x[group.mask],
+                y[group.mask],
+                s=self._choose_marker_area(group.label),
+                color=self.colours.get(group.label, group.style.colour),
+                marker=group.style.marker,
+                linewidths=0,
+                label=entry,
+                rasterized=True,
+            )
 
-    def cells(self, axes: Axes, run: Run, values: Array) -> None:
+    def _choose_marker_area(self, label: str) -> float:
+        """Return the area of a group's markers, which is the same in all panels."""
+        all_groups = [group for groups in self.groups.values() for group in groups]
+        largest_group = max(group.size for group in all_groups if group.label == label)
+        if largest_group <= FEW_POINTS:
+            area = FEW_POINTS_AREA
+        else:
+            longest_run = max(len(run) for run in self.runs)
+            area = float(np.clip(200 / np.sqrt(longest_run), SMALLEST_AREA, LARGEST_AREA))
+        return min(area, LARGEST_CAUSE_AREA) if label in CAUSES else area
+
+
+class FailuresPainter(Painter):
+    """Each point as accurate, declined, cautious, a reported miss or silently wrong."""
+
+    def group_points(self, run: Run) -> list[Group]:
+        return group_by_outcome(run)
+
+
+class MethodPainter(Painter):
+    """The method that answered at each point."""
+
+    @cached_property
+    def styles(self) -> dict[str, Style]:
+        """The oracle's methods count too, so that a method looks the same in both kinds of map."""
+        names: set[str] = set()
+        for run in self.runs:
+            names.update(run.info.get("method_names", []))
+            names.update(run.info.get("oracle_names", []))
+        return assign_styles(sorted(names - {""}))
+
+    def group_points(self, run: Run) -> list[Group]:
+        return [*group_by_name(run.method, self.styles), *group_without_finite_error(run)]
+
+
+class OraclePainter(MethodPainter):
+    """The method that the oracle takes at each point, and where none serves."""
+
+    def group_points(self, run: Run) -> list[Group]:
+        unserved = Group("no method", run.oracle == "", ALARM_STYLE)
+        return [*group_by_name(run.oracle, self.styles), unserved]
+
+
+class CausePainter(Painter):
+    """Why each true miss is one."""
+
+    def group_points(self, run: Run) -> list[Group]:
+        return [*group_by_cause(run), select_declined(run), select_without_reference(run)]
+
+
+class TextColumnPainter(Painter):
+    """A column of names or of truth values, such as "status" or "missed"."""
+
+    @cached_property
+    def styles(self) -> dict[str, Style]:
+        names: set[str] = set()
+        for run in self.runs:
+            names.update(_read_column(run, self.kind))
+        return assign_styles(sorted(name for name in names if name))
+
+    def group_points(self, run: Run) -> list[Group]:
+        return group_by_name(_read_column(run, self.kind), self.styles)
+
+
+class NumberColumnPainter(Painter):
+    """A column of numbers, such as "work" or "condition": the largest in each cell."""
+
+    @cached_property
+    def scale(self) -> ScalarMappable:
+        columns = [_read_column(run, self.kind) for run in self.runs]
+        return make_column_scale(np.concatenate(columns))
+
+    def group_points(self, run: Run) -> list[Group]:
+        return group_without_finite_error(run)
+
+    def paint(self, axes: Axes, run: Run) -> None:
+        self._draw_cells(axes, run)
+        super().paint(axes, run)
+
+    def _draw_cells(self, axes: Axes, run: Run) -> None:
         """Colour each cell by the largest of its values. A cell with none stays white."""
-        cells, known = int(np.clip(np.sqrt(len(run) / 12), 4, 90)), run.answered & ~np.isnan(values)
-        edges = self.plane.x.edges(cells), self.plane.y.edges(cells)
-        column, row = (
-            np.digitize(x[known], ends[1:-1])
-            for x, ends in zip(self.plane.points(run), edges, strict=True)
-        )
+        cells = int(np.clip(np.sqrt(len(run) / POINTS_PER_CELL), FEWEST_CELLS, MOST_CELLS))
+        x_edges = self.plane.x.divide(cells)
+        y_edges = self.plane.y.divide(cells)
+
+        values = _read_column(run, self.kind)
+        has_value = run.answered & ~np.isnan(values)
+        x, y = self.plane.project(run)
+        columns = np.digitize(x[has_value], x_edges[1:-1])
+        rows = np.digitize(y[has_value], y_edges[1:-1])
+
+        # A band of colour includes its lower edge, but an error of exactly rtol meets rtol. So each
+        # value is moved to the next double towards zero.
+        nudged = np.nextafter(np.minimum(values[has_value], HUGE), 0)
         largest = np.full((cells, cells), np.nan)
-        # A band holds its lower end, and an error of exactly rtol meets it.
-        np.fmax.at(largest, (row, column), np.nextafter(np.minimum(values[known], 1e300), 0))
-        if isinstance(self.scale.norm, LogNorm):
-            largest = np.maximum(largest, self.scale.norm.vmin or 0)
-        style = {"norm": self.scale.norm, "cmap": self.scale.cmap, "rasterized": True}
-        axes.pcolormesh(*edges, np.ma.masked_invalid(largest), **style)
+        np.fmax.at(largest, (rows, columns), nudged)
 
-    def colour_bar(self, panels: Sequence[Axes]) -> None:
+        norm = self.scale.norm
+        assert isinstance(norm, Normalize)
+        if isinstance(norm, LogNorm):  # which has no colour for zero
+            largest = np.maximum(largest, norm.vmin or 0)
+        axes.pcolormesh(
+            x_edges,
+            y_edges,
+            np.ma.masked_invalid(largest),
+            norm=norm,
+            cmap=self.scale.cmap,
+            rasterized=True,
+        )
+
+    def add_colour_bar(self, panels: Sequence[Axes]) -> None:
         bar = panels[0].figure.colorbar(self.scale, ax=panels, aspect=25)
-        bar.ax.tick_params(labelsize=FONT - 1)
-        if self.kind != "error":
-            units = (
-                sorted({unit for run in self.runs for unit in run.mean_work()})
-                if self.kind == "work"
-                else []
-            )
-            name = self.kind + f" ({' or '.join(units)})" * bool(units)
-            bar.set_label(wrapped(f"largest {name} in the cell", 45), fontsize=FONT)
-            return
-        ticks, rtol = self.scale.norm.boundaries, self.runs[0].rtol
-        bar.set_ticks(
-            ticks,
-            labels=[f"{tick:.2g}" + " rtol" * bool(tick == rtol) for tick in ticks],
-            fontsize=FONT - 1,
-        )
-        bar.ax.axhline(rtol, color="black", linewidth=2)
-        bar.set_label("largest true error in the cell", fontsize=FONT)
+        bar.ax.tick_params(labelsize=SMALL_FONT_SIZE)
+        self.label_colour_bar(bar)
 
-    def estimate(self, axes: Axes, i: int) -> None:
-        run = self.runs[i]
-        self.scatter(
-            axes, i, *(np.clip(x, SMALLEST_SHOWN, LARGEST_SHOWN) for x in (run.estimate, run.error))
-        )
-        sizes = (np.fmax(each.error, each.estimate)[each.answered] for each in self.runs)
-        span = (
-            SMALLEST_SHOWN / 2,
-            3 * min(max(np.fmax.reduce(x, initial=run.rtol) for x in sizes), LARGEST_SHOWN),
-        )
-        axes.plot(span, span, color="black", linewidth=0.8, label="above it: understated")
-        axes.axhline(run.rtol, color="black", linewidth=0.8, linestyle=":", label="rtol")
-        axes.axvline(run.rtol, color="black", linewidth=0.8, linestyle=":")
-        axes.set(xscale="log", yscale="log", xlim=span, ylim=span)
-        axes.set(xlabel="estimated relative error", ylabel="true relative error (NaN at 1)")
-        if np.isnan(run.estimate).all():
-            axes.text(
-                0.5,
-                0.85,
-                "it gives no estimate",
-                transform=axes.transAxes,
-                ha="center",
-                fontsize=FONT,
-            )
+    def label_colour_bar(self, bar: Colorbar) -> None:
+        quantity = self.kind
+        if self.kind == "work":
+            units = sorted({unit for run in self.runs for unit in run.mean_work()})
+            if units:
+                quantity += f" ({' or '.join(units)})"
+        label = wrap_label(f"largest {quantity} in the cell", COLOUR_BAR_LABEL_LENGTH)
+        bar.set_label(label, fontsize=FONT_SIZE)
 
-    def conditioning(self, axes: Axes, i: int) -> None:
-        run = self.runs[i]
-        self.scatter(
-            axes,
-            i,
-            np.maximum(run.condition, 0.1),
-            np.clip(run.error, SMALLEST_SHOWN, LARGEST_SHOWN),
-        )
-        known = np.concatenate([each.condition[np.isfinite(each.condition)] for each in self.runs])
-        span = np.array([max(known.min(initial=1), 0.1) / 2, 2 * known.max(initial=10)])
-        worst = max(each.error[each.judged].max(initial=each.rtol) for each in self.runs)
-        axes.plot(span, EPSILON * span, color="black", linewidth=0.8, label="rounding the inputs")
-        few = f"{FEW_ROUNDOFFS:g} times that"
+
+class ErrorPainter(NumberColumnPainter):
+    """The largest true error in each cell, on a scale that changes colour at rtol."""
+
+    @property
+    def rtol(self) -> float:
+        return self.runs[0].rtol
+
+    @cached_property
+    def scale(self) -> ScalarMappable:
+        return make_error_scale(self.rtol)
+
+    def label_colour_bar(self, bar: Colorbar) -> None:
+        assert isinstance(self.scale.norm, BoundaryNorm)
+        edges = list(self.scale.norm.boundaries)
+        labels = [f"{edge:.2g} rtol" if edge == self.rtol else f"{edge:.2g}" for edge in edges]
+        bar.set_ticks(edges, labels=labels, fontsize=SMALL_FONT_SIZE)
+        bar.ax.axhline(self.rtol, color="black", linewidth=2)
+        bar.set_label("largest true error in the cell", fontsize=FONT_SIZE)
+
+
+class EstimatePainter(Painter):
+    """The true error against its estimate."""
+
+    def group_points(self, run: Run) -> list[Group]:
+        groups = group_by_outcome(run)
+        return [group for group in groups if group.label not in (DECLINED, NO_REFERENCE)]
+
+    def paint(self, axes: Axes, run: Run) -> None:
+        x = np.clip(run.estimate, SMALLEST_ERROR, LARGEST_ERROR)
+        y = np.clip(run.error, SMALLEST_ERROR, LARGEST_ERROR)
+        self.draw_markers(axes, run, x, y)
+
+        largest = run.rtol
+        for other in self.runs:
+            sizes = np.fmax(other.error, other.estimate)[other.answered]
+            largest = np.fmax.reduce(sizes, initial=largest)
+        limits = _choose_error_limits(largest)
+
         axes.plot(
-            span,
-            FEW_ROUNDOFFS * EPSILON * span,
+            limits, limits, color="black", linewidth=GUIDE_WIDTH, label="above it: understated"
+        )
+        axes.axhline(run.rtol, color="black", linewidth=GUIDE_WIDTH, linestyle=":", label="rtol")
+        axes.axvline(run.rtol, color="black", linewidth=GUIDE_WIDTH, linestyle=":")
+        axes.set(xscale="log", yscale="log", xlim=limits, ylim=limits)
+        axes.set(xlabel="estimated relative error", ylabel=ERROR_LABEL)
+        if np.isnan(run.estimate).all():
+            note = "it gives no estimate"
+            axes.text(0.5, 0.85, note, transform=axes.transAxes, ha="center", fontsize=FONT_SIZE)
+
+
+class ConditioningPainter(Painter):
+    """The true error against the condition number, beside what rounding a and z would cost."""
+
+    def group_points(self, run: Run) -> list[Group]:
+        return group_by_cause(run)
+
+    def paint(self, axes: Axes, run: Run) -> None:
+        x = np.maximum(run.condition, SMALLEST_CONDITION)
+        y = np.clip(run.error, SMALLEST_ERROR, LARGEST_ERROR)
+        self.draw_markers(axes, run, x, y)
+
+        x_limits = self._choose_condition_limits()
+        largest = max(other.error[other.judged].max(initial=other.rtol) for other in self.runs)
+        y_limits = _choose_error_limits(largest)
+
+        axes.plot(
+            x_limits,
+            EPSILON * x_limits,
             color="black",
-            linewidth=0.8,
+            linewidth=GUIDE_WIDTH,
+            label="rounding the inputs",
+        )
+        axes.plot(
+            x_limits,
+            FEW_ROUNDOFFS * EPSILON * x_limits,
+            color="black",
+            linewidth=GUIDE_WIDTH,
             linestyle="--",
-            label=few,
+            label=f"{FEW_ROUNDOFFS:g} times that",
         )
-        axes.axhline(run.rtol, color="black", linewidth=0.8, linestyle=":", label="rtol")
-        axes.set(
-            xscale="log",
-            yscale="log",
-            xlim=span,
-            ylim=(SMALLEST_SHOWN / 2, 3 * min(worst, LARGEST_SHOWN)),
-        )
-        axes.set(xlabel="condition number", ylabel="true relative error (NaN at 1)")
+        axes.axhline(run.rtol, color="black", linewidth=GUIDE_WIDTH, linestyle=":", label="rtol")
+        axes.set(xscale="log", yscale="log", xlim=x_limits, ylim=y_limits)
+        axes.set(xlabel="condition number", ylabel=ERROR_LABEL)
+
+    def _choose_condition_limits(self) -> Array:
+        """Return limits that hold the condition numbers of all runs, and at least 1 to 10."""
+        conditions = np.concatenate([run.condition for run in self.runs])
+        finite = conditions[np.isfinite(conditions)]
+        smallest = max(finite.min(initial=1), SMALLEST_CONDITION)
+        largest = finite.max(initial=10)
+        return np.array([smallest / 2, 2 * largest])
 
 
-def _drawable(run: Run, name: str) -> Array:
-    """Return numbers as doubles, complex ones by their size, and anything else as text. A run may lack the column."""
-    column = run.column(name) if name in run.column_names() else np.full(len(run), np.nan)
-    if column.dtype.kind in "Ob":
+PAINTERS: dict[str, type[Painter]] = {
+    "failures": FailuresPainter,
+    "error": ErrorPainter,
+    "method": MethodPainter,
+    "estimate": EstimatePainter,
+    "oracle": OraclePainter,
+    "cause": CausePainter,
+    "conditioning": ConditioningPainter,
+}
+
+
+def create_painter(
+    runs: Sequence[Run], kind: str, plane: Plane, labels: Labels, colours: Colours
+) -> Painter:
+    """Return the painter for a kind of map, or for the column that is called `kind`."""
+    if kind in PAINTERS:
+        painter_class = PAINTERS[kind]
+    elif all(_read_column(run, kind).dtype.kind == "f" for run in runs):
+        painter_class = NumberColumnPainter
+    else:
+        painter_class = TextColumnPainter
+    return painter_class(runs, kind, plane, labels, colours)
+
+
+def _choose_error_limits(largest: float) -> tuple[float, float]:
+    """Return the limits of a logarithmic axis of errors, with a margin at each end."""
+    return SMALLEST_ERROR / 2, 3 * min(largest, LARGEST_ERROR)
+
+
+def _read_column(run: Run, name: str) -> Array:
+    """Return numbers as doubles, complex ones by their size, and anything else as text.
+
+    A run that lacks the column gives NaN.
+    """
+    if name not in run.column_names():
+        return np.full(len(run), np.nan)
+    column = run.column(name)
+    if column.dtype.kind in "Ob":  # objects or truth values
         return column.astype(str).astype(object)
-    return abs(column) if column.dtype.kind == "c" else column.astype(float)
+    if column.dtype.kind == "c":
+        return np.asarray(abs(column))
+    return column.astype(float)

@@ -1,6 +1,15 @@
-"""The planes in which points are drawn, and the borders of a region map in them."""
+"""The planes in which points are drawn, and the borders of a region map in them.
+
+A point (a, z) has four real coordinates, and a plane shows two of them:
+
+    radius    |z| and a; or z and a, if every z is real
+    z         Re z and Im z
+    a         Re a and Im a
+    angle     arg z and a
+"""
 
 from collections.abc import Sequence
+from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
@@ -12,132 +21,227 @@ from pcfu.functions import function_named
 from ..measuring.borders import Borders, as_the_map_sees
 from ..measuring.runs import Run
 from ..measuring.sampling import Sample
+from .style import GUIDE_WIDTH
 
 PLANES = "radius", "z", "a", "angle"
+
 CROWDED = 15  # the largest size over the median, beyond which an axis is logarithmic
-COORDINATES = {
-    "$|z|$": lambda run: abs(run.z),
-    "$z$": lambda run: run.z.real,
-    "Re $z$": lambda run: run.z.real,
-    "Im $z$": lambda run: run.z.imag,
-    "arg $z$ (degrees)": lambda run: np.angle(run.z, deg=True),
-    "$a$": lambda run: run.a.real,
-    "Re $a$": lambda run: run.a.real,
-    "Im $a$": lambda run: run.a.imag,
-}
+LINEAR_SHARE = 0.2  # a logarithmic axis is linear for up to this share of the points, next to zero
+MARGIN = 0.005  # at each end of a linear axis, as a share of its range
+LOGARITHMIC_TICKS = 7  # at most
+BORDER_CELLS = 400  # along each side of the grid on which borders are traced
+
+
+class Coordinate(Enum):
+    """A real coordinate of a point (a, z). The value is its name in the title of a slice."""
+
+    RE_A = "a"
+    IM_A = "Im a"
+    RE_Z = "Re z"
+    IM_Z = "Im z"
+    ABS_Z = "|z|"
+    ARG_Z = "arg z"  # in degrees
+
+    def at(self, a: Array, z: Array) -> Array:
+        """Return this coordinate of the points."""
+        match self:
+            case Coordinate.RE_A:
+                return a.real
+            case Coordinate.IM_A:
+                return a.imag
+            case Coordinate.RE_Z:
+                return z.real
+            case Coordinate.IM_Z:
+                return z.imag
+            case Coordinate.ABS_Z:
+                return np.asarray(abs(z))
+            case Coordinate.ARG_Z:
+                return np.angle(z, deg=True)
 
 
 class Axis(NamedTuple):
-    coordinate: str
+    coordinate: Coordinate
+    label: str
     low: float
     high: float
-    threshold: float  # from which sizes are spaced by their logarithm; infinite for a linear axis
+    log_threshold: float  # sizes above it are spaced by their logarithm; infinite on a linear axis
 
     @classmethod
-    def of(cls, coordinate: str, runs: Sequence[Run | Sample]) -> "Axis":
-        values = np.concatenate([COORDINATES[coordinate](run) for run in runs])
+    def around(cls, a: Array, z: Array, coordinate: Coordinate, label: str) -> "Axis":
+        """Return an axis that holds the points. It is logarithmic if most of them are small."""
+        values = coordinate.at(a, z)
         sizes = abs(values[values != 0])
         if len(sizes) and sizes.max() > CROWDED * np.median(sizes):
-            return cls(
-                coordinate,
-                values.min(),
-                values.max(),
-                10 ** np.floor(np.log10(np.quantile(sizes, 0.2))),
-            )
-        margin = 0.005 * np.ptp(values) or 0.5 * max(1, abs(values[0]))
-        return cls(coordinate, values.min() - margin, values.max() + margin, np.inf)
+            power_of_ten = 10 ** np.floor(np.log10(np.quantile(sizes, LINEAR_SHARE)))
+            return cls(coordinate, label, values.min(), values.max(), log_threshold=power_of_ten)
 
-    def values(self, run: Run) -> Array:
-        return np.asarray(COORDINATES[self.coordinate](run))
+        margin = MARGIN * np.ptp(values)
+        if margin == 0:  # the coordinate is fixed
+            margin = 0.5 * max(1, abs(values[0]))
+        low = values.min() - margin
+        high = values.max() + margin
+        return cls(coordinate, label, low, high, log_threshold=np.inf)
 
-    def edges(self, cells: int) -> Array:
-        if np.isinf(self.threshold):
+    @property
+    def is_linear(self) -> bool:
+        return bool(np.isinf(self.log_threshold))
+
+    def divide(self, cells: int) -> Array:
+        """Return the edges of so many cells, which look about equally wide on this axis."""
+        if self.is_linear:
             return np.linspace(self.low, self.high, cells + 1)
-        ends = np.arcsinh(np.array([self.low, self.high]) / self.threshold)
-        return self.threshold * np.sinh(np.linspace(ends[0], ends[1], cells + 1))
+        # Like the axis, arcsinh is linear near zero and logarithmic far from it.
+        first, last = np.arcsinh(np.array([self.low, self.high]) / self.log_threshold)
+        edges: Array = self.log_threshold * np.sinh(np.linspace(first, last, cells + 1))
+        return edges
 
 
 class Plane(NamedTuple):
-    name: str
+    name: str  # one of PLANES
     x: Axis
     y: Axis
 
     @classmethod
-    def of(cls, runs: Sequence[Run | Sample], name: str | None = None) -> "Plane":
-        """Return the plane of that name; by default, the one in which the points vary most."""
-        a, z = np.concatenate([run.a for run in runs]), np.concatenate([run.z for run in runs])
-        re_varies, im_varies = np.ptp(a.real) > 0, np.ptp(a.imag) > 0
-        name = name or (
-            "a" if re_varies and im_varies else "radius" if re_varies or im_varies else "z"
-        )
-        order = "Im $a$" if im_varies and not re_varies else "Re $a$" if a.imag.any() else "$a$"
-        coordinates = {
-            "radius": ("$|z|$" if z.imag.any() else "$z$", order),
-            "z": ("Re $z$", "Im $z$"),
-            "a": ("Re $a$", "Im $a$"),
-            "angle": ("arg $z$ (degrees)", order),
-        }
-        if name not in coordinates:
+    def around(cls, samples: Sequence[Run | Sample], name: str | None = None) -> "Plane":
+        """Return the plane of that name, with axes that hold all the points.
+
+        By default it is the plane in which the points vary most.
+        """
+        a = np.concatenate([sample.a for sample in samples])
+        z = np.concatenate([sample.z for sample in samples])
+        name = name or _choose_plane(a)
+
+        if name == "radius":
+            if z.imag.any():
+                x = Axis.around(a, z, Coordinate.ABS_Z, "$|z|$")
+            else:
+                x = Axis.around(a, z, Coordinate.RE_Z, "$z$")
+            y = _make_order_axis(a, z)
+        elif name == "z":
+            x = Axis.around(a, z, Coordinate.RE_Z, "Re $z$")
+            y = Axis.around(a, z, Coordinate.IM_Z, "Im $z$")
+        elif name == "a":
+            x = Axis.around(a, z, Coordinate.RE_A, "Re $a$")
+            y = Axis.around(a, z, Coordinate.IM_A, "Im $a$")
+        elif name == "angle":
+            x = Axis.around(a, z, Coordinate.ARG_Z, "arg $z$ (degrees)")
+            y = _make_order_axis(a, z)
+        else:
             raise ValueError(f"unknown plane {name!r}; choose from {', '.join(PLANES)}")
-        return cls(name, *(Axis.of(coordinate, runs) for coordinate in coordinates[name]))
+        return cls(name, x, y)
 
-    def points(self, run: Run) -> tuple[Array, Array]:
-        return self.x.values(run), self.y.values(run)
+    def project(self, run: Run) -> tuple[Array, Array]:
+        """Return x and y of the run's points."""
+        return self.x.coordinate.at(run.a, run.z), self.y.coordinate.at(run.a, run.z)
 
-    def frame(self, axes: Axes, function: str) -> None:
-        letter = "$v$" if function_named(function).whittaker_order else "$a$"
-        for axis, drawn, set_scale in (
+    def make_grid(self, cells: int) -> tuple[Array, Array]:
+        """Return x and y at the nodes of a grid with so many cells along each side."""
+        x, y = np.meshgrid(self.x.divide(cells), self.y.divide(cells))
+        return x, y
+
+    def format_axes(self, axes: Axes, function: str) -> None:
+        """Set the labels, scales and limits. The order is called v for a function such as D."""
+        order_symbol = "$v$" if function_named(function).whittaker_order else "$a$"
+        for axis, drawn_axis, set_scale in (
             (self.x, axes.xaxis, axes.set_xscale),
             (self.y, axes.yaxis, axes.set_yscale),
         ):
-            drawn.set_label_text(axis.coordinate.replace("$a$", letter))
-            if np.isfinite(axis.threshold):
-                set_scale("log") if axis.low > 0 else set_scale("symlog", linthresh=axis.threshold)
-                drawn.get_major_locator().set_params(numticks=7)  # type: ignore[call-arg]
+            drawn_axis.set_label_text(axis.label.replace("$a$", order_symbol))
+            if axis.is_linear:
+                continue
+            if axis.low > 0:
+                set_scale("log")
+            else:
+                set_scale("symlog", linthresh=axis.log_threshold)
+            locator = drawn_axis.get_major_locator()
+            # Both scales have a locator that takes `numticks`, but its base class does not.
+            locator.set_params(numticks=LOGARITHMIC_TICKS)  # type: ignore[call-arg]
+
         axes.set(xlim=(self.x.low, self.x.high), ylim=(self.y.low, self.y.high))
-        shape = (self.x.high - self.x.low) / (self.y.high - self.y.low)
-        if (
-            self.name in ("z", "a")
-            and 0.2 < shape < 5
-            and np.isinf([self.x.threshold, self.y.threshold]).all()
-        ):
+        if self._suits_equal_scales():
             axes.set_aspect("equal")
 
-    def draw_borders(
-        self, axes: Axes, run: Run, borders: Borders, label: str, colour: str = "black"
-    ) -> None:
-        """Draw those borders that are curves of this plane."""
-        x, y = np.meshgrid(self.x.edges(400), self.y.edges(400))
-        a, z, function = run.a, run.z, run.form["function"]
-        has_one_size = np.ptp(abs(z)) <= 1e-12 * abs(z[0])
-        if self.name == "z":  # the circles of the smallest and of the largest order
-            sizes = abs(as_the_map_sees(a, z, function)[0])
-            grids = [(np.full(x.shape, a[i]), x + 1j * y) for i in {sizes.argmin(), sizes.argmax()}]
-        elif self.name == "a":
-            grids = [(x + 1j * y, np.full(x.shape, abs(z[0]) * has_one_size))]
-        elif np.ptp(a.real) > 0 and np.ptp(a.imag) > 0:
-            return
-        else:
-            orders = a.real[0] + 1j * y if self.y.coordinate == "Im $a$" else y + 1j * a.imag[0]
-            grids = [
-                (orders, x if self.name == "radius" else np.full(x.shape, abs(z[0]) * has_one_size))
-            ]
-        has_curves = False
-        for orders, arguments in grids:
-            order, size = map(abs, as_the_map_sees(orders, arguments, function))
-            beyond = size - borders.radius - borders.slope * order
-            for level in (beyond, np.ma.masked_where(beyond > 0, order - borders.order)):
-                if np.isfinite(level).all() and level.min() < 0 < level.max():
-                    axes.contour(
-                        x,
-                        y,
-                        level,
-                        [0],
-                        zorder=5,
-                        colors=colour,
-                        linewidths=0.8,
-                        linestyles="dashed",
-                    )
-                    has_curves = True
-        if has_curves:
-            axes.plot([], [], label=label, color=colour, linewidth=0.8, linestyle="dashed")
+    def _suits_equal_scales(self) -> bool:
+        """A complex plane is drawn undistorted, unless that would make it a narrow strip."""
+        is_complex_plane = self.name in ("z", "a")
+        is_linear = self.x.is_linear and self.y.is_linear
+        aspect = (self.x.high - self.x.low) / (self.y.high - self.y.low)
+        return is_complex_plane and is_linear and 0.2 < aspect < 5
+
+
+def _choose_plane(a: Array) -> str:
+    real_varies = _is_varying(a.real)
+    imag_varies = _is_varying(a.imag)
+    if real_varies and imag_varies:
+        return "a"
+    if real_varies or imag_varies:
+        return "radius"
+    return "z"
+
+
+def _make_order_axis(a: Array, z: Array) -> Axis:
+    """Return an axis for the real part of the order, unless only the imaginary part varies."""
+    if _is_varying(a.imag) and not _is_varying(a.real):
+        return Axis.around(a, z, Coordinate.IM_A, "Im $a$")
+    return Axis.around(a, z, Coordinate.RE_A, "Re $a$" if a.imag.any() else "$a$")
+
+
+def _is_varying(values: Array) -> bool:
+    return bool(np.ptp(values) > 0)
+
+
+def draw_borders(
+    axes: Axes, plane: Plane, run: Run, borders: Borders, label: str, colour: str = "black"
+) -> None:
+    """Draw those borders of a region map that are curves of this plane.
+
+    The outer border is |z| = radius + slope |a|. Within it lies the border |a| = order.
+    """
+    x, y = plane.make_grid(BORDER_CELLS)
+    has_curves = False
+    for grid_a, grid_z in _make_border_grids(plane, run, x, y):
+        a, z = as_the_map_sees(grid_a, grid_z, run.form["function"])
+        past_outer_border = abs(z) - borders.radius - borders.slope * abs(a)
+        past_order_border = np.ma.masked_where(past_outer_border > 0, abs(a) - borders.order)
+        for distance in (past_outer_border, past_order_border):
+            if np.isfinite(distance).all() and distance.min() < 0 < distance.max():
+                axes.contour(
+                    x,
+                    y,
+                    distance,
+                    levels=[0],
+                    zorder=5,
+                    colors=colour,
+                    linewidths=GUIDE_WIDTH,
+                    linestyles="dashed",
+                )
+                has_curves = True
+
+    if has_curves:  # a contour has no entry in the legend, so an empty line stands in for it
+        axes.plot([], [], label=label, color=colour, linewidth=GUIDE_WIDTH, linestyle="dashed")
+
+
+def _make_border_grids(plane: Plane, run: Run, x: Array, y: Array) -> list[tuple[Array, Array]]:
+    """Return (a, z) at the nodes (x, y), once for each set of borders that is to be drawn.
+
+    The run supplies the coordinates that the plane leaves out. The phase of z does not matter.
+    """
+    a, z = run.a, run.z
+    if plane.name == "z":  # the circles of the smallest and of the largest order
+        orders, _ = as_the_map_sees(a, z, run.form["function"])
+        extremes = {abs(orders).argmin(), abs(orders).argmax()}
+        return [(np.full(x.shape, a[i]), x + 1j * y) for i in extremes]
+
+    # A plane that does not show |z| has an outer border only if all points share one |z|.
+    # Otherwise z = 0 is taken, which leaves just the border in the order.
+    has_one_radius = np.ptp(abs(z)) <= 1e-12 * abs(z[0])
+    fixed_z = np.full(x.shape, abs(z[0]) if has_one_radius else 0.0)
+    if plane.name == "a":
+        return [(x + 1j * y, fixed_z)]
+
+    if _is_varying(a.real) and _is_varying(a.imag):  # one axis cannot tell |a|
+        return []
+    shows_imag = plane.y.coordinate is Coordinate.IM_A
+    grid_a = a.real[0] + 1j * y if shows_imag else y + 1j * a.imag[0]
+    grid_z = x if plane.name == "radius" else fixed_z
+    return [(grid_a, grid_z)]

@@ -1,96 +1,119 @@
-"""A strategy's regions, filled and with their borders. Where its choice depends on a third coordinate, in slices."""
+"""A strategy's regions, filled and with their borders.
+
+Where its choice depends on a third coordinate, there is a panel for each of several slices.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypedDict, Unpack
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
-from scipy.ndimage import maximum_filter, minimum_filter
-from scipy.special import cosdg, sindg
 
-from pcfu.contracts import Array
+from pcfu.contracts import Array, Derivative, MethodChoices, Plugin
 from pcfu.internal import refresh_kernels
 from pcfu.isolation import run_isolated
 
-from ..labels import Labels, renamed, shortened, titles_of, with_given
+from ..labels import Labels, apply_labels, make_titles, rename, shortened
 from ..measuring.runs import Run
 from ..measuring.sampling import Box, Sample
-from ..measuring.subjects import PluginSubject, silence_warnings
+from ..measuring.subjects import PluginSubject
+from .groups import DECLINED
+from .layout import (
+    LEGEND_ENTRY_LENGTH,
+    PANEL_TITLE_LENGTH,
+    UserAxes,
+    create_panels,
+    finish_figure,
+    list_axes,
+    wrap_label,
+)
 from .planes import Plane
-from .style import FONT, Look, finished, looks_of, new_panels, wrapped
+from .slices import MethodGrid, compute_method_grids
+from .style import FONT_SIZE, Colours, Style, assign_styles
 
-COARSE, REFINEMENTS = 64, 3  # cells along a side, and how often those at a border are halved
-SLICES, SPREAD = 3, 20_000  # and the points that show a box's ranges
-ALIKE = 0.002  # the share of a panel in which two slices may differ, and yet be drawn as one
-DECLINED = "declined"
+RANGE_POINTS = 20_000  # are drawn from a box, only to find the ranges of its coordinates
+BORDER_WIDTH = 0.6
+
+# Levels of a region's blurred mask, which is 1 inside and 0 outside.
+BORDER_LEVEL = 0.5
+FILL_LEVELS = 0.45, 2  # the fill reaches a little past the border
 
 
-class Slice(NamedTuple):
-    """A value of the coordinate that a plane leaves out."""
+class StrategyOptions(TypedDict, total=False):
+    """Those options of `measure` that bear on what a strategy chooses."""
 
-    coordinate: str
-    value: float
-
-    def __str__(self) -> str:
-        return f"{self.coordinate} = {self.value:.3g}" + "°" * (self.coordinate == "arg z")
+    methods: MethodChoices
+    beyond_predicate: bool
+    rtol: float
+    function: str
+    derivative: Derivative
+    scale: int
+    log: bool
 
 
 class Panel(NamedTuple):
-    where: str  # which slice it is
-    methods: Array
+    """One slice of one strategy."""
+
+    title: str  # the strategy's
+    grid: MethodGrid
 
 
 def draw_regions(
-    what: Any,
+    what: str | Plugin | Sequence[str | Plugin],
     box: Box | None = None,
     plane: str | None = None,
     *,
-    ax: Any = None,
+    ax: UserAxes | None = None,
     labels: Labels = None,
-    colours: Mapping[str, str] | None = None,
+    colours: Colours = None,
     timeout: float | None = None,
-    **options: Any,
+    **options: Unpack[StrategyOptions],
 ) -> Figure:
-    """Draw which method a strategy takes where, or each of a list of strategies. `options` are those of `measure`.
+    """Draw which method a strategy takes where, or each of a list of strategies.
 
-    With `ax`, each strategy has an equal share of your axes, and so many slices.
+    With `ax`, each strategy has an equal share of your axes, and so many slices. `labels` and
+    `colours` are as for `draw_map`, and `options` are those of `measure`.
     """
     refresh_kernels()
-    subjects = [
-        PluginSubject.of(each, **options)
-        for each in (what if isinstance(what, list | tuple) else [what])
-    ]
-    sample = Sample.of(box, SPREAD, 0, function=subjects[0].form["function"])
+    strategies = what if isinstance(what, list | tuple) else [what]
+    subjects = [PluginSubject.of(strategy, **options) for strategy in strategies]
+    sample = Sample.of(box, points=RANGE_POINTS, seed=0, function=subjects[0].form["function"])
     return regions_on(
         sample, subjects, plane, ax=ax, labels=labels, colours=colours, timeout=timeout
     )
 
 
-def draw_regions_of(runs: Sequence[Run], plane: str | None, labels: Labels, **style: Any) -> Figure:
-    sample = Sample(
-        np.concatenate([run.a for run in runs]), np.concatenate([run.z for run in runs]), {}
-    )
+def draw_regions_of_runs(
+    runs: Sequence[Run], plane: str | None, *, ax: UserAxes | None, labels: Labels, colours: Colours
+) -> Figure:
+    """Draw the regions of the strategies that the runs measured, over the runs' points."""
+    a = np.concatenate([run.a for run in runs])
+    z = np.concatenate([run.z for run in runs])
     subjects = [
-        replace(_subject_of(run), label=title)
-        for run, title in zip(runs, titles_of(runs, labels), strict=True)
+        replace(_rebuild_subject(run), label=title)
+        for run, title in zip(runs, make_titles(runs, labels), strict=True)
     ]
+    # The subjects bear their titles already, so only new names for methods are still needed.
+    method_labels = labels if isinstance(labels, Mapping) else None
     return regions_on(
-        sample, subjects, plane, labels=labels if isinstance(labels, Mapping) else None, **style
+        Sample(a, z, {}), subjects, plane, ax=ax, labels=method_labels, colours=colours
     )
 
 
-def _subject_of(run: Run) -> PluginSubject:
-    about = run.info["subject"]
-    options = {
-        "methods": about["methods"],
-        "beyond_predicate": about["beyond_predicate"],
-        "rtol": run.rtol,
-    }
+def _rebuild_subject(run: Run) -> PluginSubject:
+    """Return the run's strategy, from the specs that the run has recorded."""
+    recorded = run.info["subject"]
     try:
-        return PluginSubject.of(about["strategy"], **options, **run.form)
+        return PluginSubject.of(
+            recorded["strategy"],
+            methods=recorded["methods"],
+            beyond_predicate=recorded["beyond_predicate"],
+            rtol=run.rtol,
+            **run.form,
+        )
     except ValueError as error:
         raise ValueError(
             f"no spec stands for {run.label}, so give draw_regions the strategy itself: {error}"
@@ -100,157 +123,126 @@ def _subject_of(run: Run) -> PluginSubject:
 def regions_on(
     sample: Sample,
     subjects: Sequence[PluginSubject],
-    name: str | None,
+    plane_name: str | None,
     *,
-    ax: Any = None,
+    ax: UserAxes | None = None,
     labels: Labels = None,
-    colours: Mapping[str, str] | None = None,
+    colours: Colours = None,
     timeout: float | None = None,
 ) -> Figure:
-    """Draw over the ranges that the sample fills."""
-    titles = with_given(
-        [each.label for each in subjects], shortened([each.label for each in subjects]), labels
-    )
-    if ax is not None and (not np.size(ax) or np.size(ax) % len(subjects)):
-        raise ValueError(f"there must be as many axes for each of the {len(subjects)} strategies")
-    plane, count = Plane.of([sample], name), None if ax is None else np.size(ax) // len(subjects)
-    rows = [
-        run_isolated(_panels_of, subject, plane, sample, count, timeout=timeout)
-        for subject in subjects
-    ]
-    found = [(title, panel) for title, row in zip(titles, rows, strict=True) for panel in row]
-    telling = [
-        (title, panel)
-        for title, panel in found
-        if ax is not None or len(set(panel.methods.flat)) > 1
-    ] or found[:1]
-    looks = looks_of(
-        sorted({name for _, panel in found for name in set(panel.methods.flat)} - {DECLINED})
-    )
-    looks = {
-        name: look._replace(colour=(colours or {}).get(name, look.colour))
-        for name, look in looks.items()
-    }
-    is_grid = len(telling) == len(found) and len({*map(len, rows)}) == 1 and len(rows[0]) > 1
-    panels = (
-        new_panels(len(telling), columns=len(rows[0]) if is_grid else None)
-        if ax is None
-        else list(np.ravel(ax))
-    )
-    for axes, (title, panel) in zip(panels, telling, strict=True):
-        _fill(axes, plane, panel.methods, looks | {DECLINED: Look("white")}, labels)
-        plane.frame(axes, subjects[0].form["function"])
-        axes.set_title(
-            "\n".join([wrapped(title, 36), *[panel.where] * bool(panel.where)]), fontsize=FONT
+    """Draw the regions of each subject over the ranges that the sample fills."""
+    names = [subject.label for subject in subjects]
+    titles = apply_labels(names, labels, defaults=shortened(names))
+    slice_count = None if ax is None else _count_axes_per_subject(ax, len(subjects))
+    plane = Plane.around([sample], plane_name)
+
+    panels: list[Panel] = []
+    row_lengths = set()
+    for subject, title in zip(subjects, titles, strict=True):
+        grids = run_isolated(
+            compute_method_grids, subject, plane, sample, slice_count, timeout=timeout
         )
-    left_out = [
-        f"{title}{' at ' * bool(panel.where)}{panel.where} is all {renamed(panel.methods.flat[0], labels)}"
-        for title, panel in found
-        if not any(panel is drawn for _, drawn in telling)
-    ]
-    return finished(panels, ["; ".join(left_out)] * bool(left_out), is_ours=ax is None)
+        panels += [Panel(title, grid) for grid in grids]
+        row_lengths.add(len(grids))
+
+    if ax is None:
+        shown, left_out = _leave_out_single_colours(panels)
+        # Each strategy gets a row of its own if all show the same number of slices.
+        has_rows = not left_out and len(row_lengths) == 1 and max(row_lengths) > 1
+        all_axes = create_panels(len(shown), columns=max(row_lengths) if has_rows else None)
+    else:
+        shown, left_out = panels, []
+        all_axes = list_axes(ax)
+
+    styles = _assign_method_styles(panels, colours)
+    for axes, panel in zip(all_axes, shown, strict=True):
+        _fill_regions(axes, plane, panel.grid.methods, styles, labels)
+        plane.format_axes(axes, subjects[0].form["function"])
+        axes.set_title(_compose_title(panel), fontsize=FONT_SIZE)
+
+    remarks = [_describe_single_colour(panel, labels) for panel in left_out]
+    heading = ["; ".join(remarks)] if remarks else []
+    return finish_figure(all_axes, heading, is_users=ax is not None)
 
 
-def _fill(
-    axes: Axes, plane: Plane, methods: Array, looks: Mapping[str, Look], labels: Labels
+def _count_axes_per_subject(ax: UserAxes, subject_count: int) -> int:
+    axes_count = len(list_axes(ax))
+    if axes_count == 0 or axes_count % subject_count:
+        raise ValueError(f"there must be as many axes for each of the {subject_count} strategies")
+    return axes_count // subject_count
+
+
+def _leave_out_single_colours(panels: list[Panel]) -> tuple[list[Panel], list[Panel]]:
+    """Return the panels to show and those to leave out. If all are of one colour, one is shown."""
+    varied = []
+    uniform = []
+    for panel in panels:
+        if len(panel.grid.collect_methods()) > 1:
+            varied.append(panel)
+        else:
+            uniform.append(panel)
+    if not varied:
+        return uniform[:1], uniform[1:]
+    return varied, uniform
+
+
+def _assign_method_styles(panels: Sequence[Panel], colours: Colours) -> dict[str, Style]:
+    methods = {method for panel in panels for method in panel.grid.collect_methods()}
+    styles = assign_styles(sorted(methods - {DECLINED}), colours)
+    styles[DECLINED] = Style("white")
+    return styles
+
+
+def _compose_title(panel: Panel) -> str:
+    title = wrap_label(panel.title, PANEL_TITLE_LENGTH)
+    return f"{title}\n{panel.grid.caption}" if panel.grid.caption else title
+
+
+def _describe_single_colour(panel: Panel, labels: Labels) -> str:
+    """Say what a panel would have shown, as in "region-map at arg z = 0° is all poincare"."""
+    where = f" at {panel.grid.caption}" if panel.grid.caption else ""
+    (method,) = panel.grid.collect_methods()
+    return f"{panel.title}{where} is all {rename(method, labels)}"
+
+
+def _fill_regions(
+    axes: Axes, plane: Plane, methods: Array, styles: Mapping[str, Style], labels: Labels
 ) -> None:
-    x, y = plane.x.edges(len(methods) - 1), plane.y.edges(len(methods) - 1)
-    for name, (colour, _, hatch) in looks.items():
-        if not (inside := methods == name).any():
+    """Fill and outline the region of each method. `methods` has a label for each node of a grid."""
+    cells = len(methods) - 1
+    x = plane.x.divide(cells)
+    y = plane.y.divide(cells)
+    for method, style in styles.items():
+        is_inside = methods == method
+        if not is_inside.any():
             continue
-        padded = np.pad(
-            inside.astype(float), 1, mode="edge"
-        )  # a little blur takes the steps out of a border
-        level = sum(padded[i : i + len(y), j : j + len(x)] for i in range(3) for j in range(3)) / 9
-        axes.contourf(x, y, level, [0.45, 2], colors=[colour], hatches=[hatch])
-        if not inside.all():
-            axes.contour(x, y, level, [0.5], colors="black", linewidths=0.6)
-        text = wrapped(renamed(name, labels), 40)
-        axes.add_artist(
-            Rectangle(
-                (0, 0), 0, 0, facecolor=colour, edgecolor="black", lw=0.6, hatch=hatch, label=text
+        level = _blur(is_inside)
+        axes.contourf(x, y, level, levels=FILL_LEVELS, colors=[style.colour], hatches=[style.hatch])
+        if not is_inside.all():
+            axes.contour(
+                x, y, level, levels=[BORDER_LEVEL], colors="black", linewidths=BORDER_WIDTH
             )
+
+        # A contour has no entry in the legend, so a rectangle of no size stands in for it.
+        legend_entry = Rectangle(
+            (0, 0),
+            width=0,
+            height=0,
+            facecolor=style.colour,
+            edgecolor="black",
+            linewidth=BORDER_WIDTH,
+            hatch=style.hatch,
+            label=wrap_label(rename(method, labels), LEGEND_ENTRY_LENGTH),
         )
+        axes.add_artist(legend_entry)
 
 
-def _panels_of(
-    subject: PluginSubject, plane: Plane, sample: Sample, count: int | None
-) -> list[Panel]:
-    slices = _slices(subject, plane, sample, count or SLICES)
-    if count:
-        return [
-            Panel(str(each), _methods(subject, plane, sample, each, REFINEMENTS)) for each in slices
-        ]
-    rough = [_methods(subject, plane, sample, each, 0) for each in slices]
-    if all(np.mean(each != rough[0]) <= ALIKE for each in rough):
-        where = f"at every {slices[0].coordinate}" * (slices[0] != slices[-1])
-        return [
-            Panel(where, _methods(subject, plane, sample, slices[len(slices) // 2], REFINEMENTS))
-        ]
-    return [
-        Panel(str(each), _methods(subject, plane, sample, each, REFINEMENTS)) for each in slices
-    ]
-
-
-def _slices(subject: PluginSubject, plane: Plane, sample: Sample, count: int) -> list[Slice]:
-    a, z = sample.a, sample.z
-    angles = np.angle(z, deg=True) if a.imag.any() else abs(np.angle(z, deg=True))
-    if (
-        not subject.adapter().declared.whole_plane and (abs(angles) <= 90).any()
-    ):  # it only ever chooses there
-        angles = np.minimum(abs(angles), 90)
-    choices = {
-        "radius": ("arg z", angles)
-        if z.imag.any()
-        else ("Im a", a.imag * (plane.y.coordinate != "Im $a$")),
-        "z": ("Im a", a.imag) if np.ptp(a.imag) > np.ptp(a.real) else ("a", a.real),
-        "a": ("|z|", abs(z)),
-        "angle": ("|z|", abs(z)),
-    }
-    coordinate, values = choices[plane.name]
-    shares = (
-        np.linspace(0, 1, count)
-        if coordinate == "arg z" and count > 1
-        else (np.arange(count) + 0.5) / count
-    )
-    spread = values.min() + np.ptp(values) * shares
-    rounded = np.round(spread) if coordinate == "arg z" else [float(f"{x:.2g}") for x in spread]
-    return [Slice(coordinate, value if np.ptp(values) else values[0]) for value in rounded]
-
-
-def _points(plane: Plane, sample: Sample, where: Slice, x: Array, y: Array) -> tuple[Array, Array]:
-    """A coordinate that is neither drawn nor sliced has its median."""
-    given = {
-        "Re a": np.median(sample.a.real),
-        "Im a": np.median(sample.a.imag),
-        "|z|": np.median(abs(sample.z)),
-    }
-    given |= {"arg z": np.median(abs(np.angle(sample.z, deg=True)))}
-    for name, values in ((plane.x.coordinate, x), (plane.y.coordinate, y), where):
-        plain = name.replace("$", "").removesuffix(" (degrees)")
-        given[{"a": "Re a", "z": "Re z"}.get(plain, plain)] = values
-    a = np.broadcast_to(given["Re a"] + 1j * given["Im a"], x.shape)
-    polar = np.maximum(given["|z|"], 0) * (cosdg(given["arg z"]) + 1j * sindg(given["arg z"])) + 0.0
-    z = (
-        given["Re z"] + 1j * given.get("Im z", 0.0)
-        if "Re z" in given
-        else np.broadcast_to(polar, x.shape)
-    )
-    return a, z
-
-
-def _methods(
-    subject: PluginSubject, plane: Plane, sample: Sample, where: Slice, refinements: int
-) -> Array:
-    """Return the method at each node of a grid. Only the nodes near a border are computed, after the first."""
-    names, codes = dict[str, int](), np.zeros((COARSE + 1, COARSE + 1), int)
-    for level in range(refinements + 1):
-        todo = np.ones(codes.shape, bool)
-        if level:
-            codes = codes.repeat(2, axis=0).repeat(2, axis=1)[:-1, :-1]
-            todo = maximum_filter(codes, 5) != minimum_filter(codes, 5)
-        x, y = np.meshgrid(plane.x.edges(len(codes) - 1), plane.y.edges(len(codes) - 1))
-        with silence_warnings():
-            found = subject.evaluate(*_points(plane, sample, where, x[todo], y[todo])).method
-        codes[todo] = [names.setdefault(name or DECLINED, len(names)) for name in found]
-    return np.array(list(names), object)[codes]
+def _blur(mask: Array) -> Array:
+    """Return the mean over the 3 × 3 nodes around each, which takes the steps out of a border."""
+    rows, columns = mask.shape
+    padded = np.pad(mask.astype(float), 1, mode="edge")
+    total = np.zeros(mask.shape)
+    for i in range(3):
+        for j in range(3):
+            total += padded[i : i + rows, j : j + columns]
+    return total / 9

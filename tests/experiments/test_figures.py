@@ -44,7 +44,7 @@ def test_a_method_keeps_its_marker_and_size_and_a_sweep_shows_each_value():
     assert [axes.get_title().splitlines()[0] for axes in figure.axes] == [
         f"region-map(order={x})" for x in (20, 29)
     ]
-    looks = [
+    styles = [
         {
             dots.get_label(): (
                 list(dots.get_sizes()),
@@ -56,7 +56,7 @@ def test_a_method_keeps_its_marker_and_size_and_a_sweep_shows_each_value():
         }
         for axes in figure.axes
     ]
-    assert looks[0] == looks[1] != {}
+    assert styles[0] == styles[1] != {}
 
 
 def test_a_map_draws_the_borders_of_its_own_strategy_only():

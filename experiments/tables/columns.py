@@ -1,0 +1,92 @@
+"""The figures that a table can show of a run, and what each format calls them."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..measuring.runs import Outcome, Run
+
+Cell = int | float | str | None  # None where the run lacks the figure
+Row = dict[str, Cell]  # a run's figures, by the keys of COLUMNS
+
+LONGEST_LABEL = 28  # characters, beyond which a run's label gets a line of its own, or wraps
+
+
+class Column(NamedTuple):
+    text_title: str
+    text_format: str  # of its numbers in a terminal, as `format` takes it
+    latex_title: str
+
+
+# The CSV calls each column by its key, with underscores for spaces.
+COLUMNS = {
+    "rtol": Column("rtol", "g", "tolerance"),
+    "points": Column("points", ",", "points"),
+    "median": Column("median error", ".1e", "median"),
+    "p99": Column("p99 error", ".1e", r"99\%"),
+    "max": Column("max error", ".1e", "largest"),
+    **{outcome.label: Column(outcome.label, ",", outcome.label) for outcome in Outcome},
+    "not finite": Column("not finite", ",", "not finite"),
+    "true misses": Column("true misses", ",", "missed"),
+    "cautious": Column("cautious estimates", ",", "cautious"),
+    "strayed": Column("left their region", ",", "strayed"),
+    "work": Column("mean work", "", "mean work"),
+    "microseconds": Column("µs a point", ".2f", r"$\mu$s"),
+    "way": Column("ran as", "", "ran as"),
+    "over oracle": Column("cost over the oracle's", ".2f", r"$\times$ oracle"),
+    "avoidable misses": Column("avoidable misses", ",", "avoidable"),
+}
+
+
+def parse_column_names(names: Sequence[str]) -> list[str]:
+    """Return the keys of COLUMNS for the user's names, such as `true_misses` or `true-misses`.
+
+    The CSV's first column, `subject`, is passed over, since every table has it.
+    """
+    keys = [re.sub("[-_]", " ", name.strip()) for name in names if name != "subject"]
+    for key in keys:
+        if key not in COLUMNS:
+            choices = ", ".join(map(spell_for_csv, COLUMNS))
+            raise ValueError(f"unknown column {key!r}; choose from {choices}")
+    return keys
+
+
+def spell_for_csv(key: str) -> str:
+    return key.replace(" ", "_")
+
+
+def is_missing(cell: Cell) -> bool:
+    return cell is None or (isinstance(cell, float) and math.isnan(cell))
+
+
+def make_row(run: Run) -> Row:
+    """Return all of a run's figures, in the order of the CSV's columns."""
+    summary = {key: value for key, value in run.summary().items() if key != "shares"}
+    has_oracle = len(run.oracle_codes) > 0
+    return {
+        "rtol": run.rtol,
+        **summary,
+        "strayed": _count_strays(run),
+        "microseconds": run.info.get("microseconds"),
+        "over oracle": run.info.get("over_oracle"),
+        "avoidable misses": int(run.avoidable.sum()) if has_oracle else None,
+        "way": run.info.get("way"),
+        "work": _describe_work(run),
+    }
+
+
+def _count_strays(run: Run) -> int | None:
+    """Count the points that left their region, if the run says which methods are a region's own."""
+    if not (run.borders and run.borders.methods):
+        return None
+    return sum(sum(counts.values()) for counts in run.strays().values())
+
+
+def _describe_work(run: Run) -> str | None:
+    """Return the mean work to three digits, as in "1230 nodes, 12.5 terms"."""
+    parts = []
+    for unit, mean in run.mean_work().items():
+        rounded = float(f"{mean:.3g}")  # formatted again, so that 1230 is not written 1.23e+03
+        parts.append(f"{rounded:g} {unit}")
+    return ", ".join(parts) or None

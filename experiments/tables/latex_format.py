@@ -1,0 +1,118 @@
+"""A table as a LaTeX `tabular` that needs no package, with a row for each run."""
+
+import math
+import re
+from collections.abc import Sequence
+
+from ..labels import Labels, UserLabel, make_titles
+from ..measuring.runs import Run
+from .columns import COLUMNS, LONGEST_LABEL, Cell, is_missing, make_row
+
+DEFAULT_KEYS = (
+    "median",
+    "max",
+    "declined",
+    "true misses",
+    "cautious",
+    "microseconds",
+    "way",
+    "over oracle",
+)
+SCIENTIFIC_KEYS = "rtol", "median", "p99", "max"  # these are written with a power of ten
+
+WRAPPING_COLUMN = r"p{0.2\linewidth}"
+FIGURE_COLUMN = r"@{\hspace{0.6em}}r"  # tight enough for a page's width
+MATHEMATICS = re.compile(r"(\$[^$]+\$)")
+
+ESCAPES = {
+    **{character: f"\\{character}" for character in "#$%&_{}"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+    "…": r"\ldots{}",
+}
+
+
+def format_latex(runs: Sequence[Run], keys: Sequence[str], labels: Labels) -> str:
+    """Without `keys`, show the default figures that some run has."""
+    rows = [make_row(run) for run in runs]
+    titles = make_titles(runs, labels)
+    if not keys:
+        keys = [key for key in DEFAULT_KEYS if not all(is_missing(row[key]) for row in rows)]
+
+    if any(len(title) > LONGEST_LABEL for title in titles):
+        title_column = WRAPPING_COLUMN
+        title_prefix = r"\raggedright "
+    else:
+        title_column = "l"
+        title_prefix = ""
+    column_spec = "@{}" + title_column + FIGURE_COLUMN * len(keys) + "@{}"
+
+    header = _join_cells(["", *(COLUMNS[key].latex_title for key in keys)])
+    body = []
+    for title, row in zip(titles, rows, strict=True):
+        cells = [_format_cell(row[key], is_scientific=key in SCIENTIFIC_KEYS) for key in keys]
+        body.append(_join_cells([title_prefix + _format_label(title), *cells]))
+
+    lines = [
+        r"\begin{tabular}{" + column_spec + "}",
+        r"\hline",
+        header,
+        r"\hline",
+        r"\noalign{\smallskip}",
+        *body,
+        r"\hline",
+        r"\end{tabular}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _join_cells(cells: Sequence[str]) -> str:
+    return " & ".join(cells) + r" \\"
+
+
+def _format_cell(cell: Cell, *, is_scientific: bool) -> str:
+    if cell is None or is_missing(cell):
+        return "--"
+    if isinstance(cell, str):
+        return _format_label(cell)
+    if isinstance(cell, int):
+        return f"{cell:,}"
+    if math.isinf(cell):
+        return r"$\infty$"
+    if not is_scientific:
+        return f"{cell:.2f}"
+    if cell == 0:
+        return "0"
+    digits, _, power = f"{cell:.1e}".partition("e")
+    return rf"${digits} \cdot 10^{{{int(power)}}}$"
+
+
+def _format_label(label: str) -> str:
+    """Return LaTeX that prints the label on one line.
+
+    Only a label of the user's keeps its $mathematics$, and its characters beyond ASCII.
+    """
+    line = " ".join(label.split())
+    if not isinstance(label, UserLabel):
+        return _escape("".join(map(_spell_in_ascii, line)))
+    parts = MATHEMATICS.split(line)  # text and mathematics in turn
+    return "".join(part if i % 2 else _escape(part) for i, part in enumerate(parts))
+
+
+def _spell_in_ascii(character: str) -> str:
+    r"""Write a character such as é as \xe9, unless ESCAPES has a command for it."""
+    if character in ESCAPES:
+        return character
+    return character.encode("ascii", "backslashreplace").decode()
+
+
+def _escape(text: str) -> str:
+    printable = [character for character in text if character.isprintable()]
+    return "".join(ESCAPES.get(character, character) for character in printable)

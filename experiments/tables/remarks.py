@@ -1,0 +1,63 @@
+"""Remarks that help to read a table: on unlike timings, and on points that left their region."""
+
+from collections.abc import Mapping
+
+from ..labels import shortened
+from ..measuring.borders import REGIONS
+from ..measuring.runs import Run
+
+# How a subject ran, by the word that a run records as `info["way"]`.
+CODE_PATHS = {
+    "compiled": "as compiled code",
+    "Python": "through Python",
+    "program": "as a program, with its input and output",
+}
+
+
+def unlike_ways(code_paths: Mapping[str, str | None]) -> str:
+    """Return a caution if subjects were timed that did not run alike, and otherwise "".
+
+    `code_paths` has, by the label of each subject, a key of CODE_PATHS, or None if it is not timed.
+    """
+    names = shortened(list(code_paths))
+    path_by_name = dict(zip(names, code_paths.values(), strict=True))
+    groups = []
+    for code_path, description in CODE_PATHS.items():
+        members = [name for name, path in path_by_name.items() if path == code_path]
+        if members:
+            groups.append(f"{', '.join(members)} {description}")
+    if len(groups) <= 1:
+        return ""
+    return (
+        f"unlike times are compared: {'; '.join(groups)}. "
+        "They tell of the code, more than of the methods"
+    )
+
+
+def describe_strays(run: Run) -> list[str]:
+    """Return lines on the points that a region map gave to a method which is not their region's."""
+    strays = run.strays()
+    if not (run.borders and strays):
+        return []
+
+    methods_with_region = {method for methods in run.borders.methods for method in methods}
+    to_other_regions = 0
+    region_lines = []
+    for region in REGIONS:
+        if region not in strays:
+            continue
+        destinations = []
+        for method, count in strays[region].items():
+            if method in methods_with_region:
+                to_other_regions += count
+                destinations.append(f"{count:,} to {method}")
+            else:
+                destinations.append(f"{count:,} to {method} (of no region)")
+        total = (run.regions == region).sum()
+        region_lines.append(f"  of the {total:,} {region} points: {', '.join(destinations)}")
+
+    headline = (
+        f"{run.label}: {to_other_regions:,} points went to another region's method. "
+        "strict=True keeps each in its own."
+    )
+    return [headline, *region_lines]

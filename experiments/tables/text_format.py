@@ -1,0 +1,93 @@
+"""A table for a terminal, with a column for each run and a line for each figure."""
+
+from collections.abc import Sequence
+
+from ..labels import Labels, apply_labels, rename, shortened
+from ..measuring.runs import Run
+from .columns import COLUMNS, LONGEST_LABEL, Cell, is_missing, make_row
+
+Line = list[str]  # a title, and then a cell for each run
+
+DEFAULT_KEYS = [key for key in COLUMNS if key not in ("rtol", "points")]
+LONGEST_LONE_LABEL = 3 * LONGEST_LABEL  # a single run's column has more room
+MISSING = "-"
+
+
+def format_text(runs: Sequence[Run], keys: Sequence[str], labels: Labels) -> str:
+    """Without `keys`, show the default figures that some run has, and the methods' shares."""
+    names = apply_labels([run.label for run in runs], labels)
+
+    # If a name is too long to head its column, all are numbered and listed above the table.
+    room = LONGEST_LABEL if len(runs) > 1 else LONGEST_LONE_LABEL
+    if max(map(len, names)) > room:
+        headings = [f"({number})" for number in range(1, len(names) + 1)]
+        notes = [f"{heading} {name}" for heading, name in zip(headings, names, strict=True)]
+    else:
+        headings = names
+        notes = []
+
+    for name, run in zip(shortened(names), runs, strict=True):
+        if run.given_methods:
+            notes.append(f"{name} was given only {', '.join(run.given_methods)}")
+
+    lines = [["", *headings], *_make_figure_lines(runs, keys)]
+    has_strategy = not all(run.info["subject"]["is_method"] for run in runs)
+    if has_strategy and not keys:
+        lines += _make_share_lines(runs, labels)
+    return "\n".join([*notes, *_align(lines)])
+
+
+def _make_figure_lines(runs: Sequence[Run], keys: Sequence[str]) -> list[Line]:
+    rows = [make_row(run) for run in runs]
+    if not keys:
+        keys = [key for key in DEFAULT_KEYS if any(row[key] is not None for row in rows)]
+
+    lines = []
+    for key in keys:
+        if key == "work":
+            lines += _make_work_lines(runs)
+        else:
+            column = COLUMNS[key]
+            cells = [_format_cell(row[key], column.text_format) for row in rows]
+            lines.append([column.text_title, *cells])
+    return lines
+
+
+def _make_work_lines(runs: Sequence[Run]) -> list[Line]:
+    """Return a line for each unit of work, such as terms or nodes."""
+    works = [run.mean_work() for run in runs]
+    lines = []
+    for unit in sorted({unit for work in works for unit in work}):
+        cells = [f"{work[unit]:,.1f}" if unit in work else MISSING for work in works]
+        lines.append([f"mean work, in {unit}", *cells])
+    return lines
+
+
+def _make_share_lines(runs: Sequence[Run], labels: Labels) -> list[Line]:
+    """Return a line for each method, with the share of the points that it answered."""
+    shares = [_read_shares(run) for run in runs]
+    lines = []
+    for method in sorted({method for share in shares for method in share}):
+        cells = [f"{100 * share.get(method, 0):.3g}%" if share else MISSING for share in shares]
+        lines.append([f"share of {rename(method, labels)}", *cells])
+    return lines
+
+
+def _read_shares(run: Run) -> dict[str, float]:
+    if not run.info["subject"]["methods"]:  # it is a program or a plain function
+        return {}
+    return dict(run.summary()["shares"])
+
+
+def _format_cell(cell: Cell, number_format: str) -> str:
+    return MISSING if is_missing(cell) else format(cell, number_format)
+
+
+def _align(lines: Sequence[Line]) -> list[str]:
+    """Align the titles on the left, and the cells on the right."""
+    title_width, *cell_widths = (max(map(len, column)) for column in zip(*lines, strict=True))
+    aligned = []
+    for title, *cells in lines:
+        padded = [cell.rjust(width) for cell, width in zip(cells, cell_widths, strict=True)]
+        aligned.append("  ".join([title.ljust(title_width), *padded]))
+    return aligned
