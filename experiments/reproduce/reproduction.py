@@ -1,112 +1,93 @@
 """Measures what the paper measured, and writes figures, claims and a report."""
 
-import base64
-import json
-import math
 import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
-import jinja2
 import numpy as np
 from matplotlib.figure import Figure
 
 from pcfu.console import printable
 from pcfu.contracts import Array
-from pcfu.files import replacing
-from pcfu.methods.printed.airy_form import NEAR_TURNING_POINT
-from pcfu.strategies import AsPrinted, RegionMap, Split
 
-from ..figures.style import save_figure
-from ..map import measure
 from ..measuring import store
 from ..measuring.measure import checkpoints_in
 from ..measuring.runs import Run
-from ..measuring.sampling import FIRST_QUADRANT, PAPER_BOX, refuse_absurd
-from . import figures, quantities
-from .claims import AIRY_RUNS, FINE_GOAL, Claim, analytic_claims, measured_claims
+from ..measuring.sampling import refuse_absurd
+from . import quantities
+from .analytic_claims import check_analytic_claims
+from .claims import Claim, format_numbers
+from .figures import draw_causes, draw_figure_1, draw_figure_2, draw_figure_3, draw_figure_4
+from .measured_claims import check_measured_claims
+from .measurements import CommonOptions, WorkerOptions, has_airy_runs, measure_runs
+from .report import write_report
 
-FULL_POINTS, QUICK_POINTS = (
-    1_000_000,
-    50_000,
-)  # of the combined method; each single method gets a tenth
-METHODS = "airy-uniform", "airy-cauchy", "poincare", "saddle-trapezoid", "maclaurin"
+# Points for the combined method. Each single method gets a tenth.
+FULL_POINTS = 1_000_000
+QUICK_POINTS = 50_000
+
+CLAIM_LINE = "{:<8} {:<12} {:<12} {:<14} {}"  # the verdict, three numbers and the statement
 
 
 @dataclass(frozen=True, repr=False)
 class Reproduction:
-    runs: dict[str, Run]
+    """All that was computed. The figures and the report can be made from it at any later time."""
+
+    runs: dict[str, Run]  # measurements.py lists their names
     claims: list[Claim]
-    y: Array
+    y: Array  # the abscissae of Figure 1
     delta: Array  # |Δ₁₆(20, iy)|
 
     def __repr__(self) -> str:
-        rows = [["", "paper", "as printed", "exact or tuned", ""]]
-        rows += [[c.verdict, *_numbers(c), c.statement] for c in self.claims]
-        return printable(
-            "\n".join("{:<8} {:<12} {:<12} {:<14} {}".format(*row).rstrip() for row in rows)
-        )
+        lines = [CLAIM_LINE.format("", "paper", "as printed", "exact or tuned", "")]
+        for claim in self.claims:
+            lines.append(CLAIM_LINE.format(claim.verdict, *format_numbers(claim), claim.statement))
+        return printable("\n".join(line.rstrip() for line in lines))
 
     def figures(self) -> list[Figure]:
-        maps = figures.figure_2, figures.figure_3, figures.figure_4
-        return [figures.figure_1(self.y, self.delta), *(draw(self.runs) for draw in maps)]
+        """Draw the paper's four figures."""
+        return [
+            draw_figure_1(self.y, self.delta),
+            draw_figure_2(self.runs),
+            draw_figure_3(self.runs),
+            draw_figure_4(self.runs),
+        ]
 
     def causes(self) -> Figure | None:
-        """Draw why the printed Airy-type method misses, if that was measured: formats 1 and 2 lack it."""
-        return figures.causes(self.runs) if AIRY_RUNS.keys() <= self.runs.keys() else None
+        """Draw why the printed Airy-type method misses, if that was measured.
+
+        Reports of formats 1 and 2 lack it.
+        """
+        return draw_causes(self.runs) if has_airy_runs(self.runs) else None
 
     def save(self, out: str | os.PathLike[str]) -> None:
         """Store what was measured in `out`/runs."""
+        folder = Path(out, "runs")
         for name, run in self.runs.items():
-            run.save(Path(out, "runs", f"{name}.npz"))
+            run.save(folder / f"{name}.npz")
         header = {"runs": list(self.runs), "claims": [claim._asdict() for claim in self.claims]}
-        store.save(
-            Path(out, "runs", "paper.npz"),
-            "reproduction",
-            header,
-            {"y": self.y, "delta": self.delta},
-        )
+        arrays = {"y": self.y, "delta": self.delta}
+        store.save(folder / "paper.npz", "reproduction", header, arrays)
 
     @classmethod
     def load(cls, out: str | os.PathLike[str]) -> "Reproduction":
-        header, arrays = store.load(Path(out, "runs", "paper.npz"), "reproduction")
-        runs = {name: Run.load(Path(out, "runs", f"{name}.npz")) for name in header["runs"]}
-        return cls(runs, [Claim(**claim) for claim in header["claims"]], **arrays)
+        """Read what `save` has stored."""
+        folder = Path(out, "runs")
+        header, arrays = store.load(folder / "paper.npz", "reproduction")
+        runs = {name: Run.load(folder / f"{name}.npz") for name in header["runs"]}
+        claims = [Claim(**fields) for fields in header["claims"]]
+        return cls(runs, claims, y=arrays["y"], delta=arrays["delta"])
 
     def write(self, out: str | os.PathLike[str]) -> None:
         """Write figure1 to figure4 and causes as PNG and PDF, claims.json and report.html."""
-        Path(out).mkdir(parents=True, exist_ok=True)
-        drawn = {f"figure{number}": figure for number, figure in enumerate(self.figures(), start=1)}
-        if causes := self.causes():
-            drawn["causes"] = causes
-        images = []
-        for name, figure in drawn.items():
-            save_figure(figure, Path(out, name))
-            images.append(base64.b64encode(Path(out, f"{name}.png").read_bytes()).decode())
-        # JSON has no infinity.
-        claims = [
-            {
-                key: None if isinstance(x, float) and not math.isfinite(x) else x
-                for key, x in claim._asdict().items()
-            }
-            for claim in self.claims
-        ]
-        template = Path(__file__).with_name("report.html").read_text(encoding="utf-8")
-        page = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string(
-            template
-        )
-        report = page.render(claims=self.claims, images=images, runs=self.runs, numbers=_numbers)
-        for name, text in (("claims.json", json.dumps(claims, indent=1)), ("report.html", report)):
-            with replacing(Path(out, name)) as file:
-                file.write(text.encode("utf-8", "replace"))
-
-
-def _numbers(claim: Claim) -> list[str]:
-    """Return the paper's, the printed algorithm's and ours. What was measured on a sample has few digits."""
-    digits = 6 if claim.printed is None else 3
-    numbers = claim.paper, claim.printed, claim.ours
-    return ["" if x is None else "none" if math.isnan(x) else f"{x:.{digits}g}" for x in numbers]
+        folder = Path(out)
+        folder.mkdir(parents=True, exist_ok=True)
+        figures = {f"figure{n}": figure for n, figure in enumerate(self.figures(), start=1)}
+        causes = self.causes()
+        if causes is not None:
+            figures["causes"] = causes
+        write_report(folder, figures, self.claims, self.runs)
 
 
 def reproduce(
@@ -114,50 +95,25 @@ def reproduce(
     *,
     points: int = FULL_POINTS,
     seed: int = 0,
-    **how: Any,
+    **options: Unpack[WorkerOptions],
 ) -> Reproduction:
-    """Measure everything, with `measure`'s options for its workers. With `out`, save it and write the report."""
-    refuse_absurd(points)  # now, since the first runs take only a tenth
+    """Measure everything. With `out`, save it in that folder and write the report.
+
+    `options` are those of `measure` for its workers.
+    """
+    refuse_absurd(points)  # at once, since the first runs take only a tenth of them
     if out is None:
-        return _measured(points, seed=seed, **how)
+        return _compute(points, seed=seed, **options)
     with checkpoints_in(out, "reproduce") as checkpoints:
-        reproduction = _measured(points, seed=seed, checkpoints=checkpoints, **how)
+        reproduction = _compute(points, seed=seed, checkpoints=checkpoints, **options)
         reproduction.save(out)
     reproduction.write(out)
     return reproduction
 
 
-def _airy_type(accurate: bool) -> Split:
-    """Return the printed Airy-type method, in the one form or the other by the distance to the turning point."""
-    near, far = (f"printed-airy-{form}(accurate_airy={accurate})" for form in ("cauchy", "uniform"))
-    return Split(by="turning-distance", at=NEAR_TURNING_POINT, below=near, above=far, strict=True)
-
-
-def _measured(points: int, **how: Any) -> Reproduction:
-    def whole(what: Any) -> Run:
-        return measure(what, PAPER_BOX, points=points, recurrence=True, **how)
-
-    def alone(what: Any, **options: Any) -> Run:
-        return measure(
-            what, FIRST_QUADRANT, points=max(points // 10, 1), recurrence=True, **options, **how
-        )
-
-    # All points are of large order, so each form of the Airy-type method serves its own side of the turning point.
-    runs = {"printed-airy-type": alone(_airy_type(accurate=False), label="printed-airy-type")}
-    runs |= {
-        f"printed-{name}": alone(f"printed-{name}", beyond_predicate=True) for name in METHODS[2:]
-    }
-    runs["as-printed"], runs["as-printed-15"] = whole("as-printed"), whole(AsPrinted(order=15))
-    runs["airy-type"] = alone("min-error", methods=METHODS[:2], beyond_predicate=True)
-    runs |= {name: alone(name, beyond_predicate=True) for name in METHODS}
-    runs["region-map"], runs["region-map-15"] = whole("region-map"), whole(RegionMap(order=15))
-    whole_plane = runs["as-printed"]
-    chosen = np.flatnonzero(whole_plane.regions == "large_order")[: max(points // 10, 1)]
-    for name, accurate in AIRY_RUNS.items() if len(chosen) else ():
-        at = whole_plane.a[chosen], whole_plane.z[chosen]
-        runs[name] = measure(
-            _airy_type(accurate), at=at, rtol=FINE_GOAL, recurrence=True, label=name, **how
-        )
-    y = np.linspace(0, 4, 81)
-    delta = np.array([quantities.delta(16, 20, height) for height in y.tolist()])
-    return Reproduction(runs, [*analytic_claims(), *measured_claims(runs)], y, delta)
+def _compute(points: int, **options: Unpack[CommonOptions]) -> Reproduction:
+    runs = measure_runs(points, **options)
+    heights = np.linspace(0, 4, 81)  # the range of the paper's Figure 1
+    delta = np.array([quantities.delta(n=16, u=20, y=y) for y in heights.tolist()])
+    claims = [*check_analytic_claims(), *check_measured_claims(runs)]
+    return Reproduction(runs, claims, y=heights, delta=delta)

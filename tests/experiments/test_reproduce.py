@@ -5,7 +5,7 @@ import pytest
 
 import pcfu
 from pcfu.experiments import Run
-from pcfu.experiments.reproduce.claims import analytic_claims
+from pcfu.experiments.reproduce.analytic_claims import check_analytic_claims
 
 
 def test_reproduce_and_redraw(cli, tmp_path):
@@ -68,5 +68,5 @@ def test_a_folder_of_format_2_redraws_with_its_own_claims(cli, tmp_path, root):
 
 
 def test_a_claim_that_fails_its_limit_differs():
-    verdicts = {claim.id: claim.verdict for claim in analytic_claims()}
+    verdicts = {claim.id: claim.verdict for claim in check_analytic_claims()}
     assert (verdicts["theorem"], verdicts["theorem-sum"]) == ("holds", "differs")
