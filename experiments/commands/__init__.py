@@ -1,4 +1,8 @@
-"""The harness's subcommands of `pcfu`."""
+"""The harness's subcommands of `pcfu`, a module for each.
+
+They share `options` (what is measured, and where), `style_options` (how the results look),
+`variants` (the option --vary) and `studies` (what is common to `map` and `compare`).
+"""
 
 from .bench import bench
 from .check import check

@@ -1,7 +1,5 @@
 """`pcfu bench`."""
 
-from typing import Any
-
 import click
 
 from ..bench import benchmark
@@ -12,8 +10,8 @@ from .options import sample_options
 @click.option(
     "--quick", is_flag=True, help="Leave out the tenfold array and the first compilation."
 )
-@sample_options(1_000_000)
-def bench(**options: Any) -> None:
+@sample_options(default_points=1_000_000)
+def bench(quick: bool, points: int, seed: int) -> None:
     """Time pcfu beside SciPy, mpmath, Arb and numpy.exp. Times are for a point, on one core.
 
     \b
@@ -21,5 +19,5 @@ def bench(**options: Any) -> None:
       pcfu bench
       pcfu bench --quick --points 1e5
     """
-    for row in benchmark(**options):
+    for row in benchmark(points=points, seed=seed, quick=quick):
         click.echo(str(row))

@@ -1,7 +1,8 @@
 """`pcfu compare`."""
 
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import click
 
@@ -12,32 +13,43 @@ from ..compare import compare as compare_subjects
 from ..figures.curves import draw_comparison
 from ..figures.style import save_figure
 from ..measuring.measure import checkpoints_in
+from ..measuring.runs import Run
 from ..tables import table, unlike_ways
-from .options import (
-    out_option,
-    with_points,
+from .options import MeasureOptions, out_option, read_measure_arguments
+from .studies import (
+    check_before_measuring,
+    collect_subjects,
+    load_runs,
+    parse_run_labels,
+    print_table,
+    study_options,
 )
-from .studies import check_before_measuring, load_and_tabulate, study_options, subjects_by_stem
+from .variants import Sweeps
 
-STRATEGIES = "adaptive", "region-map", "min-error", "cross-validated"
+DEFAULT_SPECS = "adaptive", "region-map", "min-error", "cross-validated"
+TABLE_FILES = {"csv": "comparison.csv", "latex": "comparison.tex"}  # by their formats
 
 
 @click.command(cls=FormCommand)
-@click.argument("names", nargs=-1, metavar="[SPEC]...")
+@click.argument("specs", nargs=-1, metavar="[SPEC]...")
 @out_option("pcfu-comparison")
 @study_options
 def compare(
-    names: tuple[str, ...],
-    programs: tuple[str, ...],
+    specs: tuple[str, ...],
     out: Path,
-    vary: Any,
+    programs: tuple[str, ...],
+    vary: Sweeps,
+    beyond_predicate: bool,
+    methods: list[str] | None,
+    rtol: float,
     redraw: bool,
-    labels: tuple[str, ...],
+    label_texts: tuple[str, ...],
     colours: dict[str, str],
     columns: list[str] | None,
-    **options: Any,
+    **options: Unpack[MeasureOptions],
 ) -> None:
-    """Compare methods, strategies or programs on the same points; by default, four built-in strategies.
+    """Compare methods, strategies or programs on the same points; by default, four built-in
+    strategies.
 
     \b
     Examples:
@@ -46,21 +58,45 @@ def compare(
       pcfu compare my-method poincare --radius 20:30 --plugin my_method.py
       pcfu compare region-map --program ./a.out --label Paper --label Ours
     """
-    subjects, options = (
-        subjects_by_stem(names or STRATEGIES * (not programs), vary, programs),
-        with_points(options),
-    )
+    if not specs and not programs:
+        specs = DEFAULT_SPECS
+    subjects = collect_subjects(specs, vary, programs)
+    arguments = read_measure_arguments(options)
+
     if not redraw:
-        check_before_measuring(subjects.values(), options["methods"], labels)
+        check_before_measuring(subjects.values(), methods, label_texts)
         with checkpoints_in(out, "compare") as checkpoints:
-            measured = compare_subjects(list(subjects.values()), checkpoints=checkpoints, **options)
+            measured = compare_subjects(
+                list(subjects.values()),
+                methods=methods,
+                beyond_predicate=beyond_predicate,
+                rtol=rtol,
+                checkpoints=checkpoints,
+                **arguments,
+            )
             for stem, run in zip(subjects, measured, strict=True):
                 run.save(out / f"{stem}.npz")
-    runs, renaming = load_and_tabulate(out, subjects, labels, columns)
-    if redraw and (caution := unlike_ways({run.label: run.info.get("way") for run in runs})):
-        click.echo(f"warning: {caution}", err=True)
-    save_figure(draw_comparison(runs, labels=renaming, colours=colours), out / "comparison")
-    for suffix, format in (("csv", "csv"), ("tex", "latex")):
-        with replacing(out / f"comparison.{suffix}") as file:
-            file.write(table(runs, format, columns=columns, labels=renaming).encode())
+
+    runs = load_runs(out, stems=subjects)
+    labels = parse_run_labels(label_texts, runs)
+    print_table(runs, columns, labels)
+    if redraw:  # otherwise the measurement has given this warning already
+        _warn_of_unlike_timings(runs)
+    save_figure(draw_comparison(runs, labels=labels, colours=colours), out / "comparison")
+    _write_tables(out, runs, columns, labels)
     click.echo(f"Wrote {out / 'comparison.png'}, and .pdf, .csv and .tex beside it")
+
+
+def _warn_of_unlike_timings(runs: Sequence[Run]) -> None:
+    caution = unlike_ways({run.label: run.info.get("way") for run in runs})
+    if caution:
+        click.echo(f"warning: {caution}", err=True)
+
+
+def _write_tables(
+    out: Path, runs: Sequence[Run], columns: Sequence[str] | None, labels: Mapping[str, str]
+) -> None:
+    for table_format, name in TABLE_FILES.items():
+        text = table(runs, table_format, columns=columns, labels=labels)
+        with replacing(out / name) as file:
+            file.write(text.encode())

@@ -1,6 +1,6 @@
 """`pcfu explain`."""
 
-from typing import Any
+from typing import Unpack
 
 import click
 
@@ -9,6 +9,7 @@ from pcfu.cli.options import FormCommand, beyond_option, form_options, rtol_opti
 from pcfu.internal import DEFAULT_STRATEGY
 
 from ..explain import explain as explain_point
+from ..measuring.subjects import FormOptions
 
 
 # Unknown options pass as arguments, so that -3.5 and -2+4i need no quoting.
@@ -19,8 +20,17 @@ from ..explain import explain as explain_point
 @rtol_option()
 @beyond_option
 @timeout_option
-def explain(point: tuple[str, ...], **options: Any) -> None:
-    """Show one point: its condition number, its terms, what the strategy took, and how each method fares.
+def explain(
+    point: tuple[str, ...],
+    strategy: str,
+    methods: list[str] | None,
+    rtol: float,
+    beyond_predicate: bool,
+    timeout: float | None,
+    **form: Unpack[FormOptions],
+) -> None:
+    """Show one point: its condition number, its terms, what the strategy took, and how each method
+    fares.
 
     \b
     Examples:
@@ -28,8 +38,20 @@ def explain(point: tuple[str, ...], **options: Any) -> None:
       pcfu explain 25 3+4i --strategy as-printed --rtol 5e-14
       pcfu explain 2 9 --methods poincare,my-method --plugin my_method.py
     """
-    if unknown := [word for word in point if word.startswith("--")]:
-        raise click.NoSuchOption(unknown[0])
+    for word in point:
+        if word.startswith("--"):
+            raise click.NoSuchOption(word)
     if len(point) != 2:
         raise click.UsageError("give A and Z")
-    click.echo(explain_point(parse_number(point[0]), parse_number(point[1]), **options))
+    a, z = map(parse_number, point)
+    explanation = explain_point(
+        a,
+        z,
+        methods=methods,
+        strategy=strategy,
+        beyond_predicate=beyond_predicate,
+        rtol=rtol,
+        timeout=timeout,
+        **form,
+    )
+    click.echo(explanation)

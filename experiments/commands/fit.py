@@ -1,7 +1,7 @@
 """`pcfu fit`."""
 
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import click
 
@@ -12,17 +12,13 @@ from ..figures.style import save_figure
 from ..fit import fit as fit_map
 from ..fit.rounds import MOST_REGIONS, REGIONS
 from ..measuring.measure import checkpoints_in
-from .options import (
-    out_option,
-    search_options,
-    variants,
-    with_points,
-)
-from .style_options import labels_from, style_options
+from .options import MeasureOptions, out_option, read_measure_arguments, search_options
+from .style_options import parse_labels, style_options
+from .variants import Sweeps, expand_variants
 
 
 @click.command(cls=FormCommand)
-@click.argument("names", nargs=-1, required=True, metavar="METHOD...")
+@click.argument("specs", nargs=-1, required=True, metavar="METHOD...")
 @out_option("pcfu-fit")
 @click.option(
     "--regions",
@@ -34,38 +30,49 @@ from .style_options import labels_from, style_options
 @search_options
 @style_options
 def fit(
-    names: tuple[str, ...],
+    specs: tuple[str, ...],
     out: Path,
+    regions: int,
+    vary: Sweeps,
     plane: str | None,
-    vary: Any,
-    labels: Any,
-    colours: Any,
-    **options: Any,
+    methods: list[str] | None,
+    rtol: float,
+    label_texts: tuple[str, ...],
+    colours: dict[str, str],
+    **options: Unpack[MeasureOptions],
 ) -> None:
-    """Fit a map of any shape to any methods, and write it in C, Fortran and Python, and as a figure.
+    """Fit a map of any shape to any methods, and write it in C, Fortran and Python, and as a
+    figure.
 
     The last line is its spec. Exit 1 if some points are served by no method.
 
     \b
     Examples:
       pcfu fit poincare airy-uniform airy-cauchy saddle-trapezoid --angle 0:90
-      pcfu fit my-method "poincare(terms=20)" saddle-trapezoid --rtol 1e-8 --regions 4 --plugin my_method.py
+      pcfu fit my-method "poincare(terms=20)" saddle-trapezoid --rtol 1e-8 --regions 4 \\
+        --plugin my_method.py
     """
-    if options.pop("methods"):
+    if methods:
         raise click.UsageError("give fit its methods as arguments")
-    methods = variants(names, vary) if vary else list(names)
-    renaming = labels_from(labels, [], list(map(pcfu.label, methods)))
+    candidates = expand_variants(specs, vary) if vary else list(specs)
+    candidate_labels = [pcfu.label(candidate) for candidate in candidates]
+    labels = parse_labels(label_texts, subjects=[], methods=candidate_labels)
+
     with checkpoints_in(out, "fit") as checkpoints:
-        result = fit_map(methods, checkpoints=checkpoints, **with_points(options))
+        result = fit_map(
+            candidates,
+            rtol=rtol,
+            regions=regions,
+            checkpoints=checkpoints,
+            **read_measure_arguments(options),
+        )
     result.fresh.save(out / "fresh.npz")
     result.write(out)
     click.echo(result.report())
-    save_figure(
-        result.figure(plane, labels=renaming, colours=colours, timeout=options["timeout"]),
-        out / "regions",
-    )
-    click.echo(
-        f"Wrote {out / 'rule.c'}, and rule.f90, rule.py and regions.png beside it\n{result.verdict()}"
-    )
+
+    figure = result.figure(plane, labels=labels, colours=colours, timeout=options["timeout"])
+    save_figure(figure, out / "regions")
+    click.echo(f"Wrote {out / 'rule.c'}, and rule.f90, rule.py and regions.png beside it")
+    click.echo(result.verdict())
     if not result:
         raise SystemExit(1)

@@ -2,54 +2,70 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import click
 
 from pcfu.cli.options import FormCommand
 from pcfu.plugins.specs import parse
 
-from ..figures.maps import KINDS, USUAL_KINDS, draw_map, is_one_colour
+from ..figures.maps import DEFAULT_KINDS, KINDS, draw_map, is_one_colour
 from ..figures.style import save_figure
 from ..map import measure
 from ..measuring.measure import checkpoints_in
 from ..measuring.programs import Program
 from ..measuring.runs import Run
-from .options import (
-    out_option,
-    stem_of,
-    with_points,
+from .options import MeasureOptions, out_option, read_measure_arguments
+from .studies import (
+    check_before_measuring,
+    collect_subjects,
+    load_runs,
+    make_stem,
+    parse_run_labels,
+    print_table,
+    study_options,
 )
-from .studies import check_before_measuring, load_and_tabulate, study_options, subjects_by_stem
 from .style_options import plane_option
+from .variants import Sweeps
+
+DEFAULT_SPECS = ("adaptive",)
+WORST_POINTS = 5  # are printed in all, but at least one for each run
+KINDS_THAT_NEED_METHODS = "oracle", "regions"  # so a program is left out of them
 
 
 @click.command("map", cls=FormCommand)
-@click.argument("names", nargs=-1, metavar="[SPEC]...")
+@click.argument("specs", nargs=-1, metavar="[SPEC]...")
 @out_option("pcfu-maps")
 @click.option(
     "--kind",
     "kinds",
     metavar="NAME",
     multiple=True,
-    help=f"{', '.join(KINDS)}, or any column, such as work or condition.  [default: the first {len(USUAL_KINDS)}]",
+    help=(
+        f"{', '.join(KINDS)}, or any column, such as work or condition.  "
+        f"[default: the first {len(DEFAULT_KINDS)}]"
+    ),
 )
 @plane_option
 @study_options
 def map_(
-    names: tuple[str, ...],
-    programs: tuple[str, ...],
+    specs: tuple[str, ...],
     out: Path,
     kinds: tuple[str, ...],
     plane: str | None,
-    vary: Any,
+    programs: tuple[str, ...],
+    vary: Sweeps,
+    beyond_predicate: bool,
+    methods: list[str] | None,
+    rtol: float,
     redraw: bool,
-    labels: tuple[str, ...],
+    label_texts: tuple[str, ...],
     colours: dict[str, str],
     columns: list[str] | None,
-    **options: Any,
+    **options: Unpack[MeasureOptions],
 ) -> None:
-    """Map where methods, strategies or programs fail, and why. Several are drawn as panels on shared scales.
+    """Map where methods, strategies or programs fail, and why. Several are drawn as panels on
+    shared scales.
 
     \b
     Examples:
@@ -59,41 +75,79 @@ def map_(
       pcfu map region-map --kind oracle --kind regions --rtol 1e-10
       pcfu map as-printed --program ./a.out --radius 0:8
     """
-    names = names or ("adaptive",) * (not programs)
-    subjects, options = subjects_by_stem(names, vary, programs), with_points(options)
+    if not specs and not programs:
+        specs = DEFAULT_SPECS
+    subjects = collect_subjects(specs, vary, programs)
+    arguments = read_measure_arguments(options)
+
     if not redraw:
-        check_before_measuring(subjects.values(), options["methods"], labels)
-        with checkpoints_in(out, f"map-{' '.join([*names, *programs])}") as checkpoints:
-            for stem, what in subjects.items():
-                oracle = "oracle" in kinds and not isinstance(what, Program)
-                measure(what, checkpoints=checkpoints, oracle=oracle, **options).save(
-                    out / f"{stem}.npz"
+        check_before_measuring(subjects.values(), methods, label_texts)
+        job = "map-" + " ".join([*specs, *programs])
+        with checkpoints_in(out, job) as checkpoints:
+            for stem, subject in subjects.items():
+                run = measure(
+                    subject,
+                    methods=methods,
+                    beyond_predicate=beyond_predicate,
+                    rtol=rtol,
+                    oracle="oracle" in kinds and not isinstance(subject, Program),
+                    checkpoints=checkpoints,
+                    **arguments,
                 )
-    runs, renaming = load_and_tabulate(out, subjects, labels, columns)
-    for heading, command in (("Worst points:", "eval"), ("To see why:", "explain")):
-        worst = [line for run in runs for line in run.worst(5 // len(runs) or 1, command)]
-        click.echo(
-            "\n".join(
-                [heading, *(x if command == "eval" else x.rpartition("  #")[0] for x in worst), ""]
-            )
-        )
-    title = stem_of("+".join([*(str(parse(name)) for name in names), *programs]))
-    for kind in kinds or _telling_kinds(runs):
-        drawn = [
-            run
-            for run in runs
-            if kind not in ("oracle", "regions") or run.info["subject"]["methods"]
-        ]
-        stem = "-".join([title, *vary, stem_of(kind)])
-        save_figure(draw_map(drawn, kind, plane, labels=renaming, colours=colours), out / stem)
-        click.echo(f"Wrote {out / stem}.png")
+                run.save(out / f"{stem}.npz")
+
+    runs = load_runs(out, stems=subjects)
+    labels = parse_run_labels(label_texts, runs)
+    print_table(runs, columns, labels)
+    _print_worst_points(runs)
+
+    study_name = _name_study(specs, programs, vary)
+    for kind in kinds or _choose_kinds(runs):
+        figure = draw_map(_select_runs(runs, kind), kind, plane, labels=labels, colours=colours)
+        path = out / f"{study_name}-{make_stem(kind)}"
+        save_figure(figure, path)
+        click.echo(f"Wrote {path}.png")
 
 
-def _telling_kinds(runs: Sequence[Run]) -> list[str]:
-    """Leave out a row of panels that are each one colour, and those of estimates where there are none."""
-    is_foreign = not any(run.info["subject"]["methods"] for run in runs)
-    is_blank = {
-        "estimate": is_foreign,
-        "method": is_foreign or (len(runs) > 1 and all(is_one_colour(x, "method") for x in runs)),
-    }
-    return [kind for kind in USUAL_KINDS if not is_blank.get(kind)]
+def _print_worst_points(runs: Sequence[Run]) -> None:
+    """Print them as `pcfu eval` commands, and again as `pcfu explain` commands."""
+    count = max(WORST_POINTS // len(runs), 1)
+    click.echo("Worst points:")
+    for run in runs:
+        for line in run.worst(count, "eval"):
+            click.echo(line)
+    click.echo()
+
+    click.echo("To see why:")
+    for run in runs:
+        for line in run.worst(count, "explain"):
+            command, _, _ = line.rpartition("  #")  # the remark on its error is printed above
+            click.echo(command)
+    click.echo()
+
+
+def _name_study(specs: Sequence[str], programs: Sequence[str], vary: Sweeps) -> str:
+    """Return how the figures' file names begin, such as `poincare+maclaurin-terms`."""
+    normalized_specs = [str(parse(spec)) for spec in specs]
+    subjects = make_stem("+".join([*normalized_specs, *programs]))
+    return "-".join([subjects, *vary])
+
+
+def _choose_kinds(runs: Sequence[Run]) -> list[str]:
+    """Return the default kinds of map, without those that would show nothing."""
+    blank = set()
+    if not any(_has_methods(run) for run in runs):  # programs give values, and nothing else
+        blank.update(["estimate", "method"])
+    if len(runs) > 1 and all(is_one_colour(run) for run in runs):
+        blank.add("method")
+    return [kind for kind in DEFAULT_KINDS if kind not in blank]
+
+
+def _select_runs(runs: Sequence[Run], kind: str) -> Sequence[Run]:
+    if kind in KINDS_THAT_NEED_METHODS:
+        return [run for run in runs if _has_methods(run)]
+    return runs
+
+
+def _has_methods(run: Run) -> bool:
+    return bool(run.info["subject"]["methods"])

@@ -1,68 +1,95 @@
-"""The options of the harness's commands, and what they stand for."""
+"""The options that say what a command measures, at which points, and in which processes.
 
-import hashlib
-import re
-from collections.abc import Sequence
-from dataclasses import fields
+Click passes each option as a keyword. A command names those that it uses itself, and takes the
+shared ones as `**options`. The TypedDicts here list these, and the `read_` functions turn them
+into arguments for the harness.
+"""
+
 from pathlib import Path
-from typing import Any
+from typing import BinaryIO
 
 import click
 import numpy as np
 
 from pcfu.cli.options import Decorator, form_options, rtol_option, timeout_option, together
 from pcfu.cli.points import read_points
+from pcfu.contracts import Array
 from pcfu.functions import function_named
-from pcfu.plugins.registry import get_registry, label
-from pcfu.plugins.specs import Spec, parse, parse_values
 
 from ..map import POINTS
-from ..measuring.sampling import MOST_POINTS, SPACINGS, Box, refuse_absurd
-from ..measuring.settings import MOST_VARIANTS, combinations, settings_of, variant_of
-from ..reproduce.claims import GOAL
+from ..measuring.sampling import MOST_POINTS, SPACINGS, At, Box, refuse_absurd
+from ..measuring.subjects import FormOptions
+from ..reproduce import GOAL
 from .style_options import plane_option
+from .variants import vary_option
 
-LONGEST_STEM = 100  # characters of a file's name
+Range = tuple[float, float]
 
 
-def _range(text: str) -> tuple[float, float]:
+class BoxAndFormOptions(FormOptions):
+    """From `subject_options`: the form, and the fields of a `Box`, which are None if not given."""
+
+    a: Range | None
+    a_im: Range | None
+    radius: Range | None
+    angle: Range | None
+    x: Range | None
+    y: Range | None
+    spacing: str | None
+
+
+class MeasureOptions(BoxAndFormOptions):
+    """Those, and the options from `input_option`, `sample_options` and `worker_options`."""
+
+    source: BinaryIO | None
+    points: int
+    seed: int
+    workers: int | None
+    scheduler: str | None
+    timeout: float | None
+
+
+class MeasureArguments(FormOptions):
+    """The keywords that `measure`, `compare`, `tune` and `fit` have in common."""
+
+    box: Box | None
+    at: At | None
+    points: int
+    seed: int
+    workers: int | None
+    scheduler: str | None
+    timeout: float | None
+
+
+def _parse_range(text: str) -> Range:
+    """Read LOW:HIGH, or one number for both."""
     low, colon, high = text.partition(":")
-    return float(low), float(high if colon else low)
+    if not colon:
+        high = low
+    return float(low), float(high)
 
 
-def _count(text: str) -> int:
-    if not (1 <= float(text) <= MOST_POINTS and float(text).is_integer()):
+def _parse_count(text: str) -> int:
+    count = float(text)  # so that it may be written as 1e5
+    if not (1 <= count <= MOST_POINTS and count.is_integer()):
         raise click.BadParameter(
             f"the number of points must be whole, and from 1 to the limit of {MOST_POINTS:,}"
         )
-    return int(float(text))
+    return int(count)
 
 
-def _sweeps(
-    context: click.Context, parameter: click.Parameter, texts: tuple[str, ...]
-) -> dict[str, list[Any]]:
-    sweeps = {}
-    for text in texts:
-        name, _, values = text.partition("=")
-        name = name.strip().replace("-", "_")
-        if (
-            not (all(part.isidentifier() for part in name.split(".")) and values.strip())
-            or name in sweeps
-        ):
-            raise click.BadParameter(
-                f"{text!r} must look like terms=4,8,12 or outer.terms=20,30, with each name once"
-            )
-        sweeps[name] = parse_values(values)
-    return sweeps
+def _range_option(name: str, help: str) -> Decorator:
+    return click.option(name, type=_parse_range, metavar="LOW:HIGH", help=help)
 
 
-def sample_options(points: int | None) -> Decorator:
+def sample_options(default_points: int | None) -> Decorator:
+    """Return --points and --seed."""
     return together(
         click.option(
             "--points",
-            type=_count,
+            type=_parse_count,
             metavar="N",
-            default=points,
+            default=default_points,
             show_default=True,
             help="Such as 1e5.",
         ),
@@ -71,9 +98,13 @@ def sample_options(points: int | None) -> Decorator:
 
 
 def out_option(default: str) -> Decorator:
-    folder = click.Path(file_okay=False, path_type=Path)
+    """Return --out, for a folder."""
     return click.option(
-        "--out", type=folder, default=default, show_default=True, help="The folder to write to."
+        "--out",
+        type=click.Path(file_okay=False, path_type=Path),
+        default=default,
+        show_default=True,
+        help="The folder to write to.",
     )
 
 
@@ -82,31 +113,23 @@ worker_options = together(
     click.option("--scheduler", metavar="ADDRESS", help="Send the chunks to this Dask cluster."),
     timeout_option,
 )
+
 redraw_option = click.option(
     "--redraw", is_flag=True, help="Measure nothing: draw the runs that are saved in --out."
 )
+
 input_option = click.option(
     "--input", "source", type=click.File("rb"), help="A table of points, in place of a box."
 )
-vary_option = click.option(
-    "--vary",
-    metavar="NAME=V1,V2,…",
-    multiple=True,
-    callback=_sweeps,
-    help="Sweep a parameter. Repeat it for a grid.",
-)
+
+# The keys of BoxAndFormOptions, and `methods`.
 subject_options = together(
-    *(
-        click.option(name, type=_range, metavar="LOW:HIGH", help=text)
-        for name, text in {
-            "--a": "Re a. One number fixes it.  [default: -30:30]",
-            "--a-im": "Im a.  [default: 0]",
-            "--radius": "|z|.  [default: 0:30]",
-            "--angle": "arg z in degrees.  [default: -180:180]",
-            "--x": "Re z, in place of radius and angle.",
-            "--y": "Im z, likewise.",
-        }.items()
-    ),
+    _range_option("--a", help="Re a. One number fixes it.  [default: -30:30]"),
+    _range_option("--a-im", help="Im a.  [default: 0]"),
+    _range_option("--radius", help="|z|.  [default: 0:30]"),
+    _range_option("--angle", help="arg z in degrees.  [default: -180:180]"),
+    _range_option("--x", help="Re z, in place of radius and angle."),
+    _range_option("--y", help="Im z, likewise."),
     click.option(
         "--spacing",
         type=click.Choice(SPACINGS),
@@ -115,65 +138,7 @@ subject_options = together(
     form_options,
 )
 
-
-def box_from(options: dict[str, Any]) -> Box | None:
-    """Take the box's options out of the rest."""
-    given = {
-        field.name: value for field in fields(Box) if (value := options.pop(field.name)) is not None
-    }
-    if given.keys() & {"x", "y"} and given.keys() & {"radius", "angle"}:
-        raise click.UsageError("give z either by --radius and --angle, or by --x and --y")
-    if given and options.get("source"):
-        raise click.UsageError("give either a box or --input")
-    if not (given.keys() & {"x", "y", "radius", "angle"} or options.get("source")):
-        given = {**function_named(options["function"]).box, **given}
-    return Box(**given) if given else None
-
-
-def with_points(options: dict[str, Any]) -> dict[str, Any]:
-    """Return the options as `measure` takes them."""
-    box, source, at = box_from(options), options.pop("source"), None
-    if source:
-        batches = []
-        for batch in read_points(source, options["function"]):
-            batches.append(batch)
-            refuse_absurd(sum(len(a) for a, _ in batches))
-        if not batches:
-            raise ValueError("no points found")
-        at = tuple(map(np.concatenate, zip(*batches, strict=True)))
-    return options | {"box": box, "at": at}
-
-
-def variants(texts: Sequence[str], sweeps: dict[str, list[Any]]) -> list[str]:
-    """Return a spec for each combination of values. Among several subjects, one that lacks a parameter ignores it."""
-    known, found = get_registry(), []
-    plugins = {
-        str(spec): known.find(known.kind_of(spec), spec) for spec in map(parse, texts) if sweeps
-    }
-    takers = {
-        path: [x for x in plugins if path in settings_of(plugins[x])] or list(plugins)
-        for path in sweeps
-    }
-    for spec in map(parse, texts):
-        for settings in combinations(
-            {path: values for path, values in sweeps.items() if str(spec) in takers[path]}
-        ):
-            is_flat = not any("." in path for path in settings)
-            flat = Spec(spec.name, spec.parameters | settings)
-            found.append(str(flat) if is_flat else label(variant_of(plugins[str(spec)], settings)))
-    if len(found) > MOST_VARIANTS:
-        raise click.UsageError(f"a sweep may have at most {MOST_VARIANTS} variants")
-    return list(dict.fromkeys(found))
-
-
-def stem_of(spec: str, is_unique: bool = False) -> str:
-    """Return a file name for a spec, which for a bare name is that name."""
-    stem = re.sub(r"[^\w.=+-]+", "_", spec).lstrip("._").rstrip("_")
-    if len(stem) <= LONGEST_STEM and spec.count("(") + spec.count("[") <= 1 and not is_unique:
-        return stem
-    return f"{stem[:LONGEST_STEM]}_{hashlib.sha256(spec.encode(errors='replace')).hexdigest()[:6]}"
-
-
+# For `tune` and `fit`: the keys of MeasureOptions, and `vary`, `plane`, `methods` and `rtol`.
 search_options = together(
     vary_option,
     plane_option,
@@ -183,3 +148,69 @@ search_options = together(
     sample_options(POINTS),
     worker_options,
 )
+
+
+def read_form(options: FormOptions) -> FormOptions:
+    """Return the options that say what is computed, without any others."""
+    return FormOptions(
+        function=options["function"],
+        derivative=options["derivative"],
+        scale=options["scale"],
+        log=options["log"],
+    )
+
+
+def read_box(options: BoxAndFormOptions, *, has_input: bool = False) -> Box | None:
+    """Return the box that the options describe, or None to leave it to the harness."""
+    fields = {
+        "a": options["a"],
+        "a_im": options["a_im"],
+        "radius": options["radius"],
+        "angle": options["angle"],
+        "x": options["x"],
+        "y": options["y"],
+        "spacing": options["spacing"],
+    }
+    given = {name: value for name, value in fields.items() if value is not None}
+    is_polar = "radius" in given or "angle" in given
+    is_rectangular = "x" in given or "y" in given
+    if is_polar and is_rectangular:
+        raise click.UsageError("give z either by --radius and --angle, or by --x and --y")
+    if has_input:
+        if given:
+            raise click.UsageError("give either a box or --input")
+        return None
+
+    # A function may have a box of its own, such as the real axis for W. It holds unless z is given.
+    defaults = {} if is_polar or is_rectangular else function_named(options["function"]).box
+    arguments = {**defaults, **given}
+    return Box(**arguments) if arguments else None
+
+
+def read_measure_arguments(options: MeasureOptions) -> MeasureArguments:
+    """Return the options as `measure` takes them. This reads the file of --input, if any."""
+    source = options["source"]
+    return {
+        "box": read_box(options, has_input=source is not None),
+        "at": None if source is None else _read_all_points(source, options["function"]),
+        "points": options["points"],
+        "seed": options["seed"],
+        "workers": options["workers"],
+        "scheduler": options["scheduler"],
+        "timeout": options["timeout"],
+        **read_form(options),
+    }
+
+
+def _read_all_points(source: BinaryIO, function: str) -> tuple[Array, Array]:
+    orders = []
+    arguments = []
+    count = 0
+    for a, z in read_points(source, function):
+        orders.append(a)
+        arguments.append(z)
+        count += len(a)
+        refuse_absurd(count)  # before a huge file has been read to its end
+    if not orders:
+        raise ValueError("no points found")
+    return np.concatenate(orders), np.concatenate(arguments)

@@ -1,17 +1,24 @@
 """`pcfu reference`."""
 
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import click
 
 from pcfu.cli.options import FormCommand
 
 from ..measuring.sampling import Sample
-from ..measuring.subjects import PLAIN_FORM
 from ..measuring.workers import Workers
 from ..reference import write_vectors
-from .options import input_option, sample_options, subject_options, with_points, worker_options
+from .options import (
+    MeasureOptions,
+    input_option,
+    read_form,
+    read_measure_arguments,
+    sample_options,
+    subject_options,
+    worker_options,
+)
 
 
 @click.command(cls=FormCommand)
@@ -23,9 +30,9 @@ from .options import input_option, sample_options, subject_options, with_points,
 )
 @subject_options
 @input_option
-@sample_options(1000)
+@sample_options(default_points=1000)
 @worker_options
-def reference(out: Path, **options: Any) -> None:
+def reference(out: Path, methods: list[str] | None, **options: Unpack[MeasureOptions]) -> None:
     """Write test vectors: points, and their values as certified decimals of 20 digits.
 
     \b
@@ -34,13 +41,20 @@ def reference(out: Path, **options: Any) -> None:
       pcfu reference --out d.csv --function D --derivative --x -10:10
       pcfu reference --out mine.csv --input points.csv
     """
-    if options["methods"]:
+    if methods:
         raise click.UsageError("the values are Arb's, so there are no methods to choose")
-    options = with_points(options)
-    sample = Sample.of(*(options[key] for key in ("box", "points", "seed", "at", "function")))
-    pool = Workers(options["workers"], options["scheduler"])
-    if lacking := write_vectors(out, sample, {key: options[key] for key in PLAIN_FORM}, pool):
-        click.echo(
-            f"warning: Arb certified no value at {lacking:,} points, whose rows have nan", err=True
-        )
+    arguments = read_measure_arguments(options)
+    sample = Sample.of(
+        box=arguments["box"],
+        points=arguments["points"],
+        seed=arguments["seed"],
+        at=arguments["at"],
+        function=arguments["function"],
+    )
+    pool = Workers(arguments["workers"], arguments["scheduler"])
+
+    uncertified = write_vectors(out, sample, {**read_form(options)}, pool)
+    if uncertified:
+        warning = f"warning: Arb certified no value at {uncertified:,} points, whose rows have nan"
+        click.echo(warning, err=True)
     click.echo(f"Wrote {len(sample.z):,} points to {out}")

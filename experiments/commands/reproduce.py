@@ -1,23 +1,30 @@
 """`pcfu reproduce`."""
 
 from pathlib import Path
-from typing import Any
 
 import click
 
-from ..reproduce import reproduction
+from ..reproduce import FULL_POINTS, QUICK_POINTS, Reproduction
+from ..reproduce import reproduce as reproduce_paper
 from .options import out_option, redraw_option, sample_options, worker_options
 
 
 @click.command()
 @out_option("pcfu-report")
-@click.option(
-    "--quick", is_flag=True, help=f"Use {reproduction.QUICK_POINTS:,} points, not a million."
-)
-@sample_options(None)
+@click.option("--quick", is_flag=True, help=f"Use {QUICK_POINTS:,} points, not a million.")
+@sample_options(default_points=None)
 @worker_options
 @redraw_option
-def reproduce(out: Path, quick: bool, points: int | None, redraw: bool, **options: Any) -> None:
+def reproduce(
+    out: Path,
+    quick: bool,
+    points: int | None,
+    seed: int,
+    workers: int | None,
+    scheduler: str | None,
+    timeout: float | None,
+    redraw: bool,
+) -> None:
     """Reproduce the paper's figures and claims. Each single method gets a tenth of the points.
 
     \b
@@ -25,10 +32,14 @@ def reproduce(out: Path, quick: bool, points: int | None, redraw: bool, **option
       pcfu reproduce --quick --out report
       pcfu reproduce --out report --scheduler tcp://127.0.0.1:8786
     """
+    if points is None:
+        points = QUICK_POINTS if quick else FULL_POINTS
     if redraw:
-        result = reproduction.Reproduction.load(out)
+        result = Reproduction.load(out)
         result.write(out)
     else:
-        points = points or (reproduction.QUICK_POINTS if quick else reproduction.FULL_POINTS)
-        result = reproduction.reproduce(out, points=points, **options)
-    click.echo(f"{result}\nWrote {out / 'report.html'}")
+        result = reproduce_paper(
+            out, points=points, seed=seed, workers=workers, scheduler=scheduler, timeout=timeout
+        )
+    click.echo(result)
+    click.echo(f"Wrote {out / 'report.html'}")

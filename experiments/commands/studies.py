@@ -1,8 +1,13 @@
-"""What `pcfu map` and `pcfu compare` share: their options, their subjects and their table."""
+"""What `pcfu map` and `pcfu compare` share: their options, subjects, files and table.
 
-from collections.abc import Iterable, Sequence
+Both save a run for each subject, and make all their output from the saved files. That is how
+--redraw can give the same output without measuring.
+"""
+
+import hashlib
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import click
 
@@ -14,18 +19,13 @@ from ..measuring.external import resolve_subject
 from ..measuring.programs import Program
 from ..measuring.runs import Run
 from ..measuring.subjects import PluginSubject
-from ..tables import strays_report, table
-from .options import (
-    input_option,
-    redraw_option,
-    sample_options,
-    stem_of,
-    subject_options,
-    variants,
-    vary_option,
-    worker_options,
-)
-from .style_options import columns_option, labels_from, style_options
+from ..tables import describe_strays, table
+from .options import input_option, redraw_option, sample_options, subject_options, worker_options
+from .style_options import columns_option, parse_labels, style_options
+from .variants import Sweeps, expand_variants, vary_option
+
+LONGEST_STEM = 100  # characters of a file's name, not counting its hash
+HASH_LENGTH = 6  # hexadecimal digits
 
 study_options = together(
     click.option(
@@ -48,41 +48,67 @@ study_options = together(
 )
 
 
-def subjects_by_stem(names: Sequence[str], vary: Any, programs: Sequence[str]) -> dict[str, Any]:
-    """Return specs and programs, by the stems of their files."""
-    if vary and not names:
+def make_stem(text: str, *, with_hash: bool = False) -> str:
+    """Return a file name, without a suffix, for a spec or a command.
+
+    `poincare` stays as it is, and `poincare(terms=20)` becomes `poincare_terms=20`. A long or a
+    nested spec also gets a hash, since two of them could otherwise end up with the same stem.
+    """
+    stem = re.sub(r"[^\w.=+-]+", "_", text).lstrip("._").rstrip("_")
+    is_nested = text.count("(") + text.count("[") > 1
+    if not (with_hash or is_nested or len(stem) > LONGEST_STEM):
+        return stem
+    digest = hashlib.sha256(text.encode(errors="replace")).hexdigest()
+    return f"{stem[:LONGEST_STEM]}_{digest[:HASH_LENGTH]}"
+
+
+def collect_subjects(
+    specs: Sequence[str], vary: Sweeps, programs: Sequence[str]
+) -> dict[str, str | Program]:
+    """Return each variant's spec and each program, by the stem of the file for its run."""
+    if vary and not specs:
         raise click.UsageError("--vary needs a method or a strategy")
-    specs = {stem_of(spec): spec for spec in variants(names, vary)}
-    return specs | {
-        f"program-{stem_of(command, is_unique=True)}": Program(command) for command in programs
-    }
+    subjects: dict[str, str | Program] = {}
+    for spec in expand_variants(specs, vary):
+        subjects[make_stem(spec)] = spec
+    for command in programs:
+        subjects[f"program-{make_stem(command, with_hash=True)}"] = Program(command)
+    return subjects
 
 
-def check_before_measuring(subjects: Iterable[Any], methods: Any, labels: Sequence[str]) -> None:
+def check_before_measuring(
+    subjects: Iterable[str | Program], methods: list[str] | None, label_texts: Sequence[str]
+) -> None:
     """Report a bad spec, or a label too many, before any long work."""
     resolved = distinctly_labelled([resolve_subject(what, methods=methods) for what in subjects])
-    plugins = [subject.adapter() for subject in resolved if isinstance(subject, PluginSubject)]
-    names = {
-        method.label for plugin in plugins for method in (*plugin.methods, *plugin.all_methods())
-    }
-    labels_from(labels, [subject.label for subject in resolved], names)
+    method_labels: set[str] = set()
+    for subject in resolved:
+        if isinstance(subject, PluginSubject):
+            adapter = subject.adapter()
+            method_labels.update(method.label for method in adapter.methods)
+            method_labels.update(method.label for method in adapter.all_methods())
+    subject_labels = [subject.label for subject in resolved]
+    parse_labels(label_texts, subjects=subject_labels, methods=method_labels)
 
 
-def load_and_tabulate(
-    out: Path, stems: Any, labels: Sequence[str], columns: Any
-) -> tuple[list[Run], dict[str, str]]:
-    """Load the saved runs, and print their table. Return the user's labels too."""
-    runs = [Run.load(out / f"{stem}.npz") for stem in stems]
-    methods = {
-        name
-        for run in runs
-        for name in (*run.info["method_names"], *run.info["subject"]["methods"])
-    }
-    renaming = labels_from(labels, [run.label for run in runs], methods)
-    strays = [line for run in runs for line in strays_report(run)]
-    click.echo(
-        "\n".join(
-            [table(runs, columns=columns, labels=renaming), "", *strays, *[""] * bool(strays)]
-        )
-    )
-    return runs, renaming
+def load_runs(out: Path, stems: Iterable[str]) -> list[Run]:
+    return [Run.load(out / f"{stem}.npz") for stem in stems]
+
+
+def parse_run_labels(label_texts: Sequence[str], runs: Sequence[Run]) -> dict[str, str]:
+    """Return the user's new names for these runs and their methods."""
+    methods: set[str] = set()
+    for run in runs:
+        methods.update(run.info["method_names"])
+        methods.update(run.info["subject"]["methods"])
+    return parse_labels(label_texts, subjects=[run.label for run in runs], methods=methods)
+
+
+def print_table(
+    runs: Sequence[Run], columns: Sequence[str] | None, labels: Mapping[str, str]
+) -> None:
+    """Print the table, and then a paragraph on any points that left their region."""
+    click.echo(table(runs, columns=columns, labels=labels) + "\n")
+    strays = [line for run in runs for line in describe_strays(run)]
+    if strays:
+        click.echo("\n".join(strays) + "\n")

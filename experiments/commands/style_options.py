@@ -1,7 +1,6 @@
 """The options that say how figures and tables look."""
 
 from collections.abc import Collection, Sequence
-from itertools import accumulate
 
 import click
 from matplotlib.colors import is_color_like
@@ -9,38 +8,43 @@ from matplotlib.colors import is_color_like
 from pcfu.cli.options import together
 
 from ..figures.planes import PLANES
-from ..tables import checked_columns
+from ..tables import parse_column_names
 
 
-def _split(text: str) -> tuple[str, str]:
-    """Part NAME=TEXT at the first = outside brackets, since a name may be a spec."""
-    depths = accumulate((c in "([") - (c in ")]") for c in text)
-    at = next(
-        (
-            i
-            for i, (c, depth) in enumerate(zip(text, depths, strict=True))
-            if c == "=" and not depth
-        ),
-        None,
-    )
-    return ("", text) if at is None else (text[:at].strip(), text[at + 1 :])
+def _split_assignment(text: str) -> tuple[str, str]:
+    """Return NAME and TEXT of NAME=TEXT. The name is "" if there is none.
+
+    A name may be a spec, such as `poincare(terms=20)`, so an = within brackets does not count.
+    """
+    depth = 0
+    for i, character in enumerate(text):
+        if character in "([":
+            depth += 1
+        elif character in ")]":
+            depth -= 1
+        elif character == "=" and depth == 0:
+            return text[:i].strip(), text[i + 1 :]
+    return "", text
 
 
-def _colours(
+def _parse_colours(
     context: click.Context, parameter: click.Parameter, texts: tuple[str, ...]
 ) -> dict[str, str]:
-    for name, colour in map(_split, texts):
+    colours = {}
+    for text in texts:
+        name, colour = _split_assignment(text)
         if not (name and is_color_like(colour)):
             raise click.BadParameter(
                 f"{name}={colour} must look like poincare=navy, or like poincare=#1F5FA8"
             )
-    return dict(map(_split, texts))
+        colours[name] = colour
+    return colours
 
 
-def _columns(
+def _parse_columns(
     context: click.Context, parameter: click.Parameter, text: str | None
 ) -> list[str] | None:
-    return checked_columns(text.split(",")) if text else None
+    return parse_column_names(text.split(",")) if text else None
 
 
 plane_option = click.option(
@@ -48,10 +52,11 @@ plane_option = click.option(
     type=click.Choice(PLANES),
     help="(|z|, a), the z plane, the a plane or (arg z, a).  [default: by the box]",
 )
+
 style_options = together(
     click.option(
         "--label",
-        "labels",
+        "label_texts",
         metavar="[NAME=]TEXT",
         multiple=True,
         help="Rename a method, or the next subject.",
@@ -62,33 +67,40 @@ style_options = together(
         "colours",
         metavar="NAME=COLOUR",
         multiple=True,
-        callback=_colours,
+        callback=_parse_colours,
         help="May be repeated.",
     ),
 )
+
 columns_option = click.option(
     "--columns",
     metavar="NAME,NAME,…",
-    callback=_columns,
+    callback=_parse_columns,
     help="Of the tables, as the CSV names them.",
 )
 
 
-def labels_from(
-    texts: Sequence[str], subjects: Sequence[str], methods: Collection[str]
+def parse_labels(
+    texts: Sequence[str], *, subjects: Sequence[str], methods: Collection[str]
 ) -> dict[str, str]:
-    """Read NAME=TEXT for a subject or a method. Any other text is for the next subject that has no label yet."""
-    labels, bare = {}, []
+    """Return the new names that the --label options give, by the present ones.
+
+    NAME=TEXT renames a subject or a method. Any other text is for the next subject that has no
+    label yet.
+    """
+    labels = {}
+    bare_texts = []
     for text in texts:
-        name, rest = _split(text)
+        name, label = _split_assignment(text)
         if name and (name in subjects or name in methods):
-            labels[name] = rest
+            labels[name] = label
         else:
-            bare.append(text)
-    unnamed = [subject for subject in subjects if subject not in labels]
-    if len(bare) > len(unnamed):
-        extra = bare[len(unnamed)]
+            bare_texts.append(text)
+
+    unlabelled = [subject for subject in subjects if subject not in labels]
+    if len(bare_texts) > len(unlabelled):
+        first_extra = bare_texts[len(unlabelled)]
         raise click.UsageError(
-            f"--label {extra!r} names no method, and every subject has its label already"
+            f"--label {first_extra!r} names no method, and every subject has its label already"
         )
-    return labels | dict(zip(unnamed, bare, strict=False))
+    return labels | dict(zip(unlabelled, bare_texts, strict=False))

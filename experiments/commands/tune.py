@@ -1,7 +1,7 @@
 """`pcfu tune`."""
 
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import click
 
@@ -11,20 +11,27 @@ from ..figures.style import save_figure
 from ..measuring.measure import checkpoints_in
 from ..tune.borders import Tuning
 from ..tune.borders import tune as tune_plugin
-from .options import (
-    out_option,
-    search_options,
-    with_points,
-)
+from .options import MeasureOptions, out_option, read_measure_arguments, search_options
+from .variants import Sweeps
 
 
 @click.command(cls=FormCommand)
-@click.argument("name", default="region-map", metavar="[SPEC]")
+@click.argument("spec", default="region-map", metavar="[SPEC]")
 @out_option("pcfu-tuning")
 @beyond_option
 @search_options
-def tune(name: str, out: Path, plane: str | None, **options: Any) -> None:
-    """Find the cheapest parameters with no true miss: those to --vary, or else a region map's borders.
+def tune(
+    spec: str,
+    out: Path,
+    beyond_predicate: bool,
+    vary: Sweeps,
+    plane: str | None,
+    methods: list[str] | None,
+    rtol: float,
+    **options: Unpack[MeasureOptions],
+) -> None:
+    """Find the cheapest parameters with no true miss: those to --vary, or else a region map's
+    borders.
 
     The last line is the spec. Exit 1 if none succeed.
 
@@ -35,14 +42,28 @@ def tune(name: str, out: Path, plane: str | None, **options: Any) -> None:
       pcfu tune my-strategy --vary radius=4,5,6 --vary outer.terms=20,30 --plugin my_strategy.py
     """
     with checkpoints_in(out, "tune") as checkpoints:
-        result = tune_plugin(name, checkpoints=checkpoints, **with_points(options))
+        result = tune_plugin(
+            spec,
+            vary=vary,
+            methods=methods,
+            beyond_predicate=beyond_predicate,
+            rtol=rtol,
+            checkpoints=checkpoints,
+            **read_measure_arguments(options),
+        )
+
     result.tuned.save(out / "tuned.npz")
-    if isinstance(result, Tuning):
+    if isinstance(result, Tuning):  # of borders
         result.start.save(out / "start.npz")
+        kinds = ["method", "failures"]
+    else:  # a sweep over the values of --vary
+        kinds = ["failures"]
+
     click.echo(result.report())
-    for kind in ("method", "failures") if isinstance(result, Tuning) else ("failures",):
-        save_figure(result.figure(kind, plane), out / f"tune-{kind}")
-        click.echo(f"Wrote {out / f'tune-{kind}.png'}")
+    for kind in kinds:
+        path = out / f"tune-{kind}"
+        save_figure(result.figure(kind, plane), path)
+        click.echo(f"Wrote {path}.png")
     click.echo(result.verdict())
     if not result:
         raise SystemExit(1)
