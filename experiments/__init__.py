@@ -7,14 +7,14 @@ from .figures.curves import draw_comparison
 from .figures.maps import draw_map
 from .figures.regions import draw_regions
 from .fit import Fit, fit
-from .map import measure, true_error
+from .map import measure
 from .measuring.programs import Program
 from .measuring.runs import Outcome, Run
 from .measuring.sampling import Box
-from .reproduce.reproduction import Reproduction, reproduce
+from .reference import true_error
+from .reproduce import Reproduction, reproduce
 from .tables import table
-from .tune.borders import Tuning, tune
-from .tune.sweep import Sweep
+from .tune import Sweep, Tuning, tune
 
 __all__ = [
     "Box",

@@ -27,8 +27,8 @@ from pcfu import compat
 from pcfu.contracts import Array
 
 from .measuring.sampling import FIRST_QUADRANT, PAPER_BOX, Box
-from .measuring.timing import in_turns, seconds
-from .measuring.truth import certified
+from .measuring.timing import time_call, time_in_turns
+from .measuring.truth import certify
 
 REAL_BOX = Box(x=(-30, 30))
 NEURON_BOX = Box(a=-0.5, a_im=(0, 100), x=(-10, 10))  # as in a neuron's transfer function
@@ -87,10 +87,10 @@ def _time_per_point(function: TimedFunction, *arrays: Array, **options: object) 
     """Return the microseconds for a point, in the quickest of repeated calls on the arrays."""
     call = partial(function, *arrays, **options)
     with warnings.catch_warnings(action="ignore"):
-        first = seconds(call)  # it may have compiled, so it does not count towards SECONDS
-        repeats = [seconds(call)]
+        first = time_call(call)  # it may have compiled, so it does not count towards SECONDS
+        repeats = [time_call(call)]
         while sum(repeats) < SECONDS:
-            repeats.append(seconds(call))
+            repeats.append(time_call(call))
     return 1e6 * min(first, *repeats) / len(arrays[0])
 
 
@@ -118,7 +118,7 @@ def _time_beside_peer(
     with warnings.catch_warnings(action="ignore"):
         ours()  # both must be warm
         theirs()
-        our_times, their_times = in_turns([ours, theirs], SECONDS).T
+        our_times, their_times = time_in_turns([ours, theirs], SECONDS).T
     return BenchmarkRow(
         case,
         measured=1e6 * float(np.median(our_times)) / count,
@@ -153,7 +153,7 @@ def benchmark(
     real_order, x = _sample_real_box(points, seed)
 
     pbdv_time = _time_per_point(pbdv, -real_order - 0.5, x)
-    arb_time = _time_per_scalar(certified, a, z, bits=53)
+    arb_time = _time_per_scalar(certify, a, z, bits=53)
     mpmath_time = _time_per_scalar(mpmath.pcfu, a, z)
     yield BenchmarkRow("scipy.special.pbdv, real box", pbdv_time, "µs")
     yield BenchmarkRow("mpmath.pcfu, paper's box", mpmath_time, "µs")
@@ -394,7 +394,7 @@ def _time_other_peers(points: int, seed: int) -> Iterator[BenchmarkRow]:
 
 
 def _time_zeros() -> BenchmarkRow:
-    least = min(seconds(lambda: pcfu.zeros(1.3, 80)) for _ in range(3))
+    least = min(time_call(lambda: pcfu.zeros(1.3, 80)) for _ in range(3))
     return BenchmarkRow("a thousand zeros", least, "s", target=Target("at most", 1))
 
 

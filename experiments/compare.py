@@ -25,7 +25,7 @@ from .measuring.sampling import At, Box, Sample
 from .measuring.subjects import PluginSubject, Subject, SubjectOptions, silence_warnings
 from .measuring.truth import Reference, cached_reference
 from .measuring.workers import Workers
-from .tables import unlike_ways
+from .tables import describe_unlike_timings
 
 RTOLS = (1e-3, 1e-6, 1e-9, 1e-12, 1e-13, 1e-14, 1e-15)  # at which subjects are timed
 
@@ -53,7 +53,7 @@ def compare(
     """
     refresh_kernels()  # the user may have edited a kernel since it was compiled
     resolved = [resolve_subject(what, timeout=timeout, **options) for what in subjects]
-    resolved = distinctly_labelled(resolved)
+    resolved = make_labels_distinct(resolved)
     pool = Workers(count=workers, scheduler=scheduler, timeout=timeout)
     sample = Sample.of(box, points, seed, at, function=options.get("function", "U"))
     runs = [measure_sample(subject, sample, pool, checkpoints, recurrence) for subject in resolved]
@@ -63,7 +63,7 @@ def compare(
     return runs
 
 
-def distinctly_labelled(subjects: Sequence[Subject]) -> list[Subject]:
+def make_labels_distinct(subjects: Sequence[Subject]) -> list[Subject]:
     """Return the subjects, with its position from 1 added to each label that occurred before."""
     seen = set()
     labelled = []
@@ -139,7 +139,7 @@ def add_costs(
         run.info["microseconds"] = at_own_rtol["microseconds"]
         run.info["way"] = at_own_rtol["way"]
         run.info["costs"] = costs
-    caution = unlike_ways({run.label: run.info["way"] for run in runs})
+    caution = describe_unlike_timings({run.label: run.info["way"] for run in runs})
     if caution:
         warnings.warn(caution, stacklevel=3)
 
@@ -167,7 +167,7 @@ def _measure_costs(
                 trials.append(_prepare_trial(variant, a, z, truth))
                 owners.append(index)
         calls = [trial.call for trial in trials]
-        turns = timing.in_turns(calls, budget=timing.TIMING_SECONDS * len(calls))
+        turns = timing.time_in_turns(calls, budget=timing.TIMING_SECONDS * len(calls))
 
     costs: list[list[Cost]] = [[] for _ in subjects]
     for index, trial, seconds in zip(owners, trials, turns.T, strict=True):
@@ -193,7 +193,7 @@ def _prepare_trial(subject: Subject, a: Array, z: Array, truth: Reference) -> _T
     p99 = np.nan
     if is_judged.any():
         p99 = float(np.quantile(errors[is_judged], 0.99, method="higher"))
-    return _Trial(call, rtol=subject.rtol, p99=p99, points=size, way=subject.way(a, z))
+    return _Trial(call, rtol=subject.rtol, p99=p99, points=size, way=subject.code_path(a, z))
 
 
 def _cost_of(trial: _Trial, seconds: Array) -> Cost:

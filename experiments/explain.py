@@ -15,7 +15,7 @@ from pcfu.internal import DEFAULT_STRATEGY, refresh_kernels
 from pcfu.isolation import run_isolated
 from pcfu.plugins.registry import get_registry
 
-from .labels import shortened
+from .labels import shorten_specs
 from .measuring.measure import measure_sample
 from .measuring.runs import Run
 from .measuring.sampling import Sample, own_points
@@ -114,7 +114,7 @@ class Explanation:
     def _format_choice(self) -> str:
         """Say which method the strategy took, and how that went."""
         run = self.run
-        (strategy,) = shortened([run.label])
+        (strategy,) = shorten_specs([run.label])
         if run.given_methods:
             choice = f"take {self._format_outcome()}" if run.answered[0] else "decline it"
             return f"given only these methods, {strategy} would {choice}"

@@ -66,10 +66,10 @@ def make_titles(runs: Sequence[Run], labels: Labels = None) -> list[str]:
     titles = [_spell_out_variant(run, runs) for run in runs]
     if len(set(titles)) != len(set(names)):  # the titles do not tell the same runs apart
         titles = names
-    return apply_labels(names, labels, defaults=shortened(titles))
+    return apply_labels(names, labels, defaults=shorten_specs(titles))
 
 
-def shortened(specs: Sequence[str]) -> list[str]:
+def shorten_specs(specs: Sequence[str]) -> list[str]:
     """Write each very long spec as `name(…)`, and number those that then look alike."""
     short_specs = [
         f"{_plugin_name(spec)}(…)" if len(spec) > LONGEST_SPEC else spec for spec in specs

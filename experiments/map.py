@@ -12,7 +12,6 @@ from .measuring.runs import Run
 from .measuring.sampling import At, Box, Sample
 from .measuring.subjects import PluginSubject, SubjectOptions
 from .measuring.workers import Workers
-from .reference import true_error as true_error
 
 POINTS = 20_000  # of a sample, by default
 

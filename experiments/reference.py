@@ -112,7 +112,7 @@ def _format_rows(form: FormOptions, a: Array, z: Array) -> str:
 def _format_value(a: complex, z: complex, form: FormOptions) -> str:
     """Return "re,im", doubling the precision until each part is certified on its own.
 
-    `truth.certified` would not do: it is accurate relative to the modulus, which may leave the
+    `truth.certify` would not do: it is accurate relative to the modulus, which may leave the
     smaller part without a right digit.
     """
     is_real = a.imag == 0 and z.imag == 0 and not is_logarithm(form)

@@ -5,7 +5,7 @@ import ast
 import pytest
 
 FIT = """
-from pcfu.experiments.fit.rounds import Fit, Timing
+from pcfu.experiments.fit.result import Fit, Timing
 from pcfu.experiments.fit.rule import Branch, Feature
 from pcfu.experiments import measure
 rule = Branch(Feature("abs-a"), 24.0, 0, Branch(Feature("z-root-a", tilt=-0.5), -3.0, 0, 1))

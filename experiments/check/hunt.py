@@ -14,7 +14,7 @@ from pcfu.contracts import Array
 from pcfu.functions import function_named
 
 from ..measuring.sampling import FIRST_QUADRANT, Box, default_box, unit_sample
-from ..measuring.screening import suspects
+from ..measuring.screening import find_suspects
 from ..measuring.subjects import PluginSubject, silence_warnings
 from .judge import Judge, make_points
 from .result import Check
@@ -157,7 +157,7 @@ class Hunt:
         """Let Arb judge the points at which a quick method disagrees, until a fault is certain."""
         if self.judge.breaches:
             return
-        for count, a, z in suspects(self.subject, box, most_points, seconds, self.rng):
+        for count, a, z in find_suspects(self.subject, box, most_points, seconds, self.rng):
             self.screened += count
             if not len(z):
                 continue

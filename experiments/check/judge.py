@@ -16,7 +16,8 @@ from pcfu.contracts import Array, Form
 from pcfu.functions import function_named
 from pcfu.internal import has_leaking_entry
 
-from ..measuring.subjects import PLAIN_FORM, PluginSubject, silence_warnings, site_of
+from ..measuring.forms import PLAIN_FORM
+from ..measuring.subjects import PluginSubject, silence_warnings, site_of
 from ..measuring.truth import reference
 from .result import Check
 
@@ -64,7 +65,7 @@ class Judge:
         for fault in faults[:MOST_FAULTS]:
             site = site_of(fault)
             if site not in self.breaches:
-                self.breaches[site] = subject.narrowed(fault, a, z)
+                self.breaches[site] = subject.locate_fault(fault, a, z)
 
         answered = np.flatnonzero(result.status != pcfu.Status.NO_METHOD)
         a, z = a[answered], z[answered]

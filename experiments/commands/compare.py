@@ -12,9 +12,9 @@ from pcfu.files import replacing
 from ..compare import compare as compare_subjects
 from ..figures.curves import draw_comparison
 from ..figures.style import save_figure
-from ..measuring.measure import checkpoints_in
+from ..measuring.checkpoints import checkpoints_in
 from ..measuring.runs import Run
-from ..tables import table, unlike_ways
+from ..tables import describe_unlike_timings, table
 from .options import MeasureOptions, out_option, read_measure_arguments
 from .studies import (
     check_before_measuring,
@@ -88,7 +88,7 @@ def compare(
 
 
 def _warn_of_unlike_timings(runs: Sequence[Run]) -> None:
-    caution = unlike_ways({run.label: run.info.get("way") for run in runs})
+    caution = describe_unlike_timings({run.label: run.info.get("way") for run in runs})
     if caution:
         click.echo(f"warning: {caution}", err=True)
 

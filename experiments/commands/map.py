@@ -12,7 +12,7 @@ from pcfu.plugins.specs import parse
 from ..figures.maps import DEFAULT_KINDS, KINDS, draw_map, is_one_colour
 from ..figures.style import save_figure
 from ..map import measure
-from ..measuring.measure import checkpoints_in
+from ..measuring.checkpoints import checkpoints_in
 from ..measuring.programs import Program
 from ..measuring.runs import Run
 from .options import MeasureOptions, out_option, read_measure_arguments

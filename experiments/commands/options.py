@@ -17,8 +17,8 @@ from pcfu.contracts import Array
 from pcfu.functions import function_named
 
 from ..map import POINTS
-from ..measuring.sampling import MOST_POINTS, SPACINGS, At, Box, refuse_absurd
-from ..measuring.subjects import FormOptions
+from ..measuring.forms import FormOptions
+from ..measuring.sampling import MOST_POINTS, SPACINGS, At, Box, check_point_count
 from ..reproduce import GOAL
 from .style_options import plane_option
 from .variants import vary_option
@@ -210,7 +210,7 @@ def _read_all_points(source: BinaryIO, function: str) -> tuple[Array, Array]:
         orders.append(a)
         arguments.append(z)
         count += len(a)
-        refuse_absurd(count)  # before a huge file has been read to its end
+        check_point_count(count)  # before a huge file has been read to its end
     if not orders:
         raise ValueError("no points found")
     return np.concatenate(orders), np.concatenate(arguments)

@@ -13,7 +13,7 @@ import click
 
 from pcfu.cli.options import beyond_option, rtol_option, together
 
-from ..compare import distinctly_labelled
+from ..compare import make_labels_distinct
 from ..map import POINTS
 from ..measuring.external import resolve_subject
 from ..measuring.programs import Program
@@ -80,7 +80,7 @@ def check_before_measuring(
     subjects: Iterable[str | Program], methods: list[str] | None, label_texts: Sequence[str]
 ) -> None:
     """Report a bad spec, or a label too many, before any long work."""
-    resolved = distinctly_labelled([resolve_subject(what, methods=methods) for what in subjects])
+    resolved = make_labels_distinct([resolve_subject(what, methods=methods) for what in subjects])
     method_labels: set[str] = set()
     for subject in resolved:
         if isinstance(subject, PluginSubject):

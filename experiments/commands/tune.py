@@ -8,9 +8,9 @@ import click
 from pcfu.cli.options import FormCommand, beyond_option
 
 from ..figures.style import save_figure
-from ..measuring.measure import checkpoints_in
-from ..tune.borders import Tuning
-from ..tune.borders import tune as tune_plugin
+from ..measuring.checkpoints import checkpoints_in
+from ..tune import Tuning
+from ..tune import tune as tune_plugin
 from .options import MeasureOptions, out_option, read_measure_arguments, search_options
 from .variants import Sweeps
 

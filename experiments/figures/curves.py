@@ -1,6 +1,7 @@
 """Several runs as curves: their errors, their cost, and the methods that they chose."""
 
 from collections.abc import Mapping, Sequence
+from typing import Literal
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -147,7 +148,7 @@ def _is_always_inaccurate(run: Run) -> bool:
     return all(timing["p99"] > timing["rtol"] for timing in run.info.get("costs", []))
 
 
-def _draw_cost_curve(axes: Axes, run: Run, style: Style, x_key: str) -> None:
+def _draw_cost_curve(axes: Axes, run: Run, style: Style, x_key: Literal["rtol", "p99"]) -> None:
     """Draw the run's timings, one for each rtol, against their entry "rtol" or "p99"."""
     timings = run.info.get("costs", [])
     x = np.clip([timing[x_key] for timing in timings], SMALLEST_ERROR, LARGEST_ERROR)

@@ -18,7 +18,7 @@ from matplotlib.axes import Axes
 from pcfu.contracts import Array
 from pcfu.functions import function_named
 
-from ..measuring.borders import Borders, as_the_map_sees
+from ..measuring.borders import Borders, to_map_coordinates
 from ..measuring.runs import Run
 from ..measuring.sampling import Sample
 from .style import GUIDE_WIDTH
@@ -200,7 +200,7 @@ def draw_borders(
     x, y = plane.make_grid(BORDER_CELLS)
     has_curves = False
     for grid_a, grid_z in _make_border_grids(plane, run, x, y):
-        a, z = as_the_map_sees(grid_a, grid_z, run.form["function"])
+        a, z = to_map_coordinates(grid_a, grid_z, run.form["function"])
         past_outer_border = abs(z) - borders.radius - borders.slope * abs(a)
         past_order_border = np.ma.masked_where(past_outer_border > 0, abs(a) - borders.order)
         for distance in (past_outer_border, past_order_border):
@@ -228,7 +228,7 @@ def _make_border_grids(plane: Plane, run: Run, x: Array, y: Array) -> list[tuple
     """
     a, z = run.a, run.z
     if plane.name == "z":  # the circles of the smallest and of the largest order
-        orders, _ = as_the_map_sees(a, z, run.form["function"])
+        orders, _ = to_map_coordinates(a, z, run.form["function"])
         extremes = {abs(orders).argmin(), abs(orders).argmax()}
         return [(np.full(x.shape, a[i]), x + 1j * y) for i in extremes]
 

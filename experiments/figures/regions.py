@@ -5,21 +5,21 @@ Where its choice depends on a third coordinate, there is a panel for each of sev
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple, TypedDict, Unpack
+from typing import NamedTuple, Unpack
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from pcfu.contracts import Array, Derivative, MethodChoices, Plugin
+from pcfu.contracts import Array, Plugin
 from pcfu.internal import refresh_kernels
 from pcfu.isolation import run_isolated
 
-from ..labels import Labels, apply_labels, make_titles, rename, shortened
+from ..labels import Labels, apply_labels, make_titles, rename, shorten_specs
 from ..measuring.runs import Run
 from ..measuring.sampling import Box, Sample
-from ..measuring.subjects import PluginSubject
+from ..measuring.subjects import PluginSubject, SubjectOptions
 from .groups import DECLINED
 from .layout import (
     LEGEND_ENTRY_LENGTH,
@@ -42,18 +42,6 @@ BORDER_LEVEL = 0.5
 FILL_LEVELS = 0.45, 2  # the fill reaches a little past the border
 
 
-class StrategyOptions(TypedDict, total=False):
-    """Those options of `measure` that bear on what a strategy chooses."""
-
-    methods: MethodChoices
-    beyond_predicate: bool
-    rtol: float
-    function: str
-    derivative: Derivative
-    scale: int
-    log: bool
-
-
 class Panel(NamedTuple):
     """One slice of one strategy."""
 
@@ -62,7 +50,7 @@ class Panel(NamedTuple):
 
 
 def draw_regions(
-    what: str | Plugin | Sequence[str | Plugin],
+    what: str | Plugin | list[str | Plugin] | tuple[str | Plugin, ...],
     box: Box | None = None,
     plane: str | None = None,
     *,
@@ -70,7 +58,7 @@ def draw_regions(
     labels: Labels = None,
     colours: Colours = None,
     timeout: float | None = None,
-    **options: Unpack[StrategyOptions],
+    **options: Unpack[SubjectOptions],
 ) -> Figure:
     """Draw which method a strategy takes where, or each of a list of strategies.
 
@@ -81,7 +69,7 @@ def draw_regions(
     strategies = what if isinstance(what, list | tuple) else [what]
     subjects = [PluginSubject.of(strategy, **options) for strategy in strategies]
     sample = Sample.of(box, points=RANGE_POINTS, seed=0, function=subjects[0].form["function"])
-    return regions_on(
+    return draw_regions_on(
         sample, subjects, plane, ax=ax, labels=labels, colours=colours, timeout=timeout
     )
 
@@ -98,7 +86,7 @@ def draw_regions_of_runs(
     ]
     # The subjects bear their titles already, so only new names for methods are still needed.
     method_labels = labels if isinstance(labels, Mapping) else None
-    return regions_on(
+    return draw_regions_on(
         Sample(a, z, {}), subjects, plane, ax=ax, labels=method_labels, colours=colours
     )
 
@@ -120,7 +108,7 @@ def _rebuild_subject(run: Run) -> PluginSubject:
         ) from None
 
 
-def regions_on(
+def draw_regions_on(
     sample: Sample,
     subjects: Sequence[PluginSubject],
     plane_name: str | None,
@@ -132,7 +120,7 @@ def regions_on(
 ) -> Figure:
     """Draw the regions of each subject over the ranges that the sample fills."""
     names = [subject.label for subject in subjects]
-    titles = apply_labels(names, labels, defaults=shortened(names))
+    titles = apply_labels(names, labels, defaults=shorten_specs(names))
     slice_count = None if ax is None else _count_axes_per_subject(ax, len(subjects))
     plane = Plane.around([sample], plane_name)
 

@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
@@ -12,16 +12,17 @@ from pcfu.contracts import Plugin
 from pcfu.internal import refresh_kernels
 from pcfu.isolation import run_isolated
 
-from ..compare import distinctly_labelled
+from ..compare import make_labels_distinct
 from ..map import POINTS
+from ..measuring.forms import FormKeywords, FormOptions, full_form
 from ..measuring.measure import CHUNK
 from ..measuring.sampling import At, Box, Sample, default_box, samples_of
 from ..measuring.sensitivity import terms_at
-from ..measuring.subjects import PluginSubject, Subject, full_form, silence_warnings
+from ..measuring.subjects import PluginSubject, Subject, silence_warnings
 from ..measuring.timing import time_beside_oracle
 from ..measuring.workers import Workers
-from ..reproduce.claims import GOAL
-from ..tables import unlike_ways
+from ..reproduce import GOAL
+from ..tables import describe_unlike_timings
 from .measurements import Measurer, MethodMeasurements, build_subject
 from .result import BorderMisses, Fit, Timing
 from .rounds import run_rounds
@@ -44,7 +45,7 @@ def fit(
     scheduler: str | None = None,
     timeout: float | None = None,
     checkpoints: str | os.PathLike[str] | None = None,
-    **form: Any,
+    **form_options: Unpack[FormKeywords],
 ) -> Fit:
     """Find a cheap map in which each of `methods` meets `rtol` where it is taken.
 
@@ -53,7 +54,7 @@ def fit(
     `measure`. Of your own points, half are measured and half confirm the result.
     """
     methods = [methods] if isinstance(methods, str) else list(methods)
-    form = full_form(form)
+    form = full_form(form_options)
     if not (methods and isinstance(regions, int | np.integer) and 1 <= regions <= MOST_REGIONS):
         raise ValueError(
             f"fit needs at least one method, and from 1 to {MOST_REGIONS} regions, not {regions!r}"
@@ -71,8 +72,8 @@ def fit(
     rule, findings = run_rounds(measurer, first, samples, most_regions=regions, seed=seed)
 
     fitted = PluginSubject.of(build_strategy(rule, methods), rtol=rtol)
-    timing = run_isolated(_time_map, fitted, distinctly_labelled(subjects), first, timeout=timeout)
-    if caution := unlike_ways(timing.ways):
+    timing = run_isolated(_time_map, fitted, make_labels_distinct(subjects), first, timeout=timeout)
+    if caution := describe_unlike_timings(timing.ways):
         warnings.warn(caution, stacklevel=2)
 
     border_errors = findings.border_errors
@@ -87,7 +88,7 @@ def fit(
     )
 
 
-def _reflect_samples(samples: Iterator[Sample], form: dict[str, Any]) -> Iterator[Sample]:
+def _reflect_samples(samples: Iterator[Sample], form: FormOptions) -> Iterator[Sample]:
     """Replace each sample by the points of the first quadrant at which the form needs U."""
     for sample in samples:
         a, z = terms_at(sample.a, sample.z, form)
@@ -101,7 +102,7 @@ def _time_map(
     papers_map = PluginSubject.of("region-map", rtol=fitted.rtol)
     with silence_warnings():
         ways = {
-            subject.label: subject.way(known.a[:CHUNK], known.z[:CHUNK])
+            subject.label: subject.code_path(known.a[:CHUNK], known.z[:CHUNK])
             for subject in (*methods, papers_map)
         }
 

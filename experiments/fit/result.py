@@ -14,7 +14,7 @@ from pcfu.console import printable
 from pcfu.contracts import Plugin, Strategy
 from pcfu.files import replacing
 
-from ..figures.regions import regions_on
+from ..figures.regions import draw_regions_on
 from ..measuring.runs import Run
 from ..measuring.sampling import Box, Sample
 from ..measuring.subjects import PluginSubject
@@ -138,7 +138,7 @@ class Fit:
         bare = build_strategy(self.rule, self.methods, strict=True)
         subject = replace(PluginSubject.of(bare, rtol=rtol), label=f"fitted map for {rtol:g}")
         sample = Sample(self.fresh.a, self.fresh.z, {})
-        return regions_on(sample, [subject], plane, **style)
+        return draw_regions_on(sample, [subject], plane, **style)
 
 
 def _describe_box(box: Box) -> str:

@@ -65,7 +65,7 @@ class Borders(NamedTuple):
     def region_of(self, a: Array, z: Array, function: str) -> Array:
         """Return each point's index in `REGIONS`."""
         region_map = RegionMap(radius=self.radius, slope=self.slope, order=self.order)
-        return np.asarray(region_map.region_of(*as_the_map_sees(a, z, function)))
+        return np.asarray(region_map.region_of(*to_map_coordinates(a, z, function)))
 
     def count_strays(
         self, a: Array, z: Array, function: str, method: Array
@@ -82,7 +82,7 @@ class Borders(NamedTuple):
         return strays
 
 
-def as_the_map_sees(a: Array, z: Array, function: str) -> tuple[Array, Array]:
+def to_map_coordinates(a: Array, z: Array, function: str) -> tuple[Array, Array]:
     """Return the order and the argument of the U that a function is built from, up to their phases.
 
     A region map chooses by the sizes of these. For H_v(z) they are -v - ½ and √2 z.

@@ -39,10 +39,10 @@ class Evidence(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def causes_of(evidence: Evidence, rtol: float, has_other_steps: bool) -> Array:
+def causes_of(evidence: Evidence, rtol: float, has_other_transforms: bool) -> Array:
     """Return one of `CAUSES` for each miss.
 
-    `has_other_steps` says that transforms other than the reflection, such as a derivative or a
+    `has_other_transforms` says that transforms other than the reflection, such as a derivative or a
     logarithm, may have magnified a term's error.
     """
     error = evidence.error
@@ -52,7 +52,7 @@ def causes_of(evidence: Evidence, rtol: float, has_other_steps: bool) -> Array:
     # How far the estimate grew from the larger term to the final value; NaN without the shares.
     growth = evidence.estimate / (truncation + rounding)
     # A reflection alone magnifies a term's error by no more than the cancellation.
-    most_credible = np.inf if has_other_steps else SLACK * evidence.cancellation
+    most_credible = np.inf if has_other_transforms else SLACK * evidence.cancellation
     magnification = np.where(
         np.isfinite(growth), np.clip(growth, 1, most_credible), evidence.cancellation
     )

@@ -104,7 +104,7 @@ class ExternalSubject(Subject):
             )
         return values
 
-    def way(self, a: Array, z: Array) -> str:
+    def code_path(self, a: Array, z: Array) -> str:
         return "program" if self.kind == "program" else "Python"
 
     def dependencies(self) -> object:

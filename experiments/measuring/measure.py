@@ -21,7 +21,6 @@ from pcfu.identities import residual
 from pcfu.plugins.faults import mark_running
 
 from .checkpoints import Checkpoints
-from .checkpoints import checkpoints_in as checkpoints_in
 from .forms import PLAIN_FORM
 from .info import PythonCallInfo, RunInfo, describe_environment
 from .progress import progress, use_tally
@@ -215,7 +214,9 @@ def measure_chunk(subject: Subject, recurrence: bool, tally: Path, a: Array, z: 
     header = {
         "method_names": method_names.tolist(),
         "detail_names": list(result._details),
-        "faults": {site_of(fault): subject.narrowed(fault, a, z) for fault in faults[:MOST_FAULTS]},
+        "faults": {
+            site_of(fault): subject.locate_fault(fault, a, z) for fault in faults[:MOST_FAULTS]
+        },
     }
     return Record(header, arrays)
 

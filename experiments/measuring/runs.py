@@ -231,12 +231,12 @@ class Run:
     def cause(self) -> Array:
         """Why each true miss is one, and "" elsewhere."""
         form = self.form
-        has_other_steps = bool(
+        has_other_transforms = bool(
             form["derivative"] or form["log"] or form["function"] in ("W", "log_U")
         )
         missed = self.missed
         causes = np.full(len(self), "", object)
-        causes[missed] = causes_of(self._gather_evidence(missed), self.rtol, has_other_steps)
+        causes[missed] = causes_of(self._gather_evidence(missed), self.rtol, has_other_transforms)
         return causes
 
     def _gather_evidence(self, missed: Array) -> Evidence:

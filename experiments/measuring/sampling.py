@@ -133,11 +133,11 @@ def default_box(function: str) -> Box:
 
 def unit_sample(points: int, seed: int) -> Array:
     """Draw a row of four numbers in [0, 1] for each point."""
-    refuse_absurd(points)
+    check_point_count(points)
     return np.random.default_rng(seed).random((points, 4))
 
 
-def refuse_absurd(points: int) -> None:
+def check_point_count(points: int) -> None:
     if not 1 <= points <= MOST_POINTS:
         raise ValueError(f"the number of points must be from 1 to {MOST_POINTS:,}, not {points}")
 
@@ -152,7 +152,7 @@ def own_points(at: At) -> tuple[Array, Array]:
     )
     a = a.ravel()
     z = z.ravel()
-    refuse_absurd(len(z))
+    check_point_count(len(z))
     not_finite = np.flatnonzero(~(np.isfinite(a) & np.isfinite(z)))
     if len(not_finite):
         i = not_finite[0]

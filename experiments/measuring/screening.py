@@ -34,7 +34,7 @@ class ScreenedBatch(NamedTuple):
     z: Array
 
 
-def suspects(
+def find_suspects(
     subject: PluginSubject, box: Box, most: int, seconds: float, rng: np.random.Generator
 ) -> Iterator[ScreenedBatch]:
     """Screen batches of points until `most` points or `seconds` are used up.

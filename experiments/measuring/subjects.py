@@ -32,10 +32,7 @@ from pcfu.plugins.faults import collect_faults, mark_running
 from pcfu.plugins.registry import get_registry
 
 from .borders import Borders
-from .forms import PLAIN_FORM as PLAIN_FORM
-from .forms import FormKeywords
-from .forms import FormOptions as FormOptions
-from .forms import full_form as full_form
+from .forms import PLAIN_FORM, FormKeywords, FormOptions, full_form
 from .info import SubjectInfo, describe_borders
 from .point_commands import (
     ExpressionWriter,
@@ -90,7 +87,7 @@ class Subject(ABC):
         """Compute as an ordinary call would."""
 
     @abstractmethod
-    def way(self, a: Array, z: Array) -> str:
+    def code_path(self, a: Array, z: Array) -> str:
         """Return the code path that these points take: "compiled", "Python" or "program"."""
 
     @abstractmethod
@@ -111,7 +108,7 @@ class Subject(ABC):
             result = self.evaluate_with_details(a, z)
         return result, faults
 
-    def narrowed(self, fault: str, a: Array, z: Array) -> str:
+    def locate_fault(self, fault: str, a: Array, z: Array) -> str:
         """Return a fault with the command for one point that causes it, found by bisection."""
         if len(z) == 1:
             return f"{fault}\n  {self.command(a[0], z[0])}"
@@ -120,7 +117,7 @@ class Subject(ABC):
             _, faults_of_half = self.attempt(a[half], z[half])
             for candidate in faults_of_half:
                 if site_of(candidate) == site_of(fault):
-                    return self.narrowed(candidate, a[half], z[half])
+                    return self.locate_fault(candidate, a[half], z[half])
         return f"{fault}\n  No single point causes it."
 
     def command(self, a: complex, z: complex) -> str:
@@ -243,7 +240,7 @@ class PluginSubject(Subject):
         with mark_running(self.kind, self.label):
             return self._detailed_call.evaluate_in_full(a, z)
 
-    def way(self, a: Array, z: Array) -> str:
+    def code_path(self, a: Array, z: Array) -> str:
         method_ids = self.adapter().method_ids  # counts the points that reach a plugin's Python
         count_before = method_ids.python_points
         self.evaluate(a, z)

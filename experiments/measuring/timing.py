@@ -33,13 +33,13 @@ MOST_CELLS = 64
 CELL_SECONDS = 0.003  # of one timing in a cell: ten times what a call costs before its first point
 
 
-def seconds(call: TimedCall) -> float:
+def time_call(call: TimedCall) -> float:
     start = time.perf_counter()
     call()
     return time.perf_counter() - start
 
 
-def in_turns(calls: Sequence[TimedCall], budget: float) -> Array:
+def time_in_turns(calls: Sequence[TimedCall], budget: float) -> Array:
     """Return the seconds of each call, with a row for each turn and a column for each call.
 
     The calls must be warm, that is, compiled already. After `FEWEST_TURNS`, turns go on until all
@@ -47,7 +47,7 @@ def in_turns(calls: Sequence[TimedCall], budget: float) -> Array:
     """
     turns: list[list[float]] = []
     while len(turns) < FEWEST_TURNS or (len(turns) < MOST_TURNS and np.sum(turns) < budget):
-        turns.append([seconds(call) for call in calls])
+        turns.append([time_call(call) for call in calls])
     return np.array(turns)
 
 
@@ -57,7 +57,7 @@ def count_points_within(budget: float, subject: Subject, a: Array, z: Array, mos
         partial(subject.evaluate, np.resize(a, size), np.resize(z, size))
         for size in (1, PILOT_POINTS)
     ]
-    overhead, pilot = in_turns(calls, budget=0).min(axis=0)
+    overhead, pilot = time_in_turns(calls, budget=0).min(axis=0)
     # Noise can make the difference tiny or negative, so at least a tenth of the pilot counts.
     seconds_per_point = max(pilot - overhead, pilot / 10) / PILOT_POINTS
     # A call must be long enough for its points to outweigh its overhead.
@@ -93,7 +93,7 @@ def point_costs(subjects: Sequence[Subject], answered: Array, a: Array, z: Array
                     own_points[row] = indices
                     repeated = np.resize(rng.permutation(indices), size)
                     calls.append(partial(subjects[row].evaluate, a[repeated], z[repeated]))
-            medians = np.median(in_turns(calls, budget=0), axis=0)
+            medians = np.median(time_in_turns(calls, budget=0), axis=0)
             for (row, indices), median in zip(own_points.items(), medians, strict=True):
                 costs[row, indices] = 1e6 * median / call_sizes[row]
     return costs
@@ -154,7 +154,7 @@ def time_beside_oracle(
         calls = [subject_call, *rival_calls, *oracle_calls]
         for call in calls:  # they must be warm
             call()
-        turns = in_turns(calls, budget=5 * TIMING_SECONDS)
+        turns = time_in_turns(calls, budget=5 * TIMING_SECONDS)
 
     subject_times = turns[:, 0]
     rival_times = turns[:, 1 : 1 + len(rivals)].T

@@ -1,7 +1,7 @@
 """Certified values from Arb, by formulas that no method uses.
 
 Arb computes with *balls*, each a midpoint and a radius that is certain to enclose the exact value.
-So a formula may cancel as badly as it likes: `certified` doubles the precision until the ball is
+So a formula may cancel as badly as it likes: `certify` doubles the precision until the ball is
 small enough. The file goes from the formulas, through one certified value, to cached arrays.
 """
 
@@ -167,7 +167,7 @@ ZERO = CertifiedValue(0j, 0j, 0.0)
 NOT_CERTIFIED = CertifiedValue(complex(np.nan), 0j, 0.0)
 
 
-def certified(
+def certify(
     a: complex, z: complex, bits: int = CERTIFIED_BITS, **form: Unpack[FormKeywords]
 ) -> CertifiedValue:
     """Double the precision until `bits` of the value are certain. The mantissa is NaN if never."""
@@ -225,7 +225,7 @@ class Reference(NamedTuple):
 def reference(a: Array, z: Array, **form: Unpack[FormKeywords]) -> Reference:
     """Certify a form at 1-D arrays of points."""
     points = zip(a.tolist(), z.tolist(), strict=True)
-    values = [certified(order, argument, **form) for order, argument in points]
+    values = [certify(order, argument, **form) for order, argument in points]
     table = np.array(values).reshape(-1, 3)  # it has three columns even without any points
     return Reference(mantissa=table[:, 0], correction=table[:, 1], exponent=table[:, 2].real)
 

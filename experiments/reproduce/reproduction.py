@@ -12,9 +12,9 @@ from pcfu.console import printable
 from pcfu.contracts import Array
 
 from ..measuring import store
-from ..measuring.measure import checkpoints_in
+from ..measuring.checkpoints import checkpoints_in
 from ..measuring.runs import Run
-from ..measuring.sampling import refuse_absurd
+from ..measuring.sampling import check_point_count
 from . import quantities
 from .analytic_claims import check_analytic_claims
 from .claims import Claim, format_numbers
@@ -101,7 +101,7 @@ def reproduce(
 
     `options` are those of `measure` for its workers.
     """
-    refuse_absurd(points)  # at once, since the first runs take only a tenth of them
+    check_point_count(points)  # at once, since the first runs take only a tenth of them
     if out is None:
         return _compute(points, seed=seed, **options)
     with checkpoints_in(out, "reproduce") as checkpoints:

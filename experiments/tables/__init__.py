@@ -7,10 +7,10 @@ from ..measuring.runs import Run
 from .columns import parse_column_names
 from .csv_format import format_csv
 from .latex_format import format_latex
-from .remarks import describe_strays, unlike_ways
+from .remarks import describe_strays, describe_unlike_timings
 from .text_format import format_text
 
-__all__ = ["describe_strays", "parse_column_names", "table", "unlike_ways"]
+__all__ = ["describe_strays", "describe_unlike_timings", "parse_column_names", "table"]
 
 FORMATTERS = {"text": format_text, "csv": format_csv, "latex": format_latex}
 

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from ..measuring.runs import Outcome, Run
 
@@ -62,7 +62,7 @@ def is_missing(cell: Cell) -> bool:
 
 def make_row(run: Run) -> Row:
     """Return all of a run's figures, in the order of the CSV's columns."""
-    summary = {key: value for key, value in run.summary().items() if key != "shares"}
+    summary = cast(Row, {key: x for key, x in run.summary().items() if key != "shares"})
     has_oracle = len(run.oracle_codes) > 0
     return {
         "rtol": run.rtol,

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ..labels import shortened
+from ..labels import shorten_specs
 from ..measuring.borders import REGIONS
 from ..measuring.runs import Run
 
@@ -14,12 +14,12 @@ CODE_PATHS = {
 }
 
 
-def unlike_ways(code_paths: Mapping[str, str | None]) -> str:
+def describe_unlike_timings(code_paths: Mapping[str, str | None]) -> str:
     """Return a caution if subjects were timed that did not run alike, and otherwise "".
 
     `code_paths` has, by the label of each subject, a key of CODE_PATHS, or None if it is not timed.
     """
-    names = shortened(list(code_paths))
+    names = shorten_specs(list(code_paths))
     path_by_name = dict(zip(names, code_paths.values(), strict=True))
     groups = []
     for code_path, description in CODE_PATHS.items():

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ..labels import Labels, apply_labels, rename, shortened
+from ..labels import Labels, apply_labels, rename, shorten_specs
 from ..measuring.runs import Run
 from .columns import COLUMNS, LONGEST_LABEL, Cell, is_missing, make_row
 
@@ -26,7 +26,7 @@ def format_text(runs: Sequence[Run], keys: Sequence[str], labels: Labels) -> str
         headings = names
         notes = []
 
-    for name, run in zip(shortened(names), runs, strict=True):
+    for name, run in zip(shorten_specs(names), runs, strict=True):
         if run.given_methods:
             notes.append(f"{name} was given only {', '.join(run.given_methods)}")
 

@@ -14,7 +14,7 @@ from ..measuring.measure import measure_sample
 from ..measuring.sampling import At, Box, samples_of
 from ..measuring.subjects import PluginSubject
 from ..measuring.workers import Workers
-from ..reproduce.claims import GOAL
+from ..reproduce import GOAL
 from .borders import BorderSearch
 from .result import Sweep, Tuning
 from .sweep import sweep_variants

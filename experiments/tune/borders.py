@@ -9,14 +9,15 @@ import os
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from pcfu.contracts import Array
 from pcfu.isolation import run_isolated
+from pcfu.strategies import RegionMap
 
-from ..measuring.borders import Borders, as_the_map_sees
+from ..measuring.borders import Borders, to_map_coordinates
 from ..measuring.measure import measure_sample
 from ..measuring.runs import Run
 from ..measuring.sampling import Sample
@@ -69,8 +70,8 @@ class TunedMap(NamedTuple):
         """Return commands for the points that fail in their region, but would not in another."""
         known = self.known
         rtol = self.subject.rtol
-        a, z = as_the_map_sees(known.a, known.z, self.subject.form["function"])
-        regions = self.subject.strategy.region_of(a, z)
+        a, z = to_map_coordinates(known.a, known.z, self.subject.form["function"])
+        regions = cast(RegionMap, self.subject.strategy).region_of(a, z)
         fails = np.choose(regions, known.errors) > rtol
         return self._list_commands(fails & ~known.is_unserved(rtol))
 
@@ -126,7 +127,7 @@ class BorderSearch:
 
     def _choose_borders(self, known: RegionMeasurements) -> tuple[BorderChoice, float]:
         """Return the best borders at the widest margin that any allow, and that margin."""
-        a, z = as_the_map_sees(known.a, known.z, self.start.form["function"])
+        a, z = to_map_coordinates(known.a, known.z, self.start.form["function"])
         errors_over_rtol = known.errors / self.start.rtol
         for margin in MARGINS:
             fails = errors_over_rtol * margin > 1
@@ -136,9 +137,8 @@ class BorderSearch:
         return choice, margin
 
     def _build_map(self, radius: float, slope: float, order: float) -> PluginSubject:
-        strategy = replace(
-            self.start.strategy, radius=radius, slope=slope, order=order, strict=True
-        )
+        start = cast(RegionMap, self.start.strategy)
+        strategy = replace(start, radius=radius, slope=slope, order=order, strict=True)
         return PluginSubject.of(strategy, **self.options)
 
     def _measure_regions(self, sample: Sample) -> RegionMeasurements:

@@ -1,7 +1,7 @@
 """One call from start to end: its checked options, its tree, and the gathering of its results."""
 
 import numbers
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
@@ -91,7 +91,7 @@ class Call:
         Return None for other input, or if a point needs a warning or a change of type. The caller
         then takes `evaluate_arrays`. Each Python call here would add a tenth to a scalar's time.
         """
-        scalar_type: Callable[..., Output]
+        scalar_type: type
         if type(a) in REAL_SCALARS and type(z) in REAL_SCALARS:
             entry_kernel = REAL.one_point
             scalar_type = float64

@@ -162,7 +162,9 @@ def cause_of(
 ):
     estimate = truncation + rounding if estimate is None else estimate
     numbers = error, estimate, truncation, rounding, condition, cancellation, cancellation > 1
-    return causes_of(Evidence(*(np.array([x]) for x in numbers)), 1e-13, has_other_steps=False)[0]
+    return causes_of(
+        Evidence(*(np.array([x]) for x in numbers)), 1e-13, has_other_transforms=False
+    )[0]
 
 
 @pytest.mark.parametrize(

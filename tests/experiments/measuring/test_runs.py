@@ -67,7 +67,7 @@ def test_a_run_of_format_2_opens_whole_and_gains_its_causes(root, tmp_path):
 def test_a_reference_cache_of_format_2_is_still_read(root, tmp_path, monkeypatch):
     shutil.copytree(root / "tests/experiments/formats/format-2-cache", tmp_path / "cache")
     monkeypatch.setenv("PCFU_CACHE", str(tmp_path / "cache"))
-    monkeypatch.delattr(reference, "certified")
+    monkeypatch.delattr(reference, "certify")
     assert measure(at=([1.5, -2.5], [2 + 1j, -3])).error.max() < 1e-14
 
 
@@ -87,7 +87,7 @@ def test_references_are_cached_and_a_damaged_one_is_recomputed(tmp_path, monkeyp
     first = measure(points=200)
     (file,) = tmp_path.rglob("*.npz")
     with monkeypatch.context() as without_arb:
-        without_arb.delattr(reference, "certified")
+        without_arb.delattr(reference, "certify")
         assert_same_numbers(first, measure(points=200))
     data = bytearray(file.read_bytes())
     data[2000] ^= 1
@@ -141,9 +141,9 @@ def test_outcomes_are_told_apart(monkeypatch):
             a, value = points.a, pcfu.U(points.a, points.z)
             return pcfu.Approximation(np.select([a < 2, a < 3], [np.nan, 2 * value], value), 1e-14)
 
-    real = reference.certified
+    real = reference.certify
     monkeypatch.setattr(
-        reference, "certified", lambda a, z, **form: (np.nan, 0, 0) if a > 4 else real(a, z, **form)
+        reference, "certify", lambda a, z, **form: (np.nan, 0, 0) if a > 4 else real(a, z, **form)
     )
     run = measure(Patchy(), Box(a=(0, 5), x=(1, 2)), points=100)
     expected = ["declined", "reported inaccurate", "silently wrong", "accurate", "no reference"]
@@ -171,9 +171,9 @@ def test_arb_agrees_with_mpmath_and_admits_defeat():
             ),
         ):
             assert true_error(truth, 1.5, -2, **form) < 2e-16
-    assert np.isnan(reference.certified(0, 1e200)[0])
+    assert np.isnan(reference.certify(0, 1e200)[0])
     with pytest.raises(ValueError, match="'X'"):
-        reference.certified(1, 2, function="X")
+        reference.certify(1, 2, function="X")
 
 
 @pytest.mark.parametrize(
