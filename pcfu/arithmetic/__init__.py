@@ -38,30 +38,11 @@ from .basic import (
     where,
     widened,
 )
-from .columns import (
-    Columns,
-    columns_on_stack,
-    indices_where,
-    load,
-    new_columns,
-    sort_by_class,
-    sort_by_effort,
-    store,
-    store_details,
-)
-from .elementary import (
-    EXPONENT_RANGE,
-    cispi,
-    constant,
-    exact,
-    ln2,
-    log,
-    log_error,
-    pi,
-    plain_exp,
-    plain_log,
-)
+from .columns import Columns, columns_on_stack, load, new_columns, store, store_details
+from .exponentials import EXPONENT_RANGE, cispi, plain_exp
 from .gamma import exp_i_pi, log_gamma, reciprocal_gamma, sin_pi
+from .indices import indices_where, sort_by_class, sort_by_effort
+from .logarithms import log, log_error, plain_log
 from .scaled import (
     BEYOND_RANGE,
     Scaled,
@@ -74,6 +55,7 @@ from .scaled import (
     total,
     weighted,
 )
+from .series import constant, exact, ln2, pi
 
 __all__ = [
     "BEYOND_RANGE",

@@ -18,8 +18,10 @@ from .basic import (
     where,
     widened,
 )
-from .elementary import cispi, constant, exact, expm1, log, log_error, pi, power_series
+from .exponentials import cispi, expm1
+from .logarithms import log, log_error
 from .scaled import Scaled, exp, normalized, product, times
+from .series import constant, exact, pi, power_series
 
 STIRLING_FROM = (
     8.0,

@@ -22,7 +22,9 @@ from .basic import (
     to_precision,
     where,
 )
-from .elementary import EXPONENT_RANGE, exp_parts, ln2, log, log_error
+from .exponentials import EXPONENT_RANGE, exp_parts
+from .logarithms import log, log_error
+from .series import ln2
 
 Scaled = tuple[Number, Number, Number]
 
