@@ -22,20 +22,30 @@ mp = mpmath.MPContext()
 mp.prec = 200
 
 
+FUNCTIONS = 5
+EXP, RECIPROCAL_GAMMA, LOG, SQRT, INVERSE = range(FUNCTIONS)  # the rows of `tabulate`
+
+
 @kernel
 def tabulate(x, precision):
-    """Return the mantissas (two doubles), exponents and errors of exp, 1/gamma, log, sqrt and 1/x."""
-    leading, trailing = np.zeros((5, len(x)), np.complex128), np.zeros((5, len(x)), np.complex128)
-    exponent, error = np.zeros((5, len(x))), np.zeros((5, len(x)))
+    """Return the mantissas (two doubles), exponents and errors, with a row for each function."""
+    shape = FUNCTIONS, len(x)
+    leading = np.zeros(shape, np.complex128)
+    trailing = np.zeros(shape, np.complex128)
+    exponent = np.zeros(shape)
+    error = np.zeros(shape)
     for start in range(0, len(x), LANES):
         at = lanes_from(start, len(x))
         wide = widened(x[at])
-        for row, value in enumerate((exp(wide, 0.0, precision), reciprocal_gamma(wide, precision))):
-            leading[row][at], trailing[row][at] = high(value[0]), low(value[0])
-            exponent[row][at], error[row][at] = value[1], value[2]
-        for row, plain in enumerate((log(wide, precision), sqrt(wide), 1.0 / wide)):
-            leading[2 + row][at], trailing[2 + row][at] = high(plain), low(plain)
-        error[2][at] = log_error(precision)
+        scaled = exp(wide, 0.0, precision), reciprocal_gamma(wide, precision)
+        for row, (mantissa, power, estimate) in enumerate(scaled, EXP):
+            leading[row][at], trailing[row][at] = high(mantissa), low(mantissa)
+            exponent[row][at] = power
+            error[row][at] = estimate
+        plain = log(wide, precision), sqrt(wide), 1.0 / wide
+        for row, value in enumerate(plain, LOG):
+            leading[row][at], trailing[row][at] = high(value), low(value)
+        error[LOG][at] = log_error(precision)
     return leading, trailing, exponent, error
 
 
@@ -45,17 +55,22 @@ def test_functions_stay_within_their_errors(precision):
     x = 10 ** rng.uniform(-3, 3, 403) * np.exp(2j * np.pi * rng.random(403))
     x = np.concatenate([x, -np.arange(1.0, 20.0) + 2e-15, [-3 + 1e-200j, 1e4, 2j, -2j]])
     leading, trailing, exponent, error = tabulate(x, precision)
+    roundoff = precision[-1]
+    wide_roundoff = DOUBLE_DOUBLE[-1]
     for i, point in enumerate(map(mp.mpc, x)):
         got = [
             (mp.mpc(leading[k, i]) + mp.mpc(trailing[k, i])) * mp.mpf(2) ** exponent[k, i]
-            for k in range(5)
+            for k in range(FUNCTIONS)
         ]
-        assert abs(got[0] / mp.exp(point) - 1) <= error[0, i] < 1e5 * precision[-1]
-        assert abs(got[1] * mp.gamma(point) - 1) <= error[1, i] < 1e6 * precision[-1]
-        assert abs(got[2] - mp.log(point)) <= error[2, i] + abs(got[2]) * DOUBLE_DOUBLE[-1]
-        assert abs(got[3] / mp.sqrt(point) - 1) <= 2 * DOUBLE_DOUBLE[-1]
-        assert abs(got[4] * point - 1) <= DOUBLE_DOUBLE[-1]
+        assert abs(got[EXP] / mp.exp(point) - 1) <= error[EXP, i] < 1e5 * roundoff
+        gamma_error = abs(got[RECIPROCAL_GAMMA] * mp.gamma(point) - 1)
+        assert gamma_error <= error[RECIPROCAL_GAMMA, i] < 1e6 * roundoff
+        assert abs(got[LOG] - mp.log(point)) <= error[LOG, i] + abs(got[LOG]) * wide_roundoff
+        assert abs(got[SQRT] / mp.sqrt(point) - 1) <= 2 * wide_roundoff
+        assert abs(got[INVERSE] * point - 1) <= wide_roundoff
 
 
 def test_reciprocal_gamma_vanishes_exactly_at_the_poles():
-    assert not tabulate(-np.arange(0.0, 40.0) + 0j, DOUBLE)[0][1].any()
+    poles = -np.arange(0.0, 40.0) + 0j
+    leading, _, _, _ = tabulate(poles, DOUBLE)
+    assert not leading[RECIPROCAL_GAMMA].any()

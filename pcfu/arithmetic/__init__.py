@@ -1,4 +1,17 @@
-"""The toolkit for compiled methods: kernels, vectors of lanes, double-double numbers and scaled values."""
+"""The toolkit for compiled methods. docs/arithmetic.md works through an example.
+
+The decorators `kernel`, `routine` and `formula` come from `pcfu.compiler`. The mathematics is here,
+and each module builds only on those above it:
+
+    basic           precisions, the parts of a number, choices between lanes, the square root
+    series          constants and power series, with coefficients from mpmath
+    exponentials    exp x and exp(iπx)
+    logarithms      log x
+    scaled          values that cannot overflow and that carry their error
+    gamma           log Γ(x), 1/Γ(x) and sin πx
+    columns         arrays of scaled values
+    indices         selecting and sorting the points of a batch
+"""
 
 from ..compiler.formulas import formula
 from ..compiler.instructions import LANES

@@ -1,47 +1,67 @@
-"""Lists of the points that a further pass must visit."""
+"""Selecting and sorting the points of a batch, as arrays of their indices.
+
+A loop over a vector runs until its slowest lane has finished. So kernels visit their points in an
+order that puts points of like effort side by side.
+"""
 
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..compiler.kernels import routine
 from ..compiler.memory import on_stack
 
-MOST_EFFORT = 31.0
+MOST_EFFORT = 31.0  # efforts are sorted into the classes 0, 1, …, MOST_EFFORT
 
 
 @routine
-def indices_where(flags: Any) -> Any:
-    """Return the indices of the flags that are not zero, without a branch to mispredict."""
-    indices, count = np.empty(len(flags), np.int64), 0
+def indices_where(flags: NDArray[Any]) -> NDArray[np.int64]:
+    """Return the indices of the flags that are not zero."""
+    indices = np.empty(len(flags), np.int64)
+    count = 0
     for i in range(len(flags)):
+        # Every index is written, but only a flagged one is counted, and so kept. An `if` would be
+        # a branch for the processor to mispredict.
         indices[count] = i
         count += flags[i] != 0
     return indices[:count]
 
 
 @routine
-def sort_by_effort(efforts: Any, order: Any) -> None:
-    """Fill `order` with the indices of rough efforts, which count from 0 to MOST_EFFORT."""
+def sort_by_effort(efforts: NDArray[np.float64], order: NDArray[np.int64]) -> None:
+    """Fill `order` with the indices that sort `efforts`, which are rough counts of steps.
+
+    Only the whole part of an effort matters. One that is NaN, negative or beyond MOST_EFFORT
+    counts as MOST_EFFORT.
+    """
     classes = on_stack(len(order), np.int64)
     for i in range(len(order)):
-        classes[i] = int(efforts[i] if 0.0 <= efforts[i] < MOST_EFFORT else MOST_EFFORT)
+        effort = efforts[i]
+        classes[i] = int(effort if 0.0 <= effort < MOST_EFFORT else MOST_EFFORT)
     sort_by_class(classes, order)
 
 
 @routine
-def sort_by_class(classes: Any, order: Any) -> None:
-    """Fill `order` with the indices of small whole numbers, from the least. Lanes that do the same work wait less."""
-    most = 0
+def sort_by_class(classes: NDArray[np.int64], order: NDArray[np.int64]) -> None:
+    """Fill `order` with the indices that sort `classes`, which are small whole numbers from zero.
+
+    This is a counting sort, and it is stable: the classes [2, 0, 2, 1] give the order [1, 3, 0, 2].
+    """
+    last_class = 0
     for i in range(len(order)):
-        most = max(most, classes[i])
-    starts = on_stack(most + 2, np.int64)
-    for k in range(most + 2):
-        starts[k] = 0
+        last_class = max(last_class, classes[i])
+
+    # Count the members of class k in next_place[k + 1]. Running sums then turn next_place[k] into
+    # the place in `order` at which class k begins.
+    next_place = on_stack(last_class + 2, np.int64)
+    for k in range(last_class + 2):
+        next_place[k] = 0
     for i in range(len(order)):
-        starts[classes[i] + 1] += 1
-    for k in range(most):
-        starts[k + 1] += starts[k]
+        next_place[classes[i] + 1] += 1
+    for k in range(last_class):
+        next_place[k + 1] += next_place[k]
+
     for i in range(len(order)):
-        order[starts[classes[i]]] = i
-        starts[classes[i]] += 1
+        order[next_place[classes[i]]] = i
+        next_place[classes[i]] += 1

@@ -1,129 +1,192 @@
-"""Values that cannot overflow and know their error: triples (mantissa, binary exponent, relative error).
+"""Values that cannot overflow, and that carry their error through each operation.
 
-They are plain tuples, so that a kernel can return one of its own making beside one from here.
-Beyond EXPONENT_RANGE the exponent is itself a rounded number. The mantissa then holds only the phase, and the
-error speaks of the phase.
+A `Scaled` is a triple (mantissa, exponent, error). It stands for mantissa · 2**exponent, and
+`error` estimates its relative error. It is a plain tuple, so that a kernel can return one of its
+own making beside one from here.
+
+Beyond EXPONENT_RANGE the exponent is itself a rounded number. The mantissa then holds only the
+phase, and the error is that of the phase.
 """
 
 import math
 
 from ..compiler.formulas import formula
-from ..compiler.number_types import Complex, Number, high, widened
+from ..compiler.number_types import Complex, Number
 from .basic import (
     DOUBLE_DOUBLE,
     Precision,
     binade,
+    high,
     imag,
+    is_double_double,
     larger,
+    larger_part,
     power_of_two,
     real,
     roundoff,
     scaled_by,
     to_precision,
     where,
+    widened,
 )
 from .exponentials import EXPONENT_RANGE, exp_parts
 from .logarithms import log, log_error
 from .series import ln2
 
-Scaled = tuple[Number, Number, Number]
+Scaled = tuple[Number, Number, Number]  # mantissa, binary exponent, relative error
 
-EXP_ROUNDINGS = 2.5  # about one each for the size, the phase and their product
-PRODUCT_ROUNDINGS = 1.0  # the typical loss; the worst, √5, does not strike in every factor at once
+EXACT_ZERO: Scaled = (0.0, 0.0, 0.0)
 BEYOND_RANGE = 1e300  # the exponent that stands for infinity
-LARGEST_SHIFT = 1022.0  # 2**-1022 is the smallest normal double
-EXPONENT_PRECISION = 2.0**-50  # relative, of an exponent beyond EXPONENT_RANGE
+LARGEST_SHIFT = 1022.0  # by which a mantissa is scaled down: 2⁻¹⁰²² is the smallest normal double
+
+# An exponential has about one rounding each for its size, its phase and their product.
+EXP_ROUNDINGS = 2.5
+
+# This is the typical loss of a product. The worst, √5, does not strike in every factor at once.
+PRODUCT_ROUNDINGS = 1.0
+
+# The relative error of an exponent beyond EXPONENT_RANGE.
+EXPONENT_PRECISION = 2.0**-50
+
+# A sum of such exponents is not believed if it is smaller than the larger one by this factor.
+MOST_EXPONENT_CANCELLATION = 8
+
+# From this relative error on, a value is too uncertain for its logarithm to have an error estimate.
+LARGEST_ERROR_FOR_LOGARITHM = 0.5
 
 
 @formula
 def is_zero(mantissa: Number) -> Number:
-    return (real(high(mantissa)) == 0.0) & (imag(high(mantissa)) == 0.0)
+    rounded = high(mantissa)
+    return (real(rounded) == 0.0) & (imag(rounded) == 0.0)
 
 
 @formula
 def normalized(x: Scaled) -> Scaled:
-    """Bring the larger part of the mantissa into [1/2, 1), unless it is at an end of the range of doubles."""
+    """Move powers of two into the exponent, until the mantissa's larger part lies in [½, 1).
+
+    A mantissa at either end of the range of doubles is brought near that interval, if not into it.
+    """
     mantissa, exponent, error = x
-    shift = -larger(-1.0 - binade(mantissa), -LARGEST_SHIFT)
-    return scaled_by(mantissa, power_of_two(-shift)), exponent + shift, error
+    rescaling = larger(-1.0 - binade(mantissa), -LARGEST_SHIFT)
+    return scaled_by(mantissa, power_of_two(rescaling)), exponent - rescaling, error
 
 
 @formula
 def exp(x: Number, uncertainty: Number, precision: Precision) -> Scaled:
-    """Exponentiate a double-double x whose absolute error is `uncertainty`."""
+    """Return exp x, for a double-double x whose absolute error is `uncertainty`.
+
+    An absolute error in x becomes a relative error in exp x.
+    """
     mantissa, exponent = exp_parts(x, precision)
-    rough = high(x)
-    uncertainty = uncertainty + (abs(real(rough)) + abs(imag(rough))) * roundoff(DOUBLE_DOUBLE)
-    only_size_matters = (abs(exponent) >= EXPONENT_RANGE) & (
-        uncertainty < abs(exponent) * EXPONENT_PRECISION
-    )
+
+    rounded = high(x)
+    argument_rounding = (abs(real(rounded)) + abs(imag(rounded))) * roundoff(DOUBLE_DOUBLE)
+    argument_error = uncertainty + argument_rounding
+
+    # Beyond EXPONENT_RANGE the error is that of the phase, which is exact for a real x. The error
+    # of x is then dropped, provided that it is lost in the rounding of the exponent.
+    is_beyond_range = abs(exponent) >= EXPONENT_RANGE
+    is_harmless = is_beyond_range & (argument_error < abs(exponent) * EXPONENT_PRECISION)
     if isinstance(x, Complex):
-        only_size_matters = only_size_matters & (rough.imag == 0.0)
-    return (
-        mantissa,
-        exponent,
-        where(only_size_matters, 0.0, uncertainty) + EXP_ROUNDINGS * roundoff(precision),
-    )
+        is_harmless = is_harmless & (rounded.imag == 0.0)
+    argument_error = where(is_harmless, 0.0, argument_error)
+
+    result_rounding = EXP_ROUNDINGS * roundoff(precision)
+    return mantissa, exponent, argument_error + result_rounding
 
 
 @formula
 def times(x: Scaled, factor: Number, error: Number) -> Scaled:
-    """Multiply by a plain number. Its relative error includes the rounding of the product."""
+    """Multiply by a plain number. `error` is its relative error plus the product's rounding."""
     mantissa, exponent, own_error = x
     return mantissa * factor, exponent, own_error + error
 
 
 @formula
 def product(x: Scaled, y: Scaled, precision: Precision) -> Scaled:
-    (x_mantissa, x_exponent, x_error), (y_mantissa, y_exponent, y_error) = x, y
-    exponent, largest = x_exponent + y_exponent, larger(abs(x_exponent), abs(y_exponent))
-    rounded_exponents_cancel = (largest >= EXPONENT_RANGE) & (
-        abs(exponent) < larger(largest / 8, EXPONENT_RANGE)
-    )
+    """Return xy. The relative errors add, with one more for the rounding."""
+    x_mantissa, x_exponent, x_error = x
+    y_mantissa, y_exponent, y_error = y
+    exponent = x_exponent + y_exponent
     error = x_error + y_error + PRODUCT_ROUNDINGS * roundoff(precision)
-    return x_mantissa * y_mantissa, exponent, where(rounded_exponents_cancel, math.inf, error)
+
+    # If a rounded exponent cancels against the other one, the size of the product is unknown.
+    largest = larger(abs(x_exponent), abs(y_exponent))
+    least_believed = larger(largest / MOST_EXPONENT_CANCELLATION, EXPONENT_RANGE)
+    is_size_lost = (largest >= EXPONENT_RANGE) & (abs(exponent) < least_believed)
+
+    return x_mantissa * y_mantissa, exponent, where(is_size_lost, math.inf, error)
 
 
 @formula
 def weighted(coefficient: Scaled, term: Scaled, precision: Precision) -> Scaled:
     """Multiply. A coefficient of zero removes its term, even one that could not be computed."""
-    return where(is_zero(coefficient[0]), (0.0, 0.0, 0.0), product(coefficient, term, precision))  # type: ignore[no-any-return]
+    coefficient_mantissa, _, _ = coefficient
+    vanishes = is_zero(coefficient_mantissa)
+    result: Scaled = where(vanishes, EXACT_ZERO, product(coefficient, term, precision))
+    return result
 
 
 @formula
 def total(x: Scaled, y: Scaled, precision: Precision) -> Scaled:
-    """Add, carrying cancellation into the error. A term that is zero with a finite error is exactly zero."""
-    (x_mantissa, x_exponent, x_error), (y_mantissa, y_exponent, y_error) = (
-        normalized(x),
-        normalized(y),
-    )
+    """Return x + y, with the error (|x| x_error + |y| y_error) / |x + y| plus the rounding.
+
+    So cancellation enters the error. A term that is zero with a finite error is exactly zero.
+    """
+    x_mantissa, x_exponent, x_error = normalized(x)
+    y_mantissa, y_exponent, y_error = normalized(y)
+
+    # Bring both terms to the larger exponent. That of a zero means nothing, and must not win.
     x_exponent = where(is_zero(x_mantissa), -math.inf, x_exponent)
     y_exponent = where(is_zero(y_mantissa), -math.inf, y_exponent)
     exponent = larger(x_exponent, y_exponent)
+    x_aligned = scaled_by(x_mantissa, power_of_two(x_exponent - exponent))
+    y_aligned = scaled_by(y_mantissa, power_of_two(y_exponent - exponent))
+    mantissa = x_aligned + y_aligned
+
+    x_size = abs(high(x_aligned))
+    y_size = abs(high(y_aligned))
+    size = abs(high(mantissa))
+    inherited_error = (x_size * x_error + y_size * y_error) / size
+    error = inherited_error + roundoff(precision)
+    if is_double_double(precision):
+        # A double-double sum errs relative to its operands, and not only to its result.
+        operand_rounding = roundoff(precision) * x_size / size
+        error = error + operand_rounding
+
+    # Two zeros have an exact sum, unless an error is infinite. The product is then NaN, and every
+    # error that is NaN becomes infinite.
     both_zero = exponent == -math.inf
-    first = scaled_by(x_mantissa, power_of_two(x_exponent - exponent))
-    second = scaled_by(y_mantissa, power_of_two(y_exponent - exponent))
-    value = first + second
-    error = (abs(high(first)) * x_error + abs(high(second)) * y_error) / abs(
-        high(value)
-    ) + roundoff(precision)
-    if len(precision) > 1:  # a double-double sum errs relative to its operands
-        error = error + roundoff(precision) * abs(high(first)) / abs(high(value))
     error = where(both_zero, 0.0 * (x_error + y_error), error)
-    return value, where(both_zero, 0.0, exponent), where(error >= 0.0, error, math.inf)
+    error = where(error >= 0.0, error, math.inf)
+    return mantissa, where(both_zero, 0.0, exponent), error
 
 
 @formula
 def logarithm(x: Scaled, known_real: Number, precision: Precision) -> Scaled:
-    """Return the principal logarithm. Its error is large where x may lie on either side of the cut."""
+    """Return the principal logarithm, log(mantissa) + exponent log 2, for a complex mantissa.
+
+    Where `known_real` holds, the imaginary part of x is dropped. Elsewhere the error is large if x
+    may lie on either side of the cut. The logarithm of zero is -1 · 2**BEYOND_RANGE, for -∞.
+    """
     mantissa, exponent, error = normalized(x)
     mantissa = where(known_real, real(mantissa), mantissa)
-    rough = high(mantissa)
+    rounded = high(mantissa)
     value = log(widened(mantissa), precision) + ln2() * exponent
-    on_cut = ~known_real & (rough.real < 0.0) & (abs(rough.imag) <= error * abs(rough))
-    uncertainty = where(error < 0.5, error / (1.0 - error), math.inf) + log_error(precision)
-    uncertainty = uncertainty + where(on_cut, 2.0 * math.pi, 0.0)
-    size = larger(abs(high(value).real), abs(high(value).imag))
-    rounding = where(abs(exponent) < EXPONENT_RANGE, roundoff(precision), 2.0 * EXPONENT_PRECISION)
-    result = to_precision(value, precision), 0.0, uncertainty / size + rounding
-    return where(abs(rough) == 0.0, (-1.0, BEYOND_RANGE, error), result)  # type: ignore[no-any-return]
+
+    # The absolute error has three parts. The first follows from |log(1 + δ)| ≤ |δ| / (1 - |δ|).
+    inherited_error = where(error < LARGEST_ERROR_FOR_LOGARITHM, error / (1.0 - error), math.inf)
+    is_near_axis = abs(rounded.imag) <= error * abs(rounded)
+    may_cross_cut = ~known_real & (rounded.real < 0.0) & is_near_axis
+    branch_error = where(may_cross_cut, 2.0 * math.pi, 0.0)
+    absolute_error = inherited_error + log_error(precision) + branch_error
+
+    is_exponent_exact = abs(exponent) < EXPONENT_RANGE
+    rounding = where(is_exponent_exact, roundoff(precision), 2.0 * EXPONENT_PRECISION)
+    relative_error = absolute_error / larger_part(value) + rounding
+
+    finite = to_precision(value, precision), 0.0, relative_error
+    minus_infinity = -1.0, BEYOND_RANGE, error
+    result: Scaled = where(abs(rounded) == 0.0, minus_infinity, finite)
+    return result
