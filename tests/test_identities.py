@@ -33,19 +33,15 @@ def test_conjugation(a, z, function):
 
 @given(orders, complexes)
 def test_wronskian_of_u_and_v(a, z):
-    first, second = (
-        pcfu.U(a, z) * pcfu.V(a, z, derivative=True),
-        pcfu.U(a, z, derivative=True) * pcfu.V(a, z),
-    )
+    first = pcfu.U(a, z) * pcfu.V(a, z, derivative=True)
+    second = pcfu.U(a, z, derivative=True) * pcfu.V(a, z)
     assert_sums_to_zero(first, -second, -math.sqrt(2 / math.pi))
 
 
 @given(orders, complexes)
 def test_wronskian_of_u_and_its_mirror_image(a, z):
-    first, second = (
-        pcfu.U(a, z) * pcfu.U(a, -z, derivative=True),
-        pcfu.U(a, z, derivative=True) * pcfu.U(a, -z),
-    )
+    first = pcfu.U(a, z) * pcfu.U(a, -z, derivative=True)
+    second = pcfu.U(a, z, derivative=True) * pcfu.U(a, -z)
     assert_sums_to_zero(first, second, math.sqrt(2 * math.pi) * complex(mpmath.rgamma(a + 0.5)))
 
 

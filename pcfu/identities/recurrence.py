@@ -1,28 +1,43 @@
-"""The recurrence in a as a test of computed values. It cannot see an error that all three share."""
+"""The recurrence in a, as a test of computed values. By DLMF 12.8.1,
+
+    -U(a-1, z) + z U(a, z) + (a + ½) U(a+1, z) = 0.
+
+The test cannot see an error that all three values share, such as a wrong constant factor.
+"""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from ..arithmetic import EPSILON
 from ..contracts import Approximation, Array
 
+TERM_ROUNDING = 3 * EPSILON  # the test's own relative error in forming a term and adding it
+
 
 def residual(a: Array, z: Array, values: Sequence[Approximation]) -> tuple[Array, Array]:
-    """Test z U(a) - U(a-1) + (a+½) U(a+1) = 0 (DLMF 12.8.1), given the values at a-1, a and a+1.
+    """Test the recurrence on `values`, which approximate U at the orders a - 1, a and a + 1.
 
-    Return the left side, and as much of it as the estimates explain, both over the largest of the three terms.
+    Return the size of the left side, and as much of it as the error estimates explain. Both are
+    relative to the largest of the three terms. Where the first exceeds the second, an estimate is
+    too small.
     """
-    factors: tuple[Any, ...] = -1.0, z, a + 0.5
+    factors: tuple[float | Array, ...] = (-1.0, z, a + 0.5)
     with np.errstate(all="ignore"):
-        top = np.max([np.where(x.value == 0, -np.inf, x.exponent) for x in values], axis=0)
-        terms = [
-            factor * np.where(x.value == 0, 0, x.value * np.exp2(x.exponent - top))
-            for factor, x in zip(factors, values, strict=True)
+        mantissas = _align_mantissas(values)
+        terms = [factor * mantissa for factor, mantissa in zip(factors, mantissas, strict=True)]
+        term_errors = [
+            abs(term) * (value.error + TERM_ROUNDING)
+            for term, value in zip(terms, values, strict=True)
         ]
-        largest = np.maximum(np.max(np.abs(terms), axis=0), np.finfo(float).tiny)
-        explained = sum(
-            abs(term) * (x.error + 3 * EPSILON) for term, x in zip(terms, values, strict=True)
-        )
-        return abs(sum(terms)) / largest, explained / largest
+        largest_term = np.max(np.abs(terms), axis=0)
+        scale = np.maximum(largest_term, np.finfo(float).tiny)  # all three terms may be zero
+        return abs(sum(terms)) / scale, sum(term_errors) / scale
+
+
+def _align_mantissas(values: Sequence[Approximation]) -> list[Array]:
+    """Return the values divided by one power of two for each point, so that they can be added."""
+    # The exponent of a zero means nothing, and must not become the common one.
+    exponents = [np.where(x.value == 0, -np.inf, x.exponent) for x in values]
+    common = np.max(exponents, axis=0)
+    return [np.where(x.value == 0, 0, x.value * np.exp2(x.exponent - common)) for x in values]

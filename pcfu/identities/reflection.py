@@ -1,16 +1,21 @@
-"""From any z to the first quadrant and back, for U and V.
+"""U and V at any z, from values of U in the first quadrant.
 
 Schwarz reflection, U(a, z̄) = conj U(ā, z), reaches the upper half-plane. There
 
-    f(a, z) = c₁ U(a, ±z) + c₂ U(-a, -iz),    ±z in the right half-plane,
+    f(a, z) = c₁ U(a, ±z) + c₂ U(-a, -iz),    with ±z in the right half-plane:
 
-                   c₁                  c₂
+    f              c₁                  c₂
+    U, Re z ≥ 0    1                   0
     U, Re z < 0    exp(-iπ(a+½))       √(2π) exp(iπ(¼-a/2)) / Γ(½+a)         DLMF 12.2.19
     V, Re z ≥ 0    i / Γ(½-a)          √(2/π) exp(iπ(a/2-¼))                 DLMF 12.2.20
     V, Re z < 0    exp(-iπa) / Γ(½-a)  √(2/π) exp(iπ(¼-a/2)) sin πa          both
 
-and Schwarz reflection brings both terms into the first quadrant. The coefficients are computed from the exact
-order, so they vanish exactly where they should.
+One of the two arguments lies in the fourth quadrant: -z if Re z < 0, and otherwise -iz. A further
+Schwarz reflection brings it into the first. The coefficients are computed from the exact order, so
+they vanish exactly where they should.
+
+A kernel takes three steps. `first_term` and `second_term` say at which points U is needed. The
+kernel computes U there. `combine` then forms the sums.
 """
 
 import math
@@ -48,63 +53,30 @@ from ..arithmetic import (
     where,
     widened,
 )
+from ..arithmetic.scaled import EXACT_ZERO
 from ..compiled import Wanted
 from ..contracts import Array
 
-
-@formula
-def is_below(a: Number, z: Number) -> Number:
-    """Tell where to reflect. On the real axis, take the side on which the recurrence in a is stable."""
-    return (z.imag < 0.0) | ((z.imag == 0.0) & (where(z.real < 0.0, -imag(a), imag(a)) < 0.0))
-
-
-@formula
-def conj_where(condition: Number, x: Number) -> Number:
-    return where(condition, conj(x), x)
+EXACT_ONE: Scaled = (1.0, 0.0, 0.0)
+EXACT_I: Scaled = (1j, 0.0, 0.0)
 
 
 @formula
 def first_term(a: Number, z: Number) -> tuple[Number, Number]:
     """Return the order and the first-quadrant argument of the term with c₁."""
-    return conj_where(z.real < 0.0, conj_where(is_below(a, z), a)), times_i(abs(z.imag)) + abs(
-        z.real
-    )
+    upper_order = _conj_where(_is_below(a, z), a)
+    order = _conj_where(z.real < 0.0, upper_order)
+    argument = times_i(abs(z.imag)) + abs(z.real)
+    return order, argument
 
 
 @formula
 def second_term(a: Number, z: Number) -> tuple[Number, Number]:
-    """Return those of the term with c₂, given those of the first. Its `a_low` and its scale change sign."""
+    """Return the order and the argument of the term with c₂, given those of the first term.
+
+    The caller must also change the sign of the term's `a_low`, and of its scale, as (-iz)² = -z².
+    """
     return -conj(a), times_i(conj(z))
-
-
-@routine
-def coefficients(
-    a: Number, gamma: Scaled, left: Number, is_v: bool, precision: Precision
-) -> tuple[Scaled, Scaled]:
-    """Return c₁ and c₂, where `gamma` is 1/Γ(½-a) for V and 1/Γ(½+a) for U."""
-    root_two_pi, rounding = sqrt(scaled_by(pi(), 2.0)), roundoff(precision)
-    turn = exp_i_pi(scaled_by(0.25 - scaled_by(a, 0.5), where(left, 1.0, -1.0)), precision)
-    half_turn = exp_i_pi(-a, precision)
-    if is_v:
-        first = product(gamma, where(left, half_turn, (1j, 0.0, 0.0)), precision)
-        second = product(turn, where(left, sin_pi(a, precision), (1.0, 0.0, 0.0)), precision)
-        return first, times(second, to_precision(2.0 / root_two_pi, precision), rounding)
-    phase, exponent, error = half_turn
-    second = times(product(turn, gamma, precision), to_precision(root_two_pi, precision), rounding)
-    return (-times_i(phase), exponent, error), second
-
-
-@formula
-def is_absent(term: Scaled) -> Number:
-    mantissa, _, error = term
-    return is_zero(mantissa) & (error == 0.0)
-
-
-@formula
-def share(coefficient: Scaled, term: Scaled, conjugate: Number, precision: Precision) -> Scaled:
-    mantissa, exponent, error = term
-    part = weighted(coefficient, (conj_where(conjugate, mantissa), exponent, error), precision)
-    return normalized(where(is_absent(term), (0.0, 0.0, 0.0), part))
 
 
 @routine
@@ -118,54 +90,146 @@ def combine(
     wanted: Wanted,
     precision: Precision,
 ) -> None:
-    """Overwrite each first term with the point's value, and each second term's exponent with its lead in bits.
+    """Turn the terms into U or V at the points (a + a_low, z), in place.
 
-    `terms` has an equal stretch for each of `wanted`: the first terms, then the second terms of `paired`.
-    A term that is zero with no error is left out.
+    `paired` lists the points that have a second term: all for V, and those with Re z < 0 for U.
+    `terms` holds a row of values, a row of slopes, or both in that order, as `wanted` says. The
+    rows are equally long, and each begins
+
+        first term of point 0, 1, …, n - 1,    second term of paired[0], paired[1], …
+
+    A term that is zero with no error is left out of its sum.
+
+    Afterwards each first term holds the result for its point. The exponent of each second term
+    holds its lead: by how many bits the part with c₂ exceeds the part with c₁. From its sign the
+    caller can tell which term was the larger.
     """
-    n, stretch = len(z), len(terms.error) // (wanted.values + wanted.slopes)
+    n = len(z)
+    row_length = len(terms.error) // (wanted.values + wanted.slopes)
+
+    # A call often has one order for all its points, so 1/Γ is kept from one vector to the next.
+    # These first values only give the variables their types: no order equals NaN.
     zeros = like(0.0, a_low[lanes_from(0, n, precision)])
-    known_order = like(math.nan, widened(a[0] + zeros))
-    gamma = like(1.0, to_precision(known_order, precision)), zeros, zeros
+    order_of_gamma = like(math.nan, widened(a[0] + zeros))
+    gamma = like(1.0, to_precision(order_of_gamma, precision)), zeros, zeros
+
     for start in range(0, len(paired), LANES // len(precision)):
-        listed = lanes_from(start, len(paired), precision)
-        at = paired[listed]
-        order, left = (
-            widened(conj_where(is_below(a[at], z[at]), a[at])) + a_low[at],
-            z[at].real < 0.0,
-        )
-        needed = is_v
-        for offset in range(0, len(terms.error), stretch):
-            needed |= any_lane(~is_absent(load(terms, listed + (offset + n), precision)))
-        if needed and any_lane(
-            ~is_zero(order - known_order)
-        ):  # a call often has one order for all its points
-            gamma, known_order = (
-                reciprocal_gamma(scaled_by(order, -1.0 if is_v else 1.0) + 0.5, precision),
-                order,
-            )
-        first_coefficient, second_coefficient = coefficients(order, gamma, left, is_v, precision)
-        for offset in range(0, len(terms.error), stretch):
-            first_at, second_at = at + offset, listed + (offset + n)
-            u, u_exponent, u_error = share(
-                first_coefficient, load(terms, first_at, precision), left, precision
-            )
-            v, v_exponent, v_error = share(
-                second_coefficient, load(terms, second_at, precision), ~left, precision
-            )
-            if offset > 0 or not wanted.values:  # the chain rule
-                u, v = where(left, -u, u), -times_i(v)
-            store(
-                terms,
-                first_at,
-                total((u, u_exponent, u_error), (v, v_exponent, v_error), precision),
-                precision,
-            )
-            lead = where(is_zero(u), math.inf, v_exponent - u_exponent)
-            terms.exponent[second_at] = where(is_zero(v), -math.inf, lead)
-    for offset in range(0, len(terms.error), stretch):
+        in_paired = lanes_from(start, len(paired), precision)
+        at = paired[in_paired]
+        is_left = z[at].real < 0.0
+        upper_order = _conj_where(_is_below(a[at], z[at]), a[at])
+        order = widened(upper_order) + a_low[at]
+
+        # For U, only c₂ has a gamma function, so it is not needed if all second terms are absent.
+        needs_gamma = is_v
+        for row_start in range(0, len(terms.error), row_length):
+            second = load(terms, in_paired + (row_start + n), precision)
+            needs_gamma |= any_lane(~_is_absent(second))
+        if needs_gamma and any_lane(~is_zero(order - order_of_gamma)):
+            signed_order = scaled_by(order, -1.0 if is_v else 1.0)
+            gamma = reciprocal_gamma(signed_order + 0.5, precision)
+            order_of_gamma = order
+        coefficients = _coefficients(order, gamma, is_left, is_v, precision)
+
+        for row_start in range(0, len(terms.error), row_length):
+            first_at = at + row_start
+            second_at = in_paired + (row_start + n)
+            pair = load(terms, first_at, precision), load(terms, second_at, precision)
+            is_slope = row_start > 0 or not wanted.values
+            result, lead = _sum_pair(coefficients, pair, is_left, is_slope, precision)
+            store(terms, first_at, result, precision)
+            terms.exponent[second_at] = lead
+
+    # Undo the reflection into the upper half-plane: conjugate the results of the points below.
+    for row_start in range(0, len(terms.error), row_length):
         for i in range(n):
-            sign, k = where(is_below(a[i], z[i]), -1.0, 1.0), offset + i
+            sign = where(_is_below(a[i], z[i]), -1.0, 1.0)
+            k = row_start + i
             terms.mantissa[k] = complex(terms.mantissa[k].real, sign * terms.mantissa[k].imag)
-            if len(precision) > 1:
+            if len(precision) > 1:  # double-double
                 terms.low[k] = complex(terms.low[k].real, sign * terms.low[k].imag)
+
+
+@routine
+def _coefficients(
+    a: Number, gamma: Scaled, is_left: Number, is_v: bool, precision: Precision
+) -> tuple[Scaled, Scaled]:
+    """Return c₁ and c₂ of the table above. `gamma` is 1/Γ(½-a) for V, and 1/Γ(½+a) for U."""
+    root_two_pi = sqrt(scaled_by(pi(), 2.0))
+    rounding = roundoff(precision)
+    first_phase = exp_i_pi(-a, precision)  # exp(-iπa)
+    sign = where(is_left, 1.0, -1.0)
+    second_phase = exp_i_pi(scaled_by(0.25 - scaled_by(a, 0.5), sign), precision)  # exp(±iπ(¼-a/2))
+
+    if is_v:
+        first = product(gamma, where(is_left, first_phase, EXACT_I), precision)
+        sine = where(is_left, sin_pi(a, precision), EXACT_ONE)
+        root_two_over_pi = to_precision(2.0 / root_two_pi, precision)
+        return first, times(product(second_phase, sine, precision), root_two_over_pi, rounding)
+
+    mantissa, exponent, error = first_phase
+    first_of_u = -times_i(mantissa), exponent, error  # exp(-iπ(a+½)) = -i exp(-iπa)
+    phase_over_gamma = product(second_phase, gamma, precision)
+    return first_of_u, times(phase_over_gamma, to_precision(root_two_pi, precision), rounding)
+
+
+@formula
+def _sum_pair(
+    coefficients: tuple[Scaled, Scaled],
+    terms: tuple[Scaled, Scaled],
+    is_left: Number,
+    is_slope: Number,
+    precision: Precision,
+) -> tuple[Scaled, Number]:
+    """Return c₁ U(a, ±z) + c₂ U(-a, -iz) or its derivative, and the second part's lead in bits."""
+    first_coefficient, second_coefficient = coefficients
+    first_value, second_value = terms
+    first, first_exponent, first_error = _weigh(first_coefficient, first_value, is_left, precision)
+    second, second_exponent, second_error = _weigh(
+        second_coefficient, second_value, ~is_left, precision
+    )
+
+    # The chain rule gives a slope the factor -1 for the argument -z, and -i for the argument -iz.
+    first = where(is_slope & is_left, -first, first)
+    second = where(is_slope, -times_i(second), second)
+
+    result = total(
+        (first, first_exponent, first_error), (second, second_exponent, second_error), precision
+    )
+    lead = second_exponent - first_exponent
+    lead = where(is_zero(first), math.inf, lead)
+    lead = where(is_zero(second), -math.inf, lead)
+    return result, lead
+
+
+def _weigh(
+    coefficient: Scaled, term: Scaled, was_reflected: Number, precision: Precision
+) -> Scaled:
+    """Multiply a term by its coefficient, after conjugating it if its argument was reflected."""
+    mantissa, exponent, error = term
+    restored = _conj_where(was_reflected, mantissa), exponent, error
+    part = weighted(coefficient, restored, precision)
+    return normalized(where(_is_absent(term), EXACT_ZERO, part))
+
+
+@formula
+def _is_absent(term: Scaled) -> Number:
+    """Tell whether a term is zero with no error, by which a kernel says to leave it out."""
+    mantissa, _, error = term
+    return is_zero(mantissa) & (error == 0.0)
+
+
+@formula
+def _is_below(a: Number, z: Number) -> Number:
+    """Tell whether a point counts as below the real axis, and so is reflected.
+
+    A point on the axis may take either side. It takes the one on which the recurrence in a is
+    stable, where the order of its first term has Im a ≥ 0.
+    """
+    first_order_imag = where(z.real < 0.0, -imag(a), imag(a))  # if the point is not reflected
+    return (z.imag < 0.0) | ((z.imag == 0.0) & (first_order_imag < 0.0))
+
+
+@formula
+def _conj_where(condition: Number, x: Number) -> Number:
+    return where(condition, conj(x), x)
