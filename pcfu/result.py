@@ -1,56 +1,74 @@
-"""What `evaluate` returns."""
+"""What `pcfu.evaluate` returns."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any
 
 import numpy as np
 
+# A number for each point of a call, in the shape of its input: a scalar for scalars, and otherwise
+# an array. `value` and `mantissa` also keep the input's labels, such as those of pandas or xarray.
+ShapedLikeInput = Any
+
+MOST_VALUES_SHOWN = 8  # the printed form of a longer array shows only its two ends
+
 
 class Status(IntEnum):
+    """Whether a value meets `rtol`, and if not, why."""
+
     OK = 0  # the error estimate meets rtol
-    INACCURATE = 1  # the best value found, whose estimate does not
-    OVERFLOW = 2  # too large for a double: see the mantissa and the exponent
-    UNDERFLOW = 3  # too small for a normal double: likewise
+    INACCURATE = 1  # this is the best value found, but its estimate misses rtol
+    OVERFLOW = 2  # it is too large for a double: see the mantissa and the exponent
+    UNDERFLOW = 3  # it is too small for a normal double: see the mantissa and the exponent
     NO_METHOD = 4  # every method declined the point
     INVALID = 5  # the input is NaN, masked, or an infinity with no limit
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Result:
-    """Values with their estimated relative errors. `value` is `mantissa * 2**exponent`, rounded to a double."""
+    """Values, each with its estimated relative error, its status and the method behind it."""
 
-    value: Any
-    mantissa: Any
-    exponent: Any
-    error: Any
-    status: Any
-    _codes: Any
-    _names: tuple[str, ...]
-    _details: dict[str, Any] = field(default_factory=dict)  # which only an experiment asks for
+    value: ShapedLikeInput  # mantissa * 2**exponent, rounded to a double
+    mantissa: ShapedLikeInput
+    exponent: ShapedLikeInput
+    error: ShapedLikeInput  # the estimated relative error of mantissa * 2**exponent
+    status: ShapedLikeInput  # a `Status`, or an array of their numbers
+
+    _codes: ShapedLikeInput  # each value's method id, which is an index into `_names`
+    _names: tuple[str, ...]  # the labels of the call's methods
+    _details: dict[str, ShapedLikeInput] = field(default_factory=dict)  # only in an experiment
 
     @property
-    def method(self) -> Any:
-        """The name of the method behind each value, or behind its larger term. Empty where there is none."""
+    def method(self) -> ShapedLikeInput:
+        """The label of the method behind each value, or behind its larger term. "" if none."""
         return np.array(self._names, object)[self._codes]
 
     def __repr__(self) -> str:
-        if np.ndim(self.value) == 0:
-            status = Status(self.status).name
-            return f"Result(value={self.value}, error={self.error:.1e}, method={self.method!r}, status={status})"
-        value = np.array2string(
-            np.asarray(self.value), threshold=8, separator=", ", prefix="Result(value="
+        return self._format_scalar() if np.ndim(self.value) == 0 else self._format_array()
+
+    def _format_scalar(self) -> str:
+        return (
+            f"Result(value={self.value}, error={self.error:.1e}, method={self.method!r}, "
+            f"status={Status(self.status).name})"
         )
-        counts = [
-            {
-                names[code]: int(count)
-                for code, count in enumerate(np.bincount(np.ravel(codes)))
-                if count
-            }
-            for codes, names in (
-                (self._codes, self._names),
-                (self.status, [status.name for status in Status]),
-            )
-        ]
-        largest = np.max(np.asarray(self.error), initial=0.0)
-        return f"Result(value={value},\n       error<={largest:.1e}, method={counts[0]}, status={counts[1]})"
+
+    def _format_array(self) -> str:
+        """Show the values, the largest error, and how often each method and status occurs."""
+        opening = "Result(value="
+        values = np.array2string(
+            np.asarray(self.value), threshold=MOST_VALUES_SHOWN, separator=", ", prefix=opening
+        )
+        largest_error = np.max(np.asarray(self.error), initial=0.0)
+        methods = _count_by_name(self._codes, self._names)
+        statuses = _count_by_name(self.status, [status.name for status in Status])
+        return (
+            f"{opening}{values},\n"
+            f"       error<={largest_error:.1e}, method={methods}, status={statuses})"
+        )
+
+
+def _count_by_name(indices: ShapedLikeInput, names: Sequence[str]) -> dict[str, int]:
+    """Count how often each name is indexed, and leave out those that never are."""
+    counts = np.bincount(np.ravel(indices))
+    return {names[index]: int(count) for index, count in enumerate(counts) if count}
