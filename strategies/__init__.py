@@ -1,4 +1,13 @@
-"""The built-in strategies, one to a file."""
+"""The built-in strategies, one to a file. docs/strategies.md says what each chooses.
+
+To write your own, start from the nearest of these:
+
+    min_error     the shortest: it asks each method in Python
+    adaptive      the shortest compiled one: it returns a plan, which the core follows
+    region_map    a map with parameters, and a compiled routine that finds a point's region
+
+`choices` and `quantities` are no strategies, but helpers of the maps.
+"""
 
 from .adaptive import Adaptive
 from .as_printed import AsPrinted

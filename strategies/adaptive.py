@@ -1,21 +1,26 @@
-"""The default: the cheapest method first, and dearer ones only for the points that still miss `rtol`."""
+"""The default strategy. It tries the cheapest method first.
+
+Only the points that still miss `rtol` go on to more expensive methods.
+"""
 
 from collections.abc import Sequence
-from operator import attrgetter
-from typing import Any
 
 import pcfu
-from pcfu.contracts import ALL_FORMS
+from pcfu.contracts import ALL_FORMS, Candidate
 
 
 class Adaptive(pcfu.CompiledStrategy):
     """Escalates from the cheapest method until the error estimate meets rtol."""
 
     name = "adaptive"
-    # It must see the error of the final value, and be able to hand on the original point.
+
+    # With these the core passes on the caller's own points, and not their first-quadrant terms. So
+    # the strategy sees the error of the final value, and can hand a point whose terms cancel to a
+    # more precise method.
     whole_plane = True
     forms = ALL_FORMS
-    # Named, so that installing a plugin changes no result.
+
+    # The methods are named, so that installing a plugin changes no result.
     default_methods = (
         "hermite",
         "exponential-recurrence",
@@ -25,8 +30,10 @@ class Adaptive(pcfu.CompiledStrategy):
         "arb",
     )
 
-    def plan(self, methods: Sequence[Any]) -> pcfu.InTurn:
-        return pcfu.InTurn(sorted(methods, key=attrgetter("last_resort", "cost")))
+    def plan(self, methods: Sequence[Candidate]) -> pcfu.InTurn:
+        # A last resort comes after all other methods, whatever it costs.
+        by_cost = sorted(methods, key=lambda method: (method.last_resort, method.cost))
+        return pcfu.InTurn(by_cost)
 
 
 @pcfu.hookimpl

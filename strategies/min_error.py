@@ -1,26 +1,29 @@
-"""Runs every valid method and believes the smallest estimate."""
+"""A strategy that runs every valid method, and believes the smallest error estimate."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import pcfu
-from pcfu.contracts import ALL_FORMS
+from pcfu.contracts import ALL_FORMS, Candidate
 
 
 class MinError:
     """At each point, the valid method with the smallest error estimate."""
 
     name = "min-error"
-    # So that methods are compared by the error of the final value.
+
+    # With these the core passes on the caller's own points, and not their first-quadrant terms. So
+    # the methods are compared by the error of the final value.
     whole_plane = True
     forms = ALL_FORMS
 
     def evaluate(
-        self, points: pcfu.Points, methods: Sequence[Any], rtol: float
+        self, points: pcfu.Points, methods: Sequence[Candidate], rtol: float
     ) -> pcfu.Approximation:
+        every_point = slice(None)
         best = pcfu.Approximation.declined(len(points))
         for method in methods:
-            best.improve(slice(None), method.evaluate(points, rtol))
+            # Where a method is not valid it declines with an infinite error, which never wins.
+            best.improve(every_point, method.evaluate(points, rtol))
         return best
 
 

@@ -1,71 +1,126 @@
-"""The quantities on which a map may split the first quadrant."""
+"""The quantities of a and z by which `split` may divide the first quadrant.
+
+Each is written twice: in `quantity` for the strategy, and as an expression for the C, Fortran and
+Python that `pcfu fit` writes. The two must round alike, or a point on a border could change sides.
+That is why a modulus is spelt out here as √(x² + y²).
+"""
 
 import math
-from typing import Any, NamedTuple
+from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
 from pcfu.arithmetic import kernel, routine
 from pcfu.contracts import Array
 
+DEGREES_PER_RADIAN = 57.29577951308232
+SMALLEST = 1e-150  # is added to the turning point's modulus, so that a = 0 divides by no zero
+
+
+class QuantityId(IntEnum):
+    """The number by which compiled code knows a quantity."""
+
+    NOTHING = 0
+    RE_A = 1
+    IM_A = 2
+    ABS_A = 3
+    ABS_Z = 4
+    RE_Z = 5
+    IM_Z = 6
+    ARG_Z = 7
+    Z_ROOT_A = 8
+    DISCRIMINANT = 9
+    TURNING_DISTANCE = 10
+
 
 class Quantity(NamedTuple):
-    words: str
-    # Valid in C, Fortran and Python alike, and rounded as `quantity` rounds. `along` and `across` are the parts of z
-    # in the direction of the turning point and across it, and `turning` is that point's distance from the origin.
-    expression: str
+    id: QuantityId
+    words: str  # for a rule that is printed for people
+    expression: str  # valid in C, Fortran and Python alike, with the variables of `quantity`
 
 
+# The keys are what a split takes as `by`.
 QUANTITIES = {
-    "nothing": Quantity("0", "0.0"),
-    "a": Quantity("a", "a_re"),
-    "im-a": Quantity("Im a", "a_im"),
-    "abs-a": Quantity("|a|", "abs_a"),
-    "abs-z": Quantity("|z|", "abs_z"),
-    "re-z": Quantity("Re z", "z_re"),
-    "im-z": Quantity("Im z", "z_im"),
-    "arg-z": Quantity("arg z in degrees", "atan2(z_im, z_re) * 57.29577951308232"),
-    "z-root-a": Quantity("|z|√|a|", "abs_z * sqrt(abs_a)"),
-    "discriminant": Quantity("|z² + 4a|", "sqrt(d_re * d_re + d_im * d_im)"),
+    "nothing": Quantity(QuantityId.NOTHING, "0", "0.0"),
+    "a": Quantity(QuantityId.RE_A, "a", "a_re"),
+    "im-a": Quantity(QuantityId.IM_A, "Im a", "a_im"),
+    "abs-a": Quantity(QuantityId.ABS_A, "|a|", "abs_a"),
+    "abs-z": Quantity(QuantityId.ABS_Z, "|z|", "abs_z"),
+    "re-z": Quantity(QuantityId.RE_Z, "Re z", "z_re"),
+    "im-z": Quantity(QuantityId.IM_Z, "Im z", "z_im"),
+    "arg-z": Quantity(
+        QuantityId.ARG_Z, "arg z in degrees", f"atan2(z_im, z_re) * {DEGREES_PER_RADIAN!r}"
+    ),
+    "z-root-a": Quantity(QuantityId.Z_ROOT_A, "|z|√|a|", "abs_z * sqrt(abs_a)"),
+    "discriminant": Quantity(
+        QuantityId.DISCRIMINANT, "|z² + 4a|", "sqrt(d_re * d_re + d_im * d_im)"
+    ),
     "turning-distance": Quantity(
-        "|z̃ − 1|", "sqrt((along - turning) * (along - turning) + across * across) / turning"
+        QuantityId.TURNING_DISTANCE,
+        "|z̃ − 1|",
+        "sqrt((along - turning) * (along - turning) + across * across) / turning",
     ),
 }
-SMALLEST = 1e-150  # is added to the turning point's distance, so that a = 0 divides by no zero
 
 
 @routine
-def quantity(index: int, a: complex, z: complex) -> float:
-    """Return one of QUANTITIES, by its position."""
-    x, y, abs_a = z.real, z.imag, math.sqrt(a.real * a.real + a.imag * a.imag)
-    if index < 4:
-        return (0.0, a.real, a.imag, abs_a)[index]
-    if index < 7:
-        return (math.sqrt(x * x + y * y), x, y)[index - 4]
-    if index == 7:
-        return math.atan2(y, x) * 57.29577951308232
-    if index == 8:
-        return math.sqrt(x * x + y * y) * math.sqrt(abs_a)
-    if index == 9:
-        d_re, d_im = x * x - y * y + 4.0 * a.real, 2.0 * x * y + 4.0 * a.imag
+def quantity(quantity_id: int, a: complex, z: complex) -> float:
+    """Return the value of one of QUANTITIES at a point."""
+    a_re, a_im = a.real, a.imag
+    z_re, z_im = z.real, z.imag
+    abs_a = math.sqrt(a_re * a_re + a_im * a_im)
+    abs_z = math.sqrt(z_re * z_re + z_im * z_im)
+
+    if quantity_id == QuantityId.NOTHING.value:
+        return 0.0
+    if quantity_id == QuantityId.RE_A.value:
+        return a_re
+    if quantity_id == QuantityId.IM_A.value:
+        return a_im
+    if quantity_id == QuantityId.ABS_A.value:
+        return abs_a
+    if quantity_id == QuantityId.ABS_Z.value:
+        return abs_z
+    if quantity_id == QuantityId.RE_Z.value:
+        return z_re
+    if quantity_id == QuantityId.IM_Z.value:
+        return z_im
+    if quantity_id == QuantityId.ARG_Z.value:
+        return math.atan2(z_im, z_re) * DEGREES_PER_RADIAN
+    if quantity_id == QuantityId.Z_ROOT_A.value:
+        return abs_z * math.sqrt(abs_a)
+    if quantity_id == QuantityId.DISCRIMINANT.value:
+        d_re = z_re * z_re - z_im * z_im + 4.0 * a_re
+        d_im = 2.0 * z_re * z_im + 4.0 * a_im
         return math.sqrt(d_re * d_re + d_im * d_im)
-    (along, across), turning = (y, x) if a.real > 0.0 else (x, y), 2.0 * math.sqrt(abs_a) + SMALLEST
+
+    # TURNING_DISTANCE is left: how far z is from the turning point, relative to that point's
+    # modulus 2√|a|. The point lies on the imaginary axis for a > 0, and otherwise on the real axis.
+    # `along` is the part of z in its direction, and `across` is the other part.
+    turning = 2.0 * math.sqrt(abs_a) + SMALLEST
+    along, across = (z_im, z_re) if a_re > 0.0 else (z_re, z_im)
     return math.sqrt((along - turning) * (along - turning) + across * across) / turning
 
 
 @routine
-def tilted(index: int, slope: float, tilt: float, a: complex, z: complex) -> float:
-    """Return what a split compares with its `at`."""
-    return quantity(index, a, z) - slope * quantity(3, a, z) - tilt * a.real
+def tilted_quantity(quantity_id: int, slope: float, tilt: float, a: complex, z: complex) -> float:
+    """Return quantity - slope |a| - tilt Re a, which a split compares with its `at`."""
+    abs_a = math.sqrt(a.real * a.real + a.imag * a.imag)
+    return quantity(quantity_id, a, z) - slope * abs_a - tilt * a.real
+
+
+def values_of(by: str, slope: float, tilt: float, a: Array, z: Array) -> Array:
+    """Return `tilted_quantity` at many points, from Python. `by` is a key of QUANTITIES."""
+    values = np.empty(len(z))
+    # With the types always the same, the kernel is compiled only once.
+    _tabulate(QUANTITIES[by].id.value, float(slope), float(tilt), a + 0j, z + 0j, values)
+    return values
 
 
 @kernel
-def _tabulate(index: int, slope: float, tilt: float, a: Array, z: Array, values: Array) -> None:
+def _tabulate(
+    quantity_id: int, slope: float, tilt: float, a: Array, z: Array, values: Array
+) -> None:
     for i in range(len(z)):
-        values[i] = tilted(index, slope, tilt, a[i], z[i])
-
-
-def values_of(by: str, slope: float, tilt: float, a: Any, z: Any) -> Array:
-    values = np.empty(len(z))
-    _tabulate(list(QUANTITIES).index(by), float(slope), float(tilt), a + 0j, z + 0j, values)
-    return values
+        values[i] = tilted_quantity(quantity_id, slope, tilt, a[i], z[i])

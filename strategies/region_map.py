@@ -1,25 +1,35 @@
-"""The paper's map of the first quadrant (Dunster, Gil and Segura, section 3)."""
+"""The paper's map of the first quadrant (Dunster, Gil and Segura, section 3).
+
+    outer          |z| > 12 + |a|/6     Poincaré's expansion
+    large_order    else, |a| > 20       the Airy-type expansions
+    inner          the rest             the integral through the saddle point
+
+The borders and the methods are parameters, as in "region-map(order=15, inner=maclaurin)".
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 import pcfu
 from pcfu.arithmetic import modulus, routine
-from pcfu.contracts import Array
+from pcfu.contracts import Array, Candidate, Point
 
-from .choices import Choice, listed, on_offer, unrestricted
+from .choices import Choice, SingleChoice, as_list, extend_beyond_predicates, find_candidates
+
+OUTER, LARGE_ORDER, INNER = range(3)  # the indices of `RegionMap.regions`
 
 
 @dataclass(frozen=True, kw_only=True)
 class RegionMap(pcfu.CompiledStrategy):
     """Poincaré for large |z|, else Airy for large |a|, else the integral.
 
-    `outer` serves |z| > radius + slope |a|, `large_order` serves |a| > order, and `inner` the rest. Each is a
-    name, a spec, a method or a strategy, or several to try until one meets rtol. Points that they all decline go to
-    any other method on offer. With `strict` they stay, and their region's methods run beyond their predicates.
+    `outer` serves |z| > radius + slope |a|, `large_order` serves |a| > order, and `inner` the rest.
+    Each is a name, a spec, a method or a strategy, or several to try until one meets rtol.
+
+    A point that all its region's methods decline goes to any other method on offer. With `strict`
+    it stays in its region, whose methods then run beyond their predicates.
     """
 
     radius: float = 12.0
@@ -32,47 +42,51 @@ class RegionMap(pcfu.CompiledStrategy):
     name: str = "region-map"
 
     @property
-    def regions(self) -> list[list[Any]]:
+    def regions(self) -> list[list[SingleChoice]]:
         """The choices of the outer, the large-order and the inner region."""
-        return [listed(choice) for choice in (self.outer, self.large_order, self.inner)]
+        return [as_list(self.outer), as_list(self.large_order), as_list(self.inner)]
 
     @property
-    def default_methods(self) -> list[Any]:
-        return [method for choices in self.regions for method in choices]
+    def default_methods(self) -> list[SingleChoice]:
+        """What the core offers to `plan`, unless the caller names other methods."""
+        return [choice for region in self.regions for choice in region]
 
     def region_of(self, a: Array, z: Array) -> Array:
-        """Return each point's index in `regions`."""
-        return np.where(
-            abs(z) > self.radius + self.slope * abs(a), 0, np.where(abs(a) > self.order, 1, 2)
-        )
+        """Return each point's index in `regions`. A subclass may override it for other borders."""
+        is_outer = abs(z) > self.radius + self.slope * abs(a)
+        has_large_order = abs(a) > self.order
+        return np.where(is_outer, OUTER, np.where(has_large_order, LARGE_ORDER, INNER))
 
-    def own_methods(self, region: int, methods: Sequence[Any]) -> list[Any]:
-        return on_offer(self.regions[region], methods, self.default_methods)
+    def own_methods(self, region: int, methods: Sequence[Candidate]) -> list[Candidate]:
+        """Return those of `methods` that are chosen for the region with this index."""
+        return find_candidates(self.regions[region], methods, self.default_methods)
 
-    def plan(self, methods: Sequence[Any]) -> pcfu.ByRegion:
-        plans = []
-        for own in (self.own_methods(region, methods) for region in range(len(self.regions))):
-            others = pcfu.InTurn([method for method in methods if method not in own])
-            plans.append(
-                pcfu.InTurn(unrestricted(own))
-                if self.strict
-                else pcfu.InTurn(own, otherwise=others)
-            )
-        if type(self).region_of is not RegionMap.region_of:
-            return pcfu.ByRegion(lambda points: self.region_of(points.a, points.z), plans)
-        return pcfu.ByRegion(region_at, plans, (self.radius, self.slope, self.order))
+    def plan(self, methods: Sequence[Candidate]) -> pcfu.ByRegion:
+        plans = [self._plan_region(region, methods) for region in range(len(self.regions))]
+        if type(self).region_of is RegionMap.region_of:
+            return pcfu.ByRegion(region_at, plans, numbers=(self.radius, self.slope, self.order))
+        # A subclass has borders of its own, which the compiled routine does not know.
+        return pcfu.ByRegion(lambda points: self.region_of(points.a, points.z), plans)
+
+    def _plan_region(self, region: int, methods: Sequence[Candidate]) -> pcfu.InTurn:
+        own = self.own_methods(region, methods)
+        if self.strict:
+            return pcfu.InTurn(extend_beyond_predicates(own))
+        others = [method for method in methods if method not in own]
+        return pcfu.InTurn(own, otherwise=pcfu.InTurn(others))
 
 
 @routine
-def region_at(point: Any, borders: Array) -> int:
-    radius, slope, order = borders[0], borders[1], borders[2]
-    return (
-        0
-        if modulus(point.z) > radius + slope * modulus(point.a)
-        else 1
-        if modulus(point.a) > order
-        else 2
-    )
+def region_at(point: Point, borders: Array) -> int:
+    """Do as `RegionMap.region_of` does, for one point in compiled code."""
+    radius = borders[0]
+    slope = borders[1]
+    order = borders[2]
+    if modulus(point.z) > radius + slope * modulus(point.a):
+        return OUTER
+    if modulus(point.a) > order:
+        return LARGE_ORDER
+    return INNER
 
 
 @pcfu.hookimpl

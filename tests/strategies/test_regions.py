@@ -1,4 +1,4 @@
-"""Who gets a point of a region, and what a predicate means on either way through the core."""
+"""Who gets a point of a region, and what a predicate means on either code path through the core."""
 
 from dataclasses import dataclass
 
