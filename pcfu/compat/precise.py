@@ -16,7 +16,7 @@ from ..core.warning import warn_once_per_kind
 from ..internal import CACHED_CALLS, bind_strategy, cache_call
 from ..plugins.registry import get_registry
 from ..result import Status
-from .advice import MPMATH_NAMES, advice_for
+from .calls import MPMATH_NAMES, advice_for
 
 DOUBLE_BITS = 53
 GUARD_BITS = 10  # so that rounding the ball's centre is nearly always rounding the true value

@@ -13,7 +13,7 @@ from ..core.dispatch.question import Question
 from ..core.family import FUNCTIONS
 from ..core.inputs.operands import BARE
 from ..internal import CACHED_CALLS, bind_strategy, cache_call
-from .advice import advice_for
+from .calls import advice_for
 
 LONGEST_SEQUENCE = 10**7  # 160 MB of values; a larger order is surely a mistake
 # SciPy's V_v(x) is DLMF's V(-v - 1/2, x).

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from .numbers import PLAIN_CHARACTERS
+from ..numbers import PLAIN_CHARACTERS
 
 LONGEST_LINE = (
     20_000  # characters: room for hundreds of extra columns, and a quick end to a binary file

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..contracts import Array
+from ...contracts import Array
+from ..numbers import is_pair, parse_number
 from .layout import Layout, Line, layout_of
 from .lines import LONGEST_LINE, SPACES, cells_of, is_comment, numbered_lines
-from .numbers import is_pair, parse_number
 
 HEAD_LINES = 1000  # in which the header or the first point must come
 THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")

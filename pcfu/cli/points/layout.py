@@ -5,9 +5,9 @@ import re
 import warnings
 from typing import NamedTuple
 
-from ..functions import function_named
+from ...functions import function_named
+from ..numbers import is_pair, parse_number
 from .lines import DELIMITERS, SPACES, cells_of, is_comment
-from .numbers import is_pair, parse_number
 
 Line = tuple[int, str]
 WITHOUT_HEADER = {2: ("a", "z"), 3: ("a", "z", "z_im"), 4: ("a", "a_im", "z", "z_im")}

@@ -1,0 +1,5 @@
+"""Reads a table of points."""
+
+from .rows import read_points
+
+__all__ = ["read_points"]
