@@ -1,4 +1,10 @@
-"""How a plugin's failure is told: who, what and where."""
+"""Reports the failure of a plugin: which one failed, with what error, and at which line.
+
+An *interrupt* is what a signal handler raised, such as the TimeoutError of an alarm. It surfaces in
+whatever code was running, but is not that code's fault, and must reach the caller. So whoever
+catches every exception of a plugin passes it to `describe_error` or `message_of`, or uses
+`ignore_faults`. All three raise an interrupt again.
+"""
 
 import inspect
 import traceback
@@ -6,74 +12,60 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
-from typing import Any
 
-from ..contracts import PluginError, PluginWarning
+from ..contracts import Plugin, PluginError, PluginWarning
 from ..interrupts import ignoring, pass_on_interrupt
 
-CORE = str(Path(__file__).parents[1])
+PCFU_FOLDER = str(Path(__file__).parents[1])
 
-_running: list[str] = []
-_witness: Callable[[list[str]], None] | None = None
-
-
-def set_witness(witness: Callable[[list[str]], None]) -> None:
-    """Have `witness` told which plugins are running, the innermost last. For a process with one thread of work."""
-    global _witness
-    _witness = witness
-
-
-@contextmanager
-def mark_running(kind: str, label: str) -> Iterator[None]:
-    """Mark a plugin's call, since one that hangs or ends the process cannot be asked afterwards."""
-    if _witness is None:
-        yield
-        return
-    _running.append(f"{kind} {label!r}")
-    _witness(_running)
-    try:
-        yield
-    finally:
-        _running.pop()
-        _witness(_running)
+# Catching a plugin's exceptions
 
 
 def ignore_faults(*kinds: type[BaseException]) -> AbstractContextManager[None]:
-    """Suppress what the user's code raises in the block, by default any `Exception`, but never an interrupt."""
-    return ignoring(*(kinds or [Exception]))
+    """Suppress these exceptions in the block, by default every `Exception`, but no interrupt."""
+    return ignoring(*kinds) if kinds else ignoring(Exception)
 
 
 def message_of(error: Exception) -> str:
-    """Return an error's own message, for one that needs no place. An interrupt is raised again."""
+    """Return the message of an error that needs no file and line. Raise an interrupt again."""
     pass_on_interrupt(error)
     return str(error)
 
 
 def describe_error(error: BaseException, file: str | None) -> str:
-    """Return the cause, with the innermost line of `file`, or failing that the innermost that is not the core's.
+    """Return a text such as "KeyError: 3 (mine.py, line 12)". Raise an interrupt again.
 
-    What a signal handler raised is nobody's fault, and is raised again. So whoever catches every exception of a
-    plugin calls this, or uses `ignore_faults`.
+    `file` is the plugin's own, if it is known.
     """
     pass_on_interrupt(error)
-    frames = [
-        frame
-        for frame in traceback.extract_tb(error.__traceback__)
-        if not frame.filename.startswith("<frozen")
-    ]
-    blamed = [f for f in frames if f.filename == file] or [
-        f for f in frames if not f.filename.startswith(CORE)
-    ]
-    place = f" ({blamed[-1].filename}, line {blamed[-1].lineno})" if blamed else ""
+    frame = _frame_to_blame(error, file)
+    place = "" if frame is None else f" ({frame.filename}, line {frame.lineno})"
     return f"{type(error).__name__}: {error}{place}"
 
 
-def report_fault(kind: str, label: str, plugin: Any, error: BaseException) -> None:
-    """Warn of an exception. An exit goes on, since a signal handler may have asked for it, but says whose it is."""
-    code = getattr(inspect.unwrap(plugin.evaluate), "__code__", None)
-    cause = describe_error(
-        error, code.co_filename if code and not code.co_filename.startswith(CORE) else None
-    )
+def _frame_to_blame(error: BaseException, file: str | None) -> traceback.FrameSummary | None:
+    """Return the innermost frame in `file`, or failing that the innermost outside pcfu."""
+    frames = [
+        frame
+        for frame in traceback.extract_tb(error.__traceback__)
+        if not frame.filename.startswith("<frozen")  # such as Python's import machinery
+    ]
+    suspects = [frame for frame in frames if frame.filename == file]
+    if not suspects:
+        suspects = [frame for frame in frames if not frame.filename.startswith(PCFU_FOLDER)]
+    return suspects[-1] if suspects else None
+
+
+# Reporting them
+
+
+def report_fault(kind: str, label: str, plugin: Plugin, error: BaseException) -> None:
+    """Warn that a plugin raised an exception as it ran.
+
+    A SystemExit is raised again, since a signal handler may have asked for it. It gets a note that
+    names the plugin.
+    """
+    cause = describe_error(error, _file_of(plugin))
     if isinstance(error, SystemExit):
         error.add_note(f"{kind} {label!r} tried to end the program: {cause}")
         raise error
@@ -84,23 +76,64 @@ def report_fault(kind: str, label: str, plugin: Any, error: BaseException) -> No
     )
 
 
+def _file_of(plugin: Plugin) -> str | None:
+    """Return the file that defines a plugin's `evaluate`, unless that is one of pcfu's own."""
+    code = getattr(inspect.unwrap(plugin.evaluate), "__code__", None)
+    if code is None or code.co_filename.startswith(PCFU_FOLDER):
+        return None
+    return str(code.co_filename)
+
+
 @contextmanager
 def refuse_exits() -> Iterator[None]:
-    """Turn a plugin's `sys.exit` into an error, lest its status pass for ours."""
+    """Turn a plugin's `sys.exit` into a PluginError, so that its status does not pass for ours.
+
+    Such an exit is known by the note that `report_fault` gave it. Any other goes on.
+    """
     try:
         yield
     except SystemExit as error:
-        if notes := getattr(error, "__notes__", None):
+        notes = getattr(error, "__notes__", None)
+        if notes:
             raise PluginError(notes[0]) from None
         raise
 
 
 @contextmanager
 def collect_faults() -> Iterator[list[str]]:
-    """Silence all warnings. After the block, the list holds the distinct complaints about plugins."""
+    """Silence all warnings. After the block, the list holds each distinct PluginWarning's text."""
     faults: list[str] = []
     with refuse_exits(), warnings.catch_warnings(record=True, action="always") as caught:
         yield faults
-    faults += sorted(
-        {str(warning.message) for warning in caught if warning.category is PluginWarning}
-    )
+    messages = {str(warning.message) for warning in caught if warning.category is PluginWarning}
+    faults.extend(sorted(messages))
+
+
+# A plugin that hangs or ends the process raises nothing, and cannot be asked afterwards. So a
+# worker process sets a *witness*: a function that is told beforehand which plugins are running.
+
+Witness = Callable[[list[str]], None]
+
+_witness: Witness | None = None
+_running: list[str] = []  # such as ["strategy 'adaptive'", "method 'mine'"], the innermost last
+
+
+def set_witness(witness: Witness) -> None:
+    """Have `witness` told whenever a plugin starts or ends. Only one thread may run plugins."""
+    global _witness
+    _witness = witness
+
+
+@contextmanager
+def mark_running(kind: str, label: str) -> Iterator[None]:
+    """Tell the witness, if there is one, that a plugin runs during the block."""
+    if _witness is None:
+        yield
+        return
+    _running.append(f"{kind} {label!r}")
+    _witness(_running)
+    try:
+        yield
+    finally:
+        _running.pop()
+        _witness(_running)

@@ -2,9 +2,9 @@
 
     U(a, z) ~ z^(-a-½) exp(-z²/4) Σ (-1)^s (a+½)_{2s} / (s! (2z²)^s)
 
-It is summed until a term is negligible, or to its smallest term among the first 50. The error estimate is the
-first term left out, times the factor that DLMF 13.7(ii) gives for the imaginary axis, plus the roundings of
-the terms.
+It is summed until a term is negligible, or to its smallest term among the first 50. The error
+estimate is the first term left out, times the factor that DLMF 13.7(ii) gives for the imaginary
+axis, plus the roundings of the terms.
 """
 
 import math

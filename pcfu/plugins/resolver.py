@@ -1,0 +1,159 @@
+"""From a caller's choice to a plugin, and from a plugin back to its spec.
+
+A *choice* is a name such as "poincare", a spec such as "poincare(terms=9)", or a plugin itself.
+A *member* is what a strategy chooses among: a method, or a further strategy.
+"""
+
+import inspect
+from collections.abc import Iterable, Mapping
+from typing import Literal, overload
+
+from ..contracts import Declarations, Method, MethodChoices, Plugin, Strategy
+from .listings import Listing
+from .offers import Kind, kind_of_object, validate_plugin
+from .parameters import DEFAULT_MEMBERS, PluginT, apply_settings, changed_parameters
+from .specs import Spec, parse
+
+Choice = str | Spec | Plugin
+
+
+class Resolver:
+    """The half of the `Registry` that looks plugins up. It changes nothing."""
+
+    entries: dict[Kind, dict[str, Listing]]  # the other half, `Listings`, fills them
+
+    @overload
+    def find(self, kind: Literal["method"], choice: Choice) -> Method: ...
+
+    @overload
+    def find(self, kind: Literal["strategy"], choice: Choice) -> Strategy: ...
+
+    @overload
+    def find(self, kind: Kind, choice: Choice) -> Plugin: ...
+
+    def find(self, kind: Kind, choice: Choice) -> Plugin:
+        """Return the plugin that a choice stands for. An object need not have been registered."""
+        if not isinstance(choice, str | Spec):
+            return validate_plugin(kind, choice)
+        spec = _as_spec(choice)
+        by_name = self.entries[kind]
+        if spec.name not in by_name:
+            names = ", ".join(sorted(by_name))
+            raise ValueError(f"unknown {kind} {spec.name!r}; choose from {names}")
+        plugin = by_name[spec.name].plugin
+        return self.varied(plugin, spec.parameters) if spec.parameters else plugin
+
+    def find_member(self, choice: Choice) -> Plugin:
+        """Return the method that a choice stands for, or failing that the strategy."""
+        if isinstance(choice, str | Spec):
+            is_strategy = self._kinds_with_name(_as_spec(choice).name) == ["strategy"]
+        else:
+            is_strategy = not hasattr(choice, "is_valid") and _takes_methods(choice)
+        if is_strategy:
+            return self.find("strategy", choice)
+        return self.find("method", choice)
+
+    def varied(self, plugin: PluginT, settings: Mapping[str, object]) -> PluginT:
+        """Return a copy of a plugin with other parameters, given as a spec holds them."""
+        return apply_settings(
+            plugin, settings, find_member=self.find_member, is_plugin=self.is_plugin
+        )
+
+    def kind_of(self, choice: Choice) -> Kind:
+        """Return "method" or "strategy". A name that both kinds have is the strategy's."""
+        if not isinstance(choice, str | Spec):
+            return kind_of_object(choice)
+        name = _as_spec(choice).name
+        kinds = self._kinds_with_name(name)
+        if not kinds:
+            names = ", ".join(sorted([*self.entries["method"], *self.entries["strategy"]]))
+            raise ValueError(f"unknown method or strategy {name!r}; choose from {names}")
+        return kinds[-1]
+
+    def _kinds_with_name(self, name: str) -> list[Kind]:
+        return [kind for kind, by_name in self.entries.items() if name in by_name]
+
+    def is_plugin(self, value: object) -> bool:
+        """Tell whether the value of a parameter is a plugin, names one, or is a list with one."""
+        if isinstance(value, list | tuple):
+            return any(self.is_plugin(item) for item in value)
+        if isinstance(value, str):
+            name = value.partition("(")[0].strip()
+            return bool(self._kinds_with_name(name))
+        return hasattr(value, "is_valid") or _takes_methods(value)
+
+    def spec_of(self, choice: str | Plugin) -> Spec:
+        """Return the shortest spec of a plugin.
+
+        It leaves out the parameters that the registered plugin of that name has anyway.
+        """
+        if isinstance(choice, str):
+            try:
+                plugin = self.find_member(choice)
+            except ValueError:  # it is a parameter that is just a word, as in `by=abs-z`
+                return Spec(choice, {})
+        else:
+            plugin = choice
+
+        registered = self._registered_like(plugin)
+        if plugin is registered:
+            return Spec(plugin.name, {})
+        return Spec(plugin.name, changed_parameters(plugin, registered, self.spec_of))
+
+    def _registered_like(self, plugin: Plugin) -> Plugin | None:
+        """Return the registered plugin of the same name and class, if there is one."""
+        listing = self.entries[self.kind_of(plugin)].get(plugin.name)
+        if listing is not None and type(listing.plugin) is type(plugin):
+            return listing.plugin
+        return None
+
+    def methods_for(self, strategy: Strategy, methods: MethodChoices) -> list[Plugin]:
+        """Return the members that a strategy gets for the keyword `methods`, each of them once."""
+        choices = _as_list(DEFAULT_MEMBERS if methods is None else methods)
+        if not choices:
+            raise ValueError("methods is empty; leave it out to let the strategy choose")
+
+        members: dict[str | int, Plugin] = {}
+        for given in choices:
+            is_default = isinstance(given, str) and given == DEFAULT_MEMBERS
+            expanded = self._default_choices(strategy) if is_default else [given]
+            for choice in expanded:
+                member = self.find_member(choice)
+                # Two texts repeat each other if they mean the same, and two objects if identical.
+                key = str(self.spec_of(member)) if isinstance(choice, str) else id(member)
+                members.setdefault(key, member)
+        return list(members.values())
+
+    def _default_choices(self, strategy: Strategy) -> list[str | Plugin]:
+        """Return a strategy's `default_methods`, or else every method that is no last resort."""
+        declared = getattr(strategy, "default_methods", None)
+        if declared is None:
+            return [
+                name
+                for name, listing in sorted(self.entries["method"].items())
+                if not Declarations.of(listing.plugin).last_resort
+            ]
+        choices = _as_list(declared)
+        if not choices:
+            raise ValueError(f"the strategy {strategy.name!r} has no methods")
+        return choices
+
+
+def _as_spec(choice: str | Spec) -> Spec:
+    return parse(choice) if isinstance(choice, str) else choice
+
+
+def _as_list(choices: str | Plugin | Iterable[str | Plugin]) -> list[str | Plugin]:
+    """Return one choice, or several, as a list."""
+    if isinstance(choices, str) or not isinstance(choices, Iterable):
+        return [choices]
+    return list(choices)
+
+
+def _takes_methods(plugin: object) -> bool:
+    """Tell a strategy from a method that lacks its predicate, which deserves an error as a method.
+
+    A method has `evaluate(points, rtol)`, and a strategy `evaluate(points, methods, rtol)`.
+    """
+    evaluate = getattr(plugin, "evaluate", None)
+    return callable(evaluate) and len(inspect.signature(evaluate).parameters) != 2
