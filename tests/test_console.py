@@ -9,7 +9,8 @@ from pcfu.experiments.fit.result import Fit, Timing
 from pcfu.experiments.fit.rule import Branch, Feature
 from pcfu.experiments import measure
 rule = Branch(Feature("abs-a"), 24.0, 0, Branch(Feature("z-root-a", tilt=-0.5), -3.0, 0, 1))
-found = Fit(rule, ["poincare", "maclaurin"], None, measure(points=5), (0, 0), Timing(1, 1, 1, {}), [])
+timing = Timing(1, 1, 1, {})
+found = Fit(rule, ["poincare", "maclaurin"], None, measure(points=5), (0, 0), timing, [])
 """
 
 

@@ -1,4 +1,9 @@
-"""The `pcfu` command. Other packages add subcommands through the entry-point group `pcfu.commands`."""
+"""The `pcfu` command.
+
+Each of its own subcommands has a file here: `evaluate`, `zeros`, `plugins` and `compile`. They
+share `options`, `numbers` (numbers as text) and `points` (the reader of point files). Other
+packages add subcommands through the entry-point group `pcfu.commands`, as `pcfu.experiments` does.
+"""
 
 import sys
 import warnings
@@ -17,45 +22,57 @@ from .options import plugin_option
 from .plugins import plugins_command
 from .zeros import zeros_command
 
+ENTRY_POINT_GROUP = "pcfu.commands"
+
 
 class Commands(click.Group):
-    """Loads a subcommand only when it is called, gives each `--plugin`, and turns errors into one line."""
+    """Loads a subcommand when it is called, gives it `--plugin`, and keeps errors to one line."""
 
     def main(self, *args: Any, **kwargs: Any) -> Any:
+        """Run as click does, but spell out the symbols that the console cannot encode."""
         for stream in (sys.stdout, sys.stderr):
             if hasattr(stream, "reconfigure"):
                 stream.reconfigure(errors=SPELL_OUT)
         return super().main(*args, **kwargs)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return sorted({*self.commands, *entry_points(group="pcfu.commands").names})
+        installed = entry_points(group=ENTRY_POINT_GROUP).names
+        return sorted({*self.commands, *installed})
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in self.commands:
-            for point in entry_points(group="pcfu.commands", name=cmd_name):
-                try:
-                    self.add_command(point.load(), cmd_name)
-                except Exception as error:
-                    click.echo(
-                        f"warning: the command {point.value} failed to import: {error}", err=True
-                    )
+            self._load_command(cmd_name)
         command = self.commands.get(cmd_name)
-        if command and all(parameter.name != "plugin" for parameter in command.params):
-            plugin_option(command)
+        if command is None:
+            return None
+        if not any(parameter.name == "plugin" for parameter in command.params):
+            plugin_option(command)  # the decorator adds its option in place
         return command
 
-    def invoke(self, ctx: click.Context) -> Any:
+    def _load_command(self, name: str) -> None:
+        for entry_point in entry_points(group=ENTRY_POINT_GROUP, name=name):
+            try:
+                self.add_command(entry_point.load(), name)
+            except Exception as error:
+                _print_warning(f"the command {entry_point.value} failed to import: {error}")
+
+    def invoke(self, ctx: click.Context) -> object:
+        """Run a subcommand. Its warnings, and errors that a user can mend, get one line each."""
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_: click.echo(f"warning: {message}", err=True)
+            warnings.showwarning = lambda message, *_: _print_warning(message)
             try:
                 with refuse_exits():
                     result = super().invoke(ctx)
-                sys.stdout.flush()  # here click still turns a closed pipe into a quiet exit
-            except BrokenPipeError:
+                sys.stdout.flush()  # now, while click still turns a closed pipe into a quiet exit
+            except BrokenPipeError:  # an OSError, but it is click's to handle
                 raise
             except (ValueError, OSError, ArithmeticError, PluginError) as error:
                 raise click.ClickException(str(error)) from None
         return result
+
+
+def _print_warning(message: Warning | str) -> None:
+    click.echo(f"warning: {message}", err=True)
 
 
 @click.group(

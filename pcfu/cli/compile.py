@@ -1,4 +1,4 @@
-"""`pcfu compile`."""
+"""`pcfu compile`: runs the jobs of `compiler.ahead_of_time`, and prints the time of each."""
 
 import time
 from functools import partial
@@ -13,7 +13,8 @@ from .options import timeout_option
 @click.command("compile")
 @timeout_option
 def compile_command(timeout: float | None) -> None:
-    """Compile every method now, so that no later call has to: for containers, clusters and read-only installations.
+    """Compile every method now, so that no later call has to: for containers, clusters and
+    read-only installations.
 
     Exit 1 if the code cannot be saved.
 
@@ -24,16 +25,19 @@ def compile_command(timeout: float | None) -> None:
     """
     from ..isolation import run_isolated
 
-    jobs = {
-        name: partial(compile_method, name) for name in sorted(get_registry().entries["method"])
-    }
-    for name, job in ({"the gates": compile_gates, "the steps": compile_steps} | jobs).items():
+    jobs = {"the gates": compile_gates, "the steps": compile_steps}
+    for name in sorted(get_registry().entries["method"]):
+        jobs[name] = partial(compile_method, name)
+
+    for name, job in jobs.items():
         start = time.perf_counter()
-        faults, unsaved = run_isolated(job, timeout=timeout)
-        if unsaved:
+        faults, save_errors = run_isolated(job, timeout=timeout)
+        if save_errors:
             raise click.ClickException(
-                f"{name} could not be saved: {unsaved[0]}. Set NUMBA_CACHE_DIR to another folder"
+                f"{name} could not be saved: {save_errors[0]}. "
+                "Set NUMBA_CACHE_DIR to another folder"
             )
-        click.echo(f"{name:<25} {time.perf_counter() - start:5.1f} s")
+        seconds = time.perf_counter() - start
+        click.echo(f"{name:<25} {seconds:5.1f} s")
         for fault in faults:
             click.echo(f"warning: {fault}", err=True)

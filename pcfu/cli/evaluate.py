@@ -1,27 +1,28 @@
-"""`pcfu eval`."""
+"""`pcfu eval`: one point as four lines of text, or a table of points as CSV."""
 
 import io
 import os
 import sys
 import warnings
 from collections import Counter
-from collections.abc import Callable
-from contextlib import nullcontext
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, TypedDict, Unpack
 
 import click
 import numpy as np
+from numpy.typing import ArrayLike
 from tqdm import tqdm
 
-from ..contracts import Array, PluginWarning
+from ..contracts import Array, Derivative, PluginWarning
 from ..files import replacing
-from ..internal import DEFAULT_STRATEGY, Call, bind_strategy, build_call
+from ..internal import DEFAULT_STRATEGY, Call, StrategyAdapter, bind_strategy, build_call
 from ..plugins.faults import collect_faults, mark_running
 from ..plugins.registry import get_registry
 from ..result import Result, Status
-from .numbers import in_full, parse_number
+from .numbers import format_part, parse_number
 from .options import (
     DEFAULT_TIMEOUT,
     FormCommand,
@@ -32,8 +33,27 @@ from .options import (
 )
 from .points import read_points
 
-HEADER = "a_re,a_im,z_re,z_im,value_re,value_im,error,method,status\n"
-STATUS_NAMES = [status.name for status in Status]
+if TYPE_CHECKING:
+    from _typeshed import WriteableBuffer
+
+Evaluator = Callable[[ArrayLike, ArrayLike], Result]  # of a and z
+
+CSV_HEADER = "a_re,a_im,z_re,z_im,value_re,value_im,error,method,status\n"
+STATUS_NAMES = [status.name for status in Status]  # by their codes
+
+
+class CallOptions(TypedDict):
+    """The options that say what to compute: the keywords of `pcfu.evaluate`, and one more."""
+
+    function: str
+    derivative: Derivative
+    scale: int
+    log: bool
+    strategy: str
+    methods: list[str] | None
+    rtol: float
+    workers: int
+    beyond_predicate: bool
 
 
 # Unknown options pass as arguments, so that -3.5 and -2+4i need no quoting.
@@ -52,7 +72,11 @@ STATUS_NAMES = [status.name for status in Status]
 @click.option("--workers", default=1, help="Threads; -1 for all cores.")
 @timeout_option
 def eval_command(
-    point: tuple[str, ...], source: IO[bytes] | None, output: Path | None, **options: Any
+    point: tuple[str, ...],
+    source: IO[bytes] | None,
+    output: Path | None,
+    timeout: float | None,
+    **options: Unpack[CallOptions],
 ) -> None:
     """Evaluate one point, or a table with the columns a, z_re and z_im.
 
@@ -65,134 +89,194 @@ def eval_command(
       pcfu eval 25 3+4i --strategy "region-map(order=15)"
       pcfu eval --input points.csv --output values.csv
     """
-    if unknown := [word for word in point if word.startswith("--")]:
-        raise click.NoSuchOption(unknown[0])
+    for word in point:
+        if word.startswith("--"):  # no number, but a misspelt option that click has let pass
+            raise click.NoSuchOption(word)
     if len(point) != (0 if source else 2):
         raise click.UsageError("give either A and Z, or --input")
-    compute = _evaluator(**options)
-    if source is None and output is None:
-        click.echo(described(compute(*map(parse_number, point))))
+    evaluate = _make_evaluator(options, timeout)
+
+    if source is not None:
+        batches = read_points(ProgressReader(source), options["function"])
+        _write_table(evaluate, batches, output)
         return
-    if source is None:
-        a, z = (np.array([parse_number(text)], np.complex128) for text in point)
-        batches: Any = [(a, z)]
+
+    a, z = map(parse_number, point)
+    if output is None:
+        click.echo(_describe_result(evaluate(a, z)))
     else:
-        batches = read_points(Metered(source), options["function"])
-    tally: Counter[str] = Counter()
-    with (
-        replacing(output)
-        if output and str(output) != "-"
-        else nullcontext(sys.stdout.buffer) as target
-    ):
-        header = HEADER
-        for a, z in batches:
-            result = compute(a, z)
-            tally.update(
-                STATUS_NAMES[status]
-                for status in result.status[result.status != Status.OK].tolist()
-            )
-            target.write((header + csv_rows(a, z, result)).encode())
-            header = ""
-        target.write(header.encode())
-    if tally:
-        click.echo(
-            f"warning: not OK: {', '.join(f'{count} {name}' for name, count in tally.items())}",
-            err=True,
-        )
+        batch = np.array([a], np.complex128), np.array([z], np.complex128)
+        _write_table(evaluate, [batch], output)
 
 
-def _evaluator(
-    beyond_predicate: bool, timeout: float | None, **options: Any
-) -> Callable[[Any, Any], Result]:
+# Computing
+
+
+def _make_evaluator(options: CallOptions, timeout: float | None) -> Evaluator:
+    """Return a function that evaluates points, in another process if a plugin might hang."""
     strategy = bind_strategy(options["strategy"], options["methods"])
-    call = _call(beyond_predicate, **options)  # reports a bad option before any output
-    names = {
-        strategy.name,
-        *(method.name for method in [*strategy.methods, *strategy.all_methods()]),
-    }
-    has_strangers = any(listing.plugin.name in names for _, listing in get_registry().third_party())
-    if timeout is None or (
-        timeout == DEFAULT_TIMEOUT and not has_strangers
-    ):  # another process would cost a second
+    call = _build_call(options)  # this reports a bad option before any output
+    if not _needs_isolation(strategy, timeout):
         return call.evaluate_in_full
+
     from ..isolation import run_isolated
 
-    subject = strategy.methods[0] if len(strategy.methods) == 1 else strategy
-    watched = partial(_watched, subject.kind, subject.label, beyond_predicate, options)
+    suspect = strategy.methods[0] if len(strategy.methods) == 1 else strategy
+    task = partial(_evaluate_in_worker, suspect.kind, suspect.label, options)
 
-    def compute(a: Any, z: Any) -> Result:
-        result, faults = run_isolated(watched, a, z, timeout=timeout)
+    def evaluate_isolated(a: ArrayLike, z: ArrayLike) -> Result:
+        result, faults = run_isolated(task, a, z, timeout=timeout)
         for fault in faults:
             warnings.warn(fault, PluginWarning, stacklevel=1)
         return result
 
-    return compute
+    return evaluate_isolated
 
 
-def _call(
-    beyond_predicate: bool, strategy: str, methods: Any, rtol: float, workers: int, **form: Any
-) -> Call:
-    guarded = bind_strategy(strategy, methods)
-    guarded = guarded.beyond_predicate() if beyond_predicate else guarded
-    return build_call(guarded, rtol=rtol, workers=workers, **form)
+def _needs_isolation(strategy: StrategyAdapter, timeout: float | None) -> bool:
+    """Tell whether another process is worth the second that it costs.
+
+    It is if the user has set a timeout, or if a third-party plugin takes part in this call.
+    """
+    if timeout is None:
+        return False
+    if timeout != DEFAULT_TIMEOUT:
+        return True
+    adapters = [strategy, *strategy.methods, *strategy.all_methods()]
+    names = {adapter.name for adapter in adapters}
+    return any(listing.plugin.name in names for _, listing in get_registry().third_party())
 
 
-def _watched(
-    kind: str, label: str, beyond: bool, options: dict[str, Any], a: Any, z: Any
+def _build_call(options: CallOptions) -> Call:
+    strategy = bind_strategy(options["strategy"], options["methods"])
+    if options["beyond_predicate"]:
+        strategy = strategy.beyond_predicate()
+    return build_call(
+        strategy,
+        function=options["function"],
+        derivative=options["derivative"],
+        scale=options["scale"],
+        log=options["log"],
+        rtol=options["rtol"],
+        workers=options["workers"],
+    )
+
+
+def _evaluate_in_worker(
+    kind: str, label: str, options: CallOptions, a: ArrayLike, z: ArrayLike
 ) -> tuple[Result, list[str]]:
+    """Return the result and the plugins' faults. A hang is blamed on `kind` and `label`."""
     with collect_faults() as faults, mark_running(kind, label):
-        result = _call(beyond, **options).evaluate_in_full(a, z)
+        result = _build_call(options).evaluate_in_full(a, z)
     return result, faults
 
 
-def with_both_parts(value: Any, mantissa: Any, exponent: int, status: int) -> str:
-    parts = (np.real, np.imag) if np.iscomplexobj(value) else (np.real,)
-    real, *imaginary = (
-        in_full(float(part(value)), float(part(mantissa)), exponent, status) for part in parts
-    )
-    return real + "".join(f"{'' if text.startswith('-') else '+'}{text}j" for text in imaginary)
+# Printing one point
 
 
-def described(result: Result) -> str:
+def _describe_result(result: Result) -> str:
     value = with_both_parts(result.value, result.mantissa, int(result.exponent), result.status)
-    return f"value   {value}\nerror   {result.error:.1e}\nmethod  {result.method or '-'}\nstatus  {result.status.name}"
+    lines = [
+        f"value   {value}",
+        f"error   {result.error:.1e}",
+        f"method  {result.method or '-'}",
+        f"status  {result.status.name}",
+    ]
+    return "\n".join(lines)
 
 
-def csv_rows(a: Array, z: Array, result: Result) -> str:
-    numbers = a.real, a.imag, z.real, z.imag, result.value.real, result.value.imag, result.error
-    columns = [list(map(repr, column.tolist())) for column in numbers]
-    for i in np.flatnonzero(result.status != Status.OK):
-        for column, part in zip(columns[4:6], (np.real, np.imag), strict=True):
-            value, mantissa = float(part(result.value[i])), float(part(result.mantissa[i]))
-            column[i] = in_full(value, mantissa, int(result.exponent[i]), result.status[i])
-    columns += [
-        list(map(_quoted, result.method.tolist())),
+def with_both_parts(value: complex, mantissa: complex, exponent: int, status: int) -> str:
+    """Write a real value as `format_part` does, and a complex one as two such parts."""
+    real = format_part(float(value.real), float(mantissa.real), exponent, status)
+    if not np.iscomplexobj(value):
+        return real
+    imaginary = format_part(float(value.imag), float(mantissa.imag), exponent, status)
+    sign = "" if imaginary.startswith("-") else "+"
+    return f"{real}{sign}{imaginary}j"
+
+
+# Writing a table
+
+
+def _write_table(
+    evaluate: Evaluator, batches: Iterable[tuple[Array, Array]], output: Path | None
+) -> None:
+    """Write a row for each point, and then count on standard error those that are not OK."""
+    not_ok: Counter[str] = Counter()
+    with _open_output(output) as target:
+        # The header waits for the first batch, so that an early error leaves no output at all.
+        pending_header = CSV_HEADER
+        for a, z in batches:
+            result = evaluate(a, z)
+            statuses = result.status[result.status != Status.OK]
+            not_ok.update(STATUS_NAMES[status] for status in statuses.tolist())
+            target.write((pending_header + _format_rows(a, z, result)).encode())
+            pending_header = ""
+        target.write(pending_header.encode())  # for a table without points
+
+    if not_ok:
+        counts = ", ".join(f"{count} {name}" for name, count in not_ok.items())
+        click.echo(f"warning: not OK: {counts}", err=True)
+
+
+def _open_output(output: Path | None) -> AbstractContextManager[IO[bytes]]:
+    if output is None or str(output) == "-":
+        return nullcontext(sys.stdout.buffer)
+    return replacing(output)
+
+
+def _format_rows(a: Array, z: Array, result: Result) -> str:
+    """Return the rows under CSV_HEADER."""
+    columns = [
+        _format_doubles(a.real),
+        _format_doubles(a.imag),
+        _format_doubles(z.real),
+        _format_doubles(z.imag),
+        _format_value_parts(result.value.real, result.mantissa.real, result),
+        _format_value_parts(result.value.imag, result.mantissa.imag, result),
+        _format_doubles(result.error),
+        [_quote_label(label) for label in result.method.tolist()],
         [STATUS_NAMES[status] for status in result.status.tolist()],
     ]
     return "".join(",".join(row) + "\n" for row in zip(*columns, strict=True))
 
 
-def _quoted(label: str) -> str:
+def _format_doubles(column: Array) -> list[str]:
+    return list(map(repr, column.tolist()))
+
+
+def _format_value_parts(parts: Array, mantissas: Array, result: Result) -> list[str]:
+    """Write the real or the imaginary parts of a result. Those beyond the doubles come in full."""
+    cells = _format_doubles(parts)
+    for i in np.flatnonzero(result.status != Status.OK):
+        exponent = int(result.exponent[i])
+        cells[i] = format_part(float(parts[i]), float(mantissas[i]), exponent, result.status[i])
+    return cells
+
+
+def _quote_label(label: str) -> str:
     return f'"{label}"' if "," in label else label
 
 
-class Metered(io.RawIOBase):
+class ProgressReader(io.RawIOBase):
     """A stream that shows on a terminal how much of it has been read."""
 
     def __init__(self, source: IO[bytes]) -> None:
         self.source = source
         try:
-            size = os.fstat(source.fileno()).st_size or None
+            size = os.fstat(source.fileno()).st_size or None  # a pipe reports 0
         except OSError:
             size = None
+        # With `disable=None`, tqdm is silent unless standard error is a terminal.
         self.bar = tqdm(total=size, unit="B", unit_scale=True, delay=1, leave=False, disable=None)
 
     def readable(self) -> bool:
         return True
 
-    def readinto(self, buffer: Any) -> int:
-        data = self.source.read(len(buffer))
-        buffer[: len(data)] = data
+    def readinto(self, buffer: "WriteableBuffer") -> int:
+        space = memoryview(buffer)
+        data = self.source.read(len(space))
+        space[: len(data)] = data
         self.bar.update(len(data))
         if not data:
             self.bar.close()

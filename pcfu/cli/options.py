@@ -1,4 +1,4 @@
-"""The options that several commands share."""
+"""The options that several commands share, those of `pcfu.experiments` among them."""
 
 from collections.abc import Callable
 from itertools import pairwise
@@ -7,45 +7,56 @@ from typing import Any
 import click
 
 from ..console import REMARK
-from ..contracts import DEFAULT_RTOL
+from ..contracts import DEFAULT_RTOL, Derivative
 from ..internal import FUNCTIONS
 from ..plugins.registry import get_registry, register
 from ..plugins.specs import format_value, parse_values
 
-Decorator = Callable[[Any], Any]
+Decorated = Any  # a function or a `click.Command`: click's decorators return whichever they get
+Decorator = Callable[[Decorated], Decorated]
+
 DEFAULT_TIMEOUT = 1800.0  # seconds: a chunk of the harness at over half a second a point
-DERIVATIVES = {None: False, "z": True, "order": "order"}
+# The keyword `derivative` of the functions, by the word after `--derivative`.
+DERIVATIVES: dict[str | None, Derivative] = {None: False, "z": True, "order": "order"}
 
 
 def together(*decorators: Decorator) -> Decorator:
-    def apply(command: Any) -> Any:
+    """Return one decorator that acts as these would, if they were stacked in this order."""
+
+    def decorate(command: Decorated) -> Decorated:
         for decorator in reversed(decorators):
             command = decorator(command)
         return command
 
-    return apply
+    return decorate
 
 
 class FormCommand(click.Command):
-    """Lets `--derivative` stand without a value, and yet not swallow the argument after it.
-
-    It also drops the remark after a pasted command, since cmd.exe and an interactive zsh know no # comments.
-    """
+    """The class for a command with `form_options`. It mends the words before click parses them."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        remarks = [i for i, pair in enumerate(pairwise(args)) if " ".join(pair) == REMARK]
-        args = args[: remarks[0]] if remarks else args
-        words = [
-            "--derivative=z" if word == "--derivative" and following not in ("z", "order") else word
-            for word, following in zip(args, [*args[1:], ""], strict=False)
-        ]
+        words = _complete_derivative(_drop_remark(args))
         return super().parse_args(ctx, words)
 
 
-def specs_in(
-    context: click.Context, parameter: click.Parameter, lists: tuple[str, ...]
-) -> list[str] | None:
-    return [format_value(spec) for text in lists for spec in parse_values(text)] or None
+def _drop_remark(words: list[str]) -> list[str]:
+    """Cut the comment from a pasted command. cmd.exe and an interactive zsh pass it on as words."""
+    for position, (word, following) in enumerate(pairwise(words)):
+        if f"{word} {following}" == REMARK:
+            return words[:position]
+    return words
+
+
+def _complete_derivative(words: list[str]) -> list[str]:
+    """Give a bare `--derivative` its value z, so that it does not swallow the argument after it."""
+    completed = []
+    for word, following in pairwise([*words, ""]):
+        is_bare = word == "--derivative" and following not in DERIVATIVES
+        completed.append("--derivative=z" if is_bare else word)
+    return completed
+
+
+# The callbacks of the options. Each gets what click has parsed, and returns what the command gets.
 
 
 def _register_files(
@@ -55,11 +66,35 @@ def _register_files(
         register(file)
 
 
-def _timeout(
+def _choose_timeout(
     context: click.Context, parameter: click.Parameter, seconds: float | None
 ) -> float | None:
-    """The built-in plugins bound their own work, and so need no other process unless one is asked for."""
-    return seconds or (DEFAULT_TIMEOUT if get_registry().third_party() else None)
+    """Return the timeout, or None if plugins may run in this process.
+
+    The built-in plugins bound their own work, and so need no other process unless one is asked for.
+    """
+    if seconds:
+        return seconds
+    return DEFAULT_TIMEOUT if get_registry().third_party() else None
+
+
+def _translate_derivative(
+    context: click.Context, parameter: click.Parameter, word: str | None
+) -> Derivative:
+    return DERIVATIVES[word]
+
+
+def _split_specs(
+    context: click.Context, parameter: click.Parameter, texts: tuple[str, ...]
+) -> list[str] | None:
+    """Return one list for `--methods a,b --methods c`, or None if no method is named."""
+    specs = []
+    for text in texts:
+        specs += [format_value(spec) for spec in parse_values(text)]
+    return specs or None
+
+
+# The options
 
 
 def rtol_option(default: float = DEFAULT_RTOL) -> Decorator:
@@ -74,22 +109,26 @@ plugin_option = click.option(
     type=click.Path(exists=True, dir_okay=False),
     multiple=True,
     expose_value=False,
-    is_eager=True,
+    is_eager=True,  # the callbacks of other options look at the registry
     callback=_register_files,
     help="Load the methods and strategies of this file. May be repeated.",
 )
+
 timeout_option = click.option(
     "--timeout",
     metavar="SECONDS",
     type=click.FloatRange(0, min_open=True),
-    callback=_timeout,
+    callback=_choose_timeout,
     help=f"How long a plugin may take for one chunk of points.  [default: {DEFAULT_TIMEOUT:g}]",
 )
+
 beyond_option = click.option(
     "--beyond-predicate",
     is_flag=True,
     help="Run methods even where they say that they are not valid.",
 )
+
+# What to compute, and by which methods. A command with these needs `cls=FormCommand`.
 form_options = together(
     click.option(
         "--function",
@@ -100,7 +139,7 @@ form_options = together(
     click.option(
         "--derivative",
         type=click.Choice(["z", "order"]),
-        callback=lambda context, parameter, value: DERIVATIVES[value],
+        callback=_translate_derivative,
         help="Differentiate: with respect to z, unless `order` follows.",
     ),
     click.option(
@@ -113,7 +152,7 @@ form_options = together(
         "methods",
         metavar="SPECS",
         multiple=True,
-        callback=specs_in,
+        callback=_split_specs,
         help="What the strategy may use; `default` stands for its own.",
     ),
 )

@@ -1,23 +1,29 @@
-"""`pcfu plugins`."""
+"""`pcfu plugins`: lists the registry, and tries each third-party plugin on some points."""
 
-from typing import Any
+from typing import cast
 
 import click
 
 from ..compiler.ahead_of_time import TRIAL_ARGUMENTS, TRIAL_ORDERS
-from ..contracts import PluginError
+from ..contracts import Plugin, PluginError, Strategy
 from ..functions import evaluate
 from ..plugins.faults import collect_faults, mark_running
+from ..plugins.listings import Listing, Problem
 from ..plugins.parameters import as_value, parameters_of
 from ..plugins.registry import get_registry
 from ..plugins.specs import format_value
 from .options import timeout_option
 
+HEADINGS = {"method": "Methods", "strategy": "Strategies"}
+NAME_WIDTH = 25
+TRIAL_METHODS = ["exponential-recurrence"]  # for a strategy that names none of its own
+
 
 @click.command("plugins")
 @timeout_option
 def plugins_command(timeout: float | None) -> None:
-    """List the methods and strategies with their parameters and origin, and any plugin that is at fault.
+    """List the methods and strategies with their parameters and origin, and any plugin that is at
+    fault.
 
     \b
     Examples:
@@ -26,51 +32,61 @@ def plugins_command(timeout: float | None) -> None:
     """
     from ..isolation import run_isolated
 
-    known = get_registry()
-    for kind, title in (("method", "Methods"), ("strategy", "Strategies")):
-        click.echo(f"{title}:")
-        for name, (plugin, origin, *_) in sorted(known.entries[kind].items()):
-            summary = (type(plugin).__doc__ or "").strip().partition("\n")[0]
-            settings = ", ".join(_setting(plugin, parameter) for parameter in parameters_of(plugin))
-            lines = [summary, *([f"parameters: {settings}"] if settings else []), f"from {origin}"]
-            click.echo(f"  {name:<25} " + f"\n  {'':<25} ".join(lines))
-    problems, is_fatal = list(known.problems), False
-    for kind, (
-        plugin,
-        origin,
-        *_,
-    ) in known.third_party():  # ours are tested, and would take a minute to compile
+    registry = get_registry()
+    for kind, heading in HEADINGS.items():
+        click.echo(f"{heading}:")
+        for name, listing in sorted(registry.entries[kind].items()):
+            click.echo(_describe_listing(name, listing))
+
+    # The built-in plugins are not tried: they are tested, and would take a minute to compile.
+    problems = list(registry.problems)
+    has_hung_or_crashed = False
+    for kind, listing in registry.third_party():
         try:
-            problems += [
-                (origin, fault) for fault in run_isolated(_faults, kind, plugin, timeout=timeout)
-            ]
+            faults = run_isolated(_find_faults, kind, listing.plugin, timeout=timeout)
         except PluginError as error:
-            problems.append((origin, str(error)))
-            is_fatal = True
+            faults = [str(error)]
+            has_hung_or_crashed = True
+        problems += [Problem(listing.origin, fault) for fault in faults]
+
     if problems:
         click.echo("Problems:")
     for origin, cause in problems:
         click.echo(f"  {origin}: {cause}")
-    if is_fatal:
+    if has_hung_or_crashed:
         raise SystemExit(1)
 
 
-def _setting(plugin: Any, parameter: str) -> str:
-    return (
-        f"{parameter}={format_value(as_value(getattr(plugin, parameter), get_registry().spec_of))}"
-    )
+def _describe_listing(name: str, listing: Listing) -> str:
+    """Return the name, and beside it a line each for the summary, the parameters and the origin."""
+    plugin = listing.plugin
+    docstring = type(plugin).__doc__ or ""
+    summary = docstring.strip().partition("\n")[0]
+    settings = [_format_setting(plugin, parameter) for parameter in parameters_of(plugin)]
+
+    no_name = " " * NAME_WIDTH
+    lines = [f"  {name:<{NAME_WIDTH}} {summary}"]
+    if settings:
+        lines.append(f"  {no_name} parameters: {', '.join(settings)}")
+    lines.append(f"  {no_name} from {listing.origin}")
+    return "\n".join(lines)
 
 
-def _faults(kind: str, plugin: Any) -> list[str]:
-    options: dict[str, Any] = {"methods": [plugin]}
-    if kind == "strategy":
-        options = {
-            "strategy": plugin,
-            "methods": getattr(plugin, "default_methods", ["exponential-recurrence"]),
-        }
+def _format_setting(plugin: Plugin, parameter: str) -> str:
+    value = as_value(getattr(plugin, parameter), get_registry().spec_of)
+    return f"{parameter}={format_value(value)}"
+
+
+def _find_faults(kind: str, plugin: Plugin) -> list[str]:
+    """Run a plugin on the trial points, and return what went wrong."""
     with collect_faults() as faults, mark_running(kind, plugin.name):
         try:
-            evaluate(TRIAL_ORDERS, TRIAL_ARGUMENTS, **options)
+            if kind == "strategy":
+                strategy = cast(Strategy, plugin)
+                methods = getattr(strategy, "default_methods", TRIAL_METHODS)
+                evaluate(TRIAL_ORDERS, TRIAL_ARGUMENTS, strategy=strategy, methods=methods)
+            else:
+                evaluate(TRIAL_ORDERS, TRIAL_ARGUMENTS, methods=[plugin])
         except (TypeError, ValueError) as error:
             return [f"{kind} {plugin.name!r}: {error}"]
     return faults

@@ -1,4 +1,8 @@
-"""Works out from its first lines which column of a table is which."""
+"""Works out from the first lines of a table what its delimiter is, and which column is which.
+
+A column that matters has a *role*: "a", "z", "a_im" or "z_im". Without "z_im", the column "z"
+holds the whole complex number, and with it only the real part. The same goes for "a".
+"""
 
 import csv
 import re
@@ -6,171 +10,256 @@ import warnings
 from typing import NamedTuple
 
 from ...functions import function_named
-from ..numbers import is_pair, parse_number
-from .lines import DELIMITERS, SPACES, cells_of, is_comment
+from ..numbers import is_fortran_pair, parse_number, quote_cell
+from .lines import DELIMITERS, SPACES, Line, is_comment, split_cells
 
-Line = tuple[int, str]
-WITHOUT_HEADER = {2: ("a", "z"), 3: ("a", "z", "z_im"), 4: ("a", "a_im", "z", "z_im")}
-HEADER_HINT = "name the columns a, z_re and z_im"
+Role = str
 
 
 class Layout(NamedTuple):
     delimiter: str
-    columns: dict[str, int]  # of a and z, and of a_im and z_im if they stand apart
+    columns: dict[Role, int]  # the index of each column that has a role
     names: list[str]  # of all columns
-    first_line: int  # of data
+    first_line: int  # the number of the line at which the data begin
 
 
-def _spellings(letter: str, role: str) -> dict[str, str]:
-    real = [letter + part for part in ("", "r", "re", "real")] + [
-        part + letter for part in ("re", "real")
-    ]
-    imaginary = [letter + part for part in ("i", "im", "imag", "imaginary")] + [
-        p + letter for p in ("im", "imag")
-    ]
-    return dict.fromkeys(real, role) | dict.fromkeys(imaginary, f"{role}_im")
+class Reading(NamedTuple):
+    """A line as one delimiter splits it."""
+
+    delimiter: str
+    cells: list[str]
 
 
-EXPLICIT = _spellings("a", "a") | _spellings("z", "z")
+def _spellings(symbol: str, role: Role) -> dict[str, Role]:
+    """Return the names of a variable's columns, in the form that `_normalize_name` gives them."""
+    real = ("{}", "{}r", "{}re", "{}real", "re{}", "real{}")
+    imaginary = ("{}i", "{}im", "{}imag", "{}imaginary", "im{}", "imag{}")
+    real_names = {template.format(symbol): role for template in real}
+    imaginary_names = {template.format(symbol): f"{role}_im" for template in imaginary}
+    return real_names | imaginary_names
+
+
+EXPLICIT_NAMES = _spellings("a", role="a") | _spellings("z", role="z")
 # These count only where no explicit name does: beside z, a column x is an extra one.
-LOOSE = {"order": "a", "x": "z", "re": "z", "real": "z", "y": "z_im", "im": "z_im", "imag": "z_im"}
-LIKE_IM_Z = re.compile(
-    r"z.*im|im.*z|imag(?!e)|im(part)?$|y$"
-)  # to ignore such a column would make z real
-ORDER_OF_D = _spellings("v", "a") | _spellings("nu", "a")
+FALLBACK_NAMES = {
+    "order": "a",
+    "x": "z",
+    "re": "z",
+    "real": "z",
+    "y": "z_im",
+    "im": "z_im",
+    "imag": "z_im",
+}
+DEGREE_NAMES = _spellings("v", role="a") | _spellings("nu", role="a")  # fallbacks for D and H
+ROLES_WITHOUT_HEADER = {  # by the number of columns
+    2: ("a", "z"),
+    3: ("a", "z", "z_im"),
+    4: ("a", "a_im", "z", "z_im"),
+}
+HEADER_HINT = "name the columns a, z_re and z_im"
+
+# A normalized name that may mean Im z. To ignore such a column would silently make z real.
+_LIKE_IM_Z = re.compile(
+    r"""
+      z .* im
+    | im .* z
+    | imag (?! e )        # "imaginarypart", but not "image"
+    | im (?: part )? $
+    | y $
+    """,
+    re.VERBOSE,
+)
+_COMMENT_SIGN = re.compile(r'^\s*#+ *(?=[\w"])')  # as in "# a z", but not the column "#" of "#,a,z"
+_NAME_WITH_SPACE = re.compile(r"\b(re|im|real|imag) +([az])\b", re.IGNORECASE)  # as in "Re z"
+_UNIT = re.compile(r"\[.*\]")  # as in "z [mm]"
+_PUNCTUATION = re.compile(r"[^a-z0-9]")
 
 
-def _split(line: str, delimiter: str) -> list[str]:
+def find_layout(head: list[Line], function: str) -> Layout:
+    """Find the header, or do without one. Only lines that cannot be points are passed over."""
+    fallbacks = FALLBACK_NAMES
+    if function_named(function).whittaker_order:
+        fallbacks = FALLBACK_NAMES | DEGREE_NAMES
+
+    rows = [line for line in head if not is_comment(line.text)]
+    if not rows:
+        raise ValueError("no points found")
+    first_point = _find_first_point(rows)
+
+    for i in reversed(range(first_point)):  # the header that is nearest to the points wins
+        layout = _read_header(rows[i], fallbacks)
+        next_row = rows[i + 1] if i + 1 < len(rows) else None
+        if layout and not _is_sentence(layout, next_row):
+            return layout
+    if first_point == len(rows):
+        raise _unreadable_line(rows[0].number, _best_reading(rows[0].text))
+
+    # No row is a header. So those above the points must be titles.
+    first_line = rows[first_point].number
+    reading = _best_reading(rows[first_point].text)
+    for title in rows[:first_point]:
+        _skip_title(title, reading)
+
+    # A comment may still name the columns, as `numpy.savetxt` writes it.
+    comments = [line for line in head if line.number < first_line and is_comment(line.text)]
+    for comment in reversed(comments):
+        layout = _read_header(comment, fallbacks)
+        if layout and len(layout.names) == len(reading.cells):
+            return layout._replace(delimiter=reading.delimiter, first_line=first_line)
+    return _layout_by_position(reading, first_line)
+
+
+# Lines of numbers
+
+
+def _find_first_point(rows: list[Line]) -> int:
+    """Return the index of the first row that begins with two numbers, or else `len(rows)`."""
+    for i, row in enumerate(rows):
+        delimiter, cells = _best_reading(row.text)
+        if _count_numbers(cells[:2], delimiter) == 2:
+            return i
+    return len(rows)
+
+
+def _best_reading(text: str) -> Reading:
+    """Split a line by the delimiter that leaves the most numbers and the least else."""
+
+    def merit(reading: Reading) -> tuple[bool, bool, int]:
+        numbers = _count_numbers(reading.cells, reading.delimiter)
+        is_split = len(reading.cells) > 1
+        has_only_numbers = numbers == len(reading.cells)
+        return is_split, has_only_numbers, numbers
+
+    data = _before_comment(text)
+    readings = [Reading(delimiter, _try_split(data, delimiter)) for delimiter in DELIMITERS]
+    return max(readings, key=merit)
+
+
+def _before_comment(text: str) -> str:
+    return text.partition("#")[0]
+
+
+def _try_split(text: str, delimiter: str) -> list[str]:
+    """Return the cells of a line, or none if a quotation is left open."""
     try:
-        return cells_of(line, delimiter)
+        return split_cells(text, delimiter)
     except csv.Error:
         return []
 
 
 def _count_numbers(cells: list[str], delimiter: str) -> int:
-    count = 0
-    for cell in cells:
-        try:
-            parse_number(cell if delimiter == "," or is_pair(cell) else cell.replace(",", "."))
-        except ValueError:
-            continue
-        count += 1
-    return count
+    return sum(_is_number(cell, delimiter) for cell in cells)
 
 
-def _header(number: int, line: str, loose: dict[str, str]) -> Layout | None:
-    """Return the layout that a line names, if it is a header."""
-    text = re.sub(
-        r"(?i)\b(re|im|real|imag) +([az])\b", r"\1_\2", re.sub(r"^\s*#+ *(?=[\w\"])", "", line)
-    )
+def _is_number(cell: str, delimiter: str) -> bool:
+    may_have_decimal_comma = delimiter != "," and not is_fortran_pair(cell)
+    try:
+        parse_number(cell.replace(",", ".") if may_have_decimal_comma else cell)
+    except ValueError:
+        return False
+    return True
+
+
+# Headers
+
+
+def _read_header(line: Line, fallbacks: dict[str, Role]) -> Layout | None:
+    """Return the layout that a line gives, if by some delimiter it names both a and z."""
+    text = _COMMENT_SIGN.sub("", line.text)
+    text = _NAME_WITH_SPACE.sub(r"\1_\2", text)  # or spaces as the delimiter would split the name
     for delimiter in DELIMITERS:
-        names = [cell.strip() for cell in _split(text, delimiter)]
-        keys = [re.sub(r"[^a-z0-9]", "", re.sub(r"\[.*\]", "", name.lower())) for name in names]
-        roles = [EXPLICIT.get(key) for key in keys]
-        for i, key in enumerate(keys):
-            if key in loose and loose[key][0] not in [EXPLICIT.get(other) for other in keys]:
-                roles[i] = loose[key]
-        if "a" not in roles or "z" not in roles:
-            continue
-        for i, role in enumerate(roles):
-            if role and roles.index(role) != i:
-                raise ValueError(
-                    f"line {number}, column {i + 1}: {names[i]!r} repeats {names[roles.index(role)]!r}"
-                )
-            if not role and "z_im" not in roles and LIKE_IM_Z.match(keys[i]):
-                raise ValueError(
-                    f"line {number}, column {i + 1}: is {names[i]!r} Im z? Name it z_im, or otherwise"
-                )
-        return Layout(
-            delimiter, {role: i for i, role in enumerate(roles) if role}, names, number + 1
-        )
+        names = [cell.strip() for cell in _try_split(text, delimiter)]
+        roles = _assign_roles(names, fallbacks)
+        if "a" in roles and "z" in roles:
+            _refuse_ambiguous_names(line.number, names, roles)
+            columns = {role: i for i, role in enumerate(roles) if role}
+            return Layout(delimiter, columns, names, first_line=line.number + 1)
     return None
 
 
-def _best_reading(line: str) -> tuple[str, list[str]]:
-    """Return the delimiter that leaves the most numbers and the least else, and the cells."""
-
-    def merit(reading: tuple[str, list[str]]) -> tuple[bool, bool, int]:
-        delimiter, cells = reading
-        numbers = _count_numbers(cells, delimiter)
-        return len(cells) > 1, numbers == len(cells), numbers
-
-    return max(
-        ((delimiter, _split(line.partition("#")[0], delimiter)) for delimiter in DELIMITERS),
-        key=merit,
-    )
+def _normalize_name(name: str) -> str:
+    """Keep the letters and digits, in lower case and without a unit: "Re(z) [mm]" is "rez"."""
+    return _PUNCTUATION.sub("", _UNIT.sub("", name.lower()))
 
 
-def layout_of(head: list[Line], function: str) -> Layout:
-    """Find the header, or do without one. Only lines that cannot be points are passed over."""
-    loose = LOOSE | ORDER_OF_D if function_named(function).whittaker_order else LOOSE
-    rows = [(number, line) for number, line in head if not is_comment(line)]
-    first = next((i for i, (_, line) in enumerate(rows) if _starts_like_a_point(line)), len(rows))
-    for i in reversed(range(first)):
-        header = _header(*rows[i], loose)
-        if header and _fits(header, rows[i + 1 : i + 2]):
-            return header
-    if first == len(rows):
-        raise (
-            _unreadable(rows[0][0], *_best_reading(rows[0][1]))
-            if rows
-            else ValueError("no points found")
-        )
-    number, line = rows[first]
-    delimiter, cells = _best_reading(line)
-    for title in rows[:first]:
-        _pass_over(*title, delimiter, len(cells))
-    for comment in reversed([line for line in head if line[0] < number and is_comment(line[1])]):
-        header = _header(*comment, loose)  # as numpy.savetxt writes it
-        if header and len(header.names) == len(cells):
-            return header._replace(delimiter=delimiter, first_line=number)
-    if len(cells) not in WITHOUT_HEADER:
+def _assign_roles(names: list[str], fallbacks: dict[str, Role]) -> list[Role | None]:
+    """Return the role of each column, or None for one that is ignored."""
+    keys = [_normalize_name(name) for name in names]
+    explicit_roles = [EXPLICIT_NAMES.get(key) for key in keys]
+    roles = explicit_roles.copy()
+    for i, key in enumerate(keys):
+        if key in fallbacks:
+            variable = fallbacks[key].removesuffix("_im")
+            if variable not in explicit_roles:
+                roles[i] = fallbacks[key]
+    return roles
+
+
+def _refuse_ambiguous_names(line_number: int, names: list[str], roles: list[Role | None]) -> None:
+    for i, (name, role) in enumerate(zip(names, roles, strict=True)):
+        place = f"line {line_number}, column {i + 1}"
+        if role is not None:
+            first = roles.index(role)
+            if first != i:
+                raise ValueError(f"{place}: {name!r} repeats {names[first]!r}")
+        elif "z_im" not in roles and _LIKE_IM_Z.match(_normalize_name(name)):
+            raise ValueError(f"{place}: is {name!r} Im z? Name it z_im, or otherwise")
+
+
+def _is_sentence(header: Layout, next_row: Line | None) -> bool:
+    """Tell whether a supposed header is a sentence that mentions a and z: "Values of a and z".
+
+    It is no sentence if most of its words have a role, or if the next row has a cell for each.
+    """
+    width = len(header.names)
+    if header.delimiter != SPACES or 2 * len(header.columns) > width:
+        return False
+    if next_row is None:
+        return True
+    return len(_try_split(_before_comment(next_row.text), SPACES)) != width
+
+
+# Tables without a header
+
+
+def _skip_title(line: Line, first_point: Reading) -> None:
+    """Warn that a line is taken for a title. Raise if it may be a header or a damaged point."""
+    delimiter = first_point.delimiter
+    width = len(first_point.cells)
+    cells = _try_split(line.text, delimiter)
+    may_be_header = len(cells) == width or (len(cells) > width and delimiter != SPACES)
+    begins_with_number = bool(cells) and _is_number(cells[0], delimiter)
+    may_be_point = begins_with_number or _count_numbers(cells, delimiter) > 1
+    if may_be_header or may_be_point:
+        raise _unreadable_line(line.number, Reading(delimiter, cells))
+    warnings.warn(f"line {line.number} was taken for a title", stacklevel=1)
+
+
+def _layout_by_position(first_point: Reading, first_line: int) -> Layout:
+    width = len(first_point.cells)
+    if width not in ROLES_WITHOUT_HEADER:
         raise ValueError(
-            f"line {number}, column 5: {len(cells)} columns are ambiguous; in a header, {HEADER_HINT}"
+            f"line {first_line}, column 5: {width} columns are ambiguous; "
+            f"in a header, {HEADER_HINT}"
         )
-    roles = WITHOUT_HEADER[len(cells)]
-    if len(roles) == 4:
+    if width == 4:
         warnings.warn(
             "four columns without a header were taken for Re a, Im a, Re z and Im z", stacklevel=1
         )
-    return Layout(delimiter, {role: i for i, role in enumerate(roles)}, list(roles), number)
+    roles = ROLES_WITHOUT_HEADER[width]
+    columns = {role: i for i, role in enumerate(roles)}
+    return Layout(first_point.delimiter, columns, names=list(roles), first_line=first_line)
 
 
-def _starts_like_a_point(line: str) -> bool:
-    delimiter, cells = _best_reading(line)
-    return _count_numbers(cells[:2], delimiter) == 2
-
-
-def _fits(header: Layout, next_rows: list[Line]) -> bool:
-    """Tell a header from a sentence that mentions a and z."""
-    widths = [len(_split(row.partition("#")[0], SPACES)) for _, row in next_rows]
-    return (
-        header.delimiter != SPACES
-        or 2 * len(header.columns) > len(header.names)
-        or widths == [len(header.names)]
-    )
-
-
-def _pass_over(number: int, line: str, delimiter: str, width: int) -> None:
-    """Take a line above a table without a header for its title, unless it may be a header or a spoilt point."""
-    cells = _split(line, delimiter)
-    may_be_header = len(cells) == width or (len(cells) > width and delimiter != SPACES)
-    if (
-        may_be_header
-        or _count_numbers(cells[:1], delimiter)
-        or _count_numbers(cells, delimiter) > 1
-    ):
-        raise _unreadable(number, delimiter, cells)
-    warnings.warn(f"line {number} was taken for a title", stacklevel=1)
-
-
-def _unreadable(number: int, delimiter: str, cells: list[str]) -> ValueError:
-    column = next(
-        (i for i, cell in enumerate(cells) if not _count_numbers([cell], delimiter)), len(cells)
-    )
-    cause = (
-        f"{cells[column].strip()[:60]!r} is not a number" if column < len(cells) else "z is missing"
-    )
+def _unreadable_line(line_number: int, reading: Reading) -> ValueError:
+    """Return the error for a line that is neither a point nor a header that we know."""
+    column = len(reading.cells) + 1
+    cause = "z is missing"
+    for i, cell in enumerate(reading.cells):
+        if not _is_number(cell, reading.delimiter):
+            column = i + 1
+            cause = f"{quote_cell(cell)} is not a number"
+            break
     return ValueError(
-        f"line {number}, column {column + 1}: {cause}; if this is a header, {HEADER_HINT}"
+        f"line {line_number}, column {column}: {cause}; if this is a header, {HEADER_HINT}"
     )

@@ -1,113 +1,113 @@
-"""Streams the points of a table. Every row becomes a point or an error that names its line and column."""
+"""Turns each row of a table into a point, or into an error that names its line and column."""
 
 import csv
 import re
 from collections.abc import Iterator
-from itertools import chain, islice
-from typing import Any
 
-import numpy as np
+from ..numbers import is_fortran_pair, parse_number
+from .layout import Layout
+from .lines import LONGEST_LINE, SPACES, Line, is_comment, split_cells
 
-from ...contracts import Array
-from ..numbers import is_pair, parse_number
-from .layout import Layout, Line, layout_of
-from .lines import LONGEST_LINE, SPACES, cells_of, is_comment, numbered_lines
-
-HEAD_LINES = 1000  # in which the header or the first point must come
-THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-BATCH = 32768  # rows held at a time
-
-
-def read_points(stream: Any, function: str = "U") -> Iterator[tuple[Array, Array]]:
-    """Yield complex arrays a and z from a binary stream."""
-    lines = numbered_lines(stream)
-    head = list(islice(lines, HEAD_LINES))
-    layout = layout_of(head, function)
-    points = RowReader(layout).points(
-        chain((line for line in head if line[0] >= layout.first_line), lines)
-    )
-    while batch := list(islice(points, BATCH)):
-        table = np.array(batch, np.complex128)
-        yield table[:, 0], table[:, 1]
+_MAY_GROUP_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1.234 and 1,234 may mean 1234
+_PLAIN_COMMENT = re.compile(r"\s*#+\s")  # "# note", as opposed to "#1"
 
 
 class RowReader:
-    def __init__(self, layout: Layout) -> None:
-        self.delimiter, self.columns, self.names = layout.delimiter, layout.columns, layout.names
-        self.needed = max(self.columns.values()) + 1
-        self.marks: set[str] = set()  # the decimal marks met so far
-        self.maybe_grouped = ""  # the first number whose mark could also group thousands
+    """Reads the rows of one file. The helpers name the column of an error, and `read` the line."""
 
-    def points(self, lines: Iterator[Line]) -> Iterator[tuple[complex, complex]]:
-        for number, line in lines:
-            if "#" in line and is_comment(line):
-                if self._may_be_labelled(line):
+    def __init__(self, layout: Layout) -> None:
+        self.delimiter = layout.delimiter
+        self.columns = layout.columns
+        self.names = layout.names
+        self.width = len(layout.names)
+        self.last_column_read = max(layout.columns.values())
+        self.decimal_marks: set[str] = set()  # which of "." and "," have occurred in numbers
+        self.ambiguous_number = ""  # the first whose mark could also group thousands
+
+    def read(self, lines: Iterator[Line]) -> Iterator[tuple[complex, complex]]:
+        """Yield a and z for each row."""
+        a_column = self.columns["a"]
+        a_im_column = self.columns.get("a_im")
+        z_column = self.columns["z"]
+        z_im_column = self.columns.get("z_im")
+
+        for number, text in lines:
+            if "#" in text and is_comment(text):  # the first test is the quick one
+                if self._may_be_labelled_row(text):
                     raise ValueError(
                         f"line {number}, column 1: a comment, or a label? Begin a comment with '# '"
                     )
                 continue
             try:
-                cells = self._cells(line, lines)
-                yield self._variable(cells, "a", "a_im"), self._variable(cells, "z", "z_im")
+                cells = self._read_cells(text, lines)
+                a = self._read_variable(cells, a_column, a_im_column)
+                z = self._read_variable(cells, z_column, z_im_column)
             except ValueError as error:
                 raise ValueError(f"line {number}, {error}") from None
+            yield a, z
 
-    def _may_be_labelled(self, line: str) -> bool:
-        """Tell whether the # may begin a cell of an extra first column, as in #1."""
-        cells = line.split() if self.delimiter == SPACES else line.split(self.delimiter)
-        return (
-            0 not in self.columns.values()
-            and len(cells) == len(self.names)
-            and not re.match(r"\s*#+\s", line)
-        )
+    def _may_be_labelled_row(self, text: str) -> bool:
+        """Tell whether a line's # may begin the cell of an extra first column, as in "#1,2,3"."""
+        has_extra_first_column = 0 not in self.columns.values()
+        cells = text.split() if self.delimiter == SPACES else text.split(self.delimiter)
+        is_as_wide = len(cells) == self.width
+        return has_extra_first_column and is_as_wide and not _PLAIN_COMMENT.match(text)
 
-    def _cells(self, line: str, following: Iterator[Line]) -> list[str]:
+    def _read_cells(self, text: str, following: Iterator[Line]) -> list[str]:
+        """Return a cell for each column of the row that begins with the line `text`."""
         while True:
             try:
-                cells = cells_of(line, self.delimiter)
+                cells = split_cells(text, self.delimiter)
                 break
             except csv.Error as error:  # a quoted note may run over several lines
-                more = next(following, None)
-                if more is None or len(line) > LONGEST_LINE:
-                    column = line.partition('"')[0].count(self.delimiter) + 1
+                continuation = next(following, None)
+                if continuation is None or len(text) > LONGEST_LINE:
+                    before_quote = text.partition('"')[0]
+                    column = before_quote.count(self.delimiter) + 1
                     raise ValueError(f"column {column}: {error}") from None
-                line += " " + more[1]
-        if "#" in line:
-            cells = self._without_comment(cells)
-        width = len(self.names)
-        if self.delimiter != SPACES:  # between spaces, a missing cell would shift the ones after it
-            cells += [""] * (width - len(cells))
-        if len(cells) != width:
-            hint = (
-                "; decimal commas need another delimiter"
-                if len(cells) > width and self.delimiter == ","
-                else ""
-            )
-            raise ValueError(
-                f"column {min(len(cells), width) + 1}: found {len(cells)} cells, not {width}{hint}"
-            )
+                text += " " + continuation.text
+
+        if "#" in text:
+            cells = self._drop_comment(cells)
+        # A short row ends in empty cells. But between spaces, any of its cells may be missing.
+        if len(cells) < self.width and self.delimiter != SPACES:
+            cells += [""] * (self.width - len(cells))
+        if len(cells) != self.width:
+            raise self._wrong_width(len(cells))
         return cells
 
-    def _without_comment(self, cells: list[str]) -> list[str]:
-        for i in range(self.needed - 1, len(cells)):
-            before, mark, _ = cells[i].partition("#")
-            if mark and (before.strip() or i >= self.needed):
-                return cells[:i] + [before] * bool(before.strip())
+    def _drop_comment(self, cells: list[str]) -> list[str]:
+        """Cut a row at the first # that comes after all its numbers."""
+        for i in range(self.last_column_read, len(cells)):
+            before, sign, _ = cells[i].partition("#")
+            if not sign:
+                continue
+            if before.strip():
+                return [*cells[:i], before]
+            if i > self.last_column_read:  # in that column itself, it is bad data such as #N/A
+                return cells[:i]
         return cells
 
-    def _variable(self, cells: list[str], real: str, imaginary: str) -> complex:
-        if imaginary not in self.columns:
-            return self._number(cells, self.columns[real], False)
-        return complex(
-            self._number(cells, self.columns[real], True),
-            self._number(cells, self.columns[imaginary], True),
-        )
+    def _wrong_width(self, found: int) -> ValueError:
+        column = min(found, self.width) + 1
+        message = f"column {column}: found {found} cells, not {self.width}"
+        if found > self.width and self.delimiter == ",":
+            message += "; decimal commas need another delimiter"
+        return ValueError(message)
 
-    def _number(self, cells: list[str], column: int, must_be_real: bool) -> complex:
+    def _read_variable(self, cells: list[str], column: int, im_column: int | None) -> complex:
+        """Read a or z: from one cell, or from one for each part."""
+        if im_column is None:
+            return self._read_number(cells, column, must_be_real=False)
+        real = self._read_number(cells, column, must_be_real=True)
+        imag = self._read_number(cells, im_column, must_be_real=True)
+        return complex(real, imag)
+
+    def _read_number(self, cells: list[str], column: int, must_be_real: bool) -> complex:
         text = cells[column]
         try:
             if self.delimiter != ",":
-                text = self._with_decimal_point(text)
+                text = self._use_decimal_point(text)
             number = parse_number(text)
             if must_be_real and isinstance(number, complex):
                 raise ValueError(
@@ -117,14 +117,17 @@ class RowReader:
             raise ValueError(f"column {column + 1} ({self.names[column]}): {error}") from None
         return number
 
-    def _with_decimal_point(self, text: str) -> str:
-        if is_pair(text):
+    def _use_decimal_point(self, text: str) -> str:
+        """Replace a decimal comma. Refuse a file that has both marks and a number such as 1.234."""
+        if is_fortran_pair(text):
             return text
-        self.marks.update(mark for mark in ".," if mark in text)
-        if not self.maybe_grouped and THOUSANDS.fullmatch(text.strip()):
-            self.maybe_grouped = text.strip()
-        if self.maybe_grouped and len(self.marks) == 2:
+        for mark in ".,":
+            if mark in text:
+                self.decimal_marks.add(mark)
+        if not self.ambiguous_number and _MAY_GROUP_THOUSANDS.fullmatch(text.strip()):
+            self.ambiguous_number = text.strip()
+        if self.ambiguous_number and len(self.decimal_marks) == 2:
             raise ValueError(
-                f"both '.' and ',' occur in numbers, so {self.maybe_grouped!r} is ambiguous"
+                f"both '.' and ',' occur in numbers, so {self.ambiguous_number!r} is ambiguous"
             )
         return text.replace(",", ".")
