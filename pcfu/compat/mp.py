@@ -1,93 +1,118 @@
-"""mpmath's names, which always return mpmath's numbers, right to its working precision."""
+"""mpmath's names, which always return mpmath's numbers, right to its working precision.
+
+Compiled code answers if the input is doubles and their precision suffices. Arb answers otherwise.
+"""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from ..core.call import SMALLEST_RTOL, Call
-from ..result import Status
+from .calls import prepare_mpmath_call
 from .precise import (
     DOUBLE_BITS,
-    call_named,
-    certified,
-    in_mpmath,
-    is_mpmaths,
-    order_from,
-    point_by_point,
+    Context,
+    MpNumber,
+    Operand,
+    Values,
+    context_of,
+    evaluate_in_balls,
+    is_beyond_doubles,
+    map_points,
+    read_order,
+    result_to_mpmath,
+    to_double,
+    to_mpmath,
 )
 
 __all__ = ["hermite", "pcfd", "pcfu", "pcfv", "pcfw"]
 
-# Compiled code errs relative to the modulus, so a part that is exactly zero comes out as noise of up to 2^-52 of it.
+# Compiled code errs relative to the modulus. So a real or imaginary part that is exactly zero
+# comes out as noise, of up to this fraction of the modulus.
 NOISE = 2.0**-52
 LARGEST_CHEAP_DEGREE = 64  # of a polynomial that balls sum quickly at any z
 
 
-def pcfu(a: Any, z: Any, **kwargs: Any) -> Any:
+def pcfu(a: Operand, z: Operand, **kwargs: object) -> Values:
     """Return U(a, z)."""
-    return _value("pcfu", a, z)
+    return _evaluate("pcfu", a, z)
 
 
-def pcfd(n: Any, z: Any, **kwargs: Any) -> Any:
+def pcfd(n: Operand, z: Operand, **kwargs: object) -> Values:
     """Return D_n(z)."""
-    return _value("pcfd", n, z)
+    return _evaluate("pcfd", n, z)
 
 
-def pcfv(a: Any, z: Any, **kwargs: Any) -> Any:
+def pcfv(a: Operand, z: Operand, **kwargs: object) -> Values:
     """Return V(a, z)."""
-    return _value("pcfv", a, z)
+    return _evaluate("pcfv", a, z)
 
 
-def pcfw(a: Any, z: Any, **kwargs: Any) -> Any:
+def pcfw(a: Operand, z: Operand, **kwargs: object) -> Values:
     """Return W(a, z), for complex a and z too."""
-    return _value("pcfw", a, z)
+    return _evaluate("pcfw", a, z)
 
 
-def hermite(n: Any, z: Any, **kwargs: Any) -> Any:
+def hermite(n: Operand, z: Operand, **kwargs: object) -> Values:
     """Return the Hermite function H_n(z)."""
-    return _value("hermite", n, z)
+    return _evaluate("hermite", n, z)
 
 
-def _value(name: str, a: Any, z: Any) -> Any:
-    import mpmath
-
-    a = order_from(a)
+def _evaluate(name: str, a: Operand, z: Operand) -> Values:
+    a = read_order(a)
     if np.ndim(a) or np.ndim(z):
-        return point_by_point(partial(_value, name), a, z)
-    mp, call = (
-        next((x.context for x in (a, z) if is_mpmaths(x)), mpmath.mp),
-        call_named(name, SMALLEST_RTOL),
-    )
-    exact = [in_mpmath(mp, x) for x in (a, z)]
-    doubles = [complex(x) if hasattr(x, "_mpc_") else float(x) for x in exact]
-    if not all(map(mp.isfinite, exact)):
-        return mp.convert(call.evaluate_in_full(*doubles).value.item())
-    is_complex_w = call.function.real_only and any(x.imag for x in doubles)
-    if mp.prec <= DOUBLE_BITS and exact == doubles and not is_complex_w:
-        value = _from_doubles(call, mp, doubles[0], doubles[1])
-        if value is not None and not _may_have_zero_part(name, doubles[0], doubles[1], value):
+        return map_points(partial(_evaluate, name), a, z)
+
+    mp = context_of(a, z)
+    call = prepare_mpmath_call(name, SMALLEST_RTOL)
+    a = to_mpmath(mp, a)
+    z = to_mpmath(mp, z)
+    a_double = to_double(a)
+    z_double = to_double(z)
+    if not (mp.isfinite(a) and mp.isfinite(z)):  # the value is a limit, or NaN
+        result = call.evaluate_in_full(a_double, z_double)
+        return mp.convert(result.value.item())
+
+    doubles_suffice = mp.prec <= DOUBLE_BITS and a == a_double and z == z_double
+    # The core has W for real input only.
+    is_complex_w = call.function.real_only and (a_double.imag or z_double.imag)
+    if doubles_suffice and not is_complex_w:
+        value = _evaluate_in_doubles(call, mp, a_double, z_double)
+        if value is not None and not _may_have_zero_part(name, a_double, z_double, value):
             return value
-    return certified(call, mp, *exact)
+    return evaluate_in_balls(call, mp, a, z)
 
 
-def _from_doubles(call: Call, mp: Any, a: complex, z: complex) -> Any:
-    """Return the value as compiled code finds it, or None if that is not right to a double's last digit."""
-    if found := call.evaluate_small(a, z):  # rounded once from double-double, or from a ball
-        return +mp.convert(found[0].item())
+def _evaluate_in_doubles(call: Call, mp: Context, a: complex, z: complex) -> MpNumber | None:
+    """Return what compiled code finds, or None if that is not right to a double's last digit."""
+    values = call.evaluate_small(a, z)
+    if values:  # it was rounded once, from double-double or from a ball
+        return +mp.convert(values[0].item())  # the plus rounds to the working precision
     result = call.evaluate_in_full(a, z)
-    if result.status in (Status.OVERFLOW, Status.UNDERFLOW) and result.error <= SMALLEST_RTOL:
-        return mp.convert(result.mantissa.item()) * mp.ldexp(1, int(result.exponent))
+    if is_beyond_doubles(result) and result.error <= SMALLEST_RTOL:
+        return result_to_mpmath(mp, result)
     return None
 
 
-def _may_have_zero_part(name: str, a: complex, z: complex, value: Any) -> bool:
-    """Tell whether a part of a Hermite polynomial is lost in the noise, where balls may find an exact zero."""
-    degree = {"pcfd": a, "hermite": a, "pcfu": -a - 0.5, "pcfv": a - 0.5}.get(name)
-    if degree is None or degree.imag or degree.real < 0 or degree.real % 1 or not z.imag:
+def _may_have_zero_part(name: str, a: complex, z: complex, value: MpNumber) -> bool:
+    """Tell whether a part of a polynomial's value is lost in the noise, where balls may find 0."""
+    if not z.imag:
         return False
-    if (
-        z.real and degree.real > LARGEST_CHEAP_DEGREE
-    ):  # parity makes a part zero only on the imaginary axis
+    degree = _polynomial_degree(name, a)
+    if degree is None:
         return False
-    return bool(min(abs(value.real), abs(value.imag)) <= NOISE * abs(value))
+    # Parity makes a part zero at every degree, but only on the imaginary axis.
+    if z.real and degree > LARGEST_CHEAP_DEGREE:
+        return False
+    smaller_part = min(abs(value.real), abs(value.imag))
+    return bool(smaller_part <= NOISE * abs(value))
+
+
+def _polynomial_degree(name: str, order: complex) -> float | None:
+    """Return n if the function is a Hermite polynomial of degree n, but for a Gaussian factor."""
+    degrees = {"pcfd": order, "hermite": order, "pcfu": -order - 0.5, "pcfv": order - 0.5}
+    degree = degrees.get(name)
+    if degree is None:
+        return None
+    is_whole = degree.imag == 0 and degree.real >= 0 and degree.real % 1 == 0
+    return degree.real if is_whole else None

@@ -1,11 +1,16 @@
-"""mpmath's names. They compute in doubles where that loses nothing, and else in balls, at mpmath's precision.
+"""mpmath's names, which return doubles wherever that loses nothing.
+
+A scalar comes back as an mpmath number in three cases:
+
+- An mpmath number or text is given, and the working precision is above a double's.
+- An mpmath number is given that no double holds exactly.
+- The value is beyond the range of doubles.
 
 mpmath's keywords, which steer its own series, are accepted and have nothing to do.
 """
 
 import cmath
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -13,104 +18,159 @@ from ..contracts import DEFAULT_RTOL
 from ..core.call import Call
 from ..core.inputs.operands import Operands
 from ..result import Status
+from .calls import prepare_mpmath_call
 from .precise import (
     DOUBLE_BITS,
-    call_named,
-    certified,
-    in_mpmath,
-    is_mpmaths,
-    order_from,
-    point_by_point,
+    Context,
+    Operand,
+    Values,
+    context_of,
+    evaluate_in_balls,
+    is_beyond_doubles,
+    is_mpmath_number,
+    is_sympy_number,
+    map_points,
+    read_order,
+    result_to_mpmath,
+    to_double,
+    to_mpmath,
 )
 
+# A complex W comes from a ball, and is rounded to a double if its modulus lies between these.
+SMALLEST_ROUNDED = 1e-300
+LARGEST_ROUNDED = 1e300
 
-def pcfu(a: Any, z: Any, **kwargs: Any) -> Any:
+
+def pcfu(a: Operand, z: Operand, **kwargs: object) -> Values:
     """Return U(a, z)."""
-    return _value("pcfu", a, z)
+    return _evaluate("pcfu", a, z)
 
 
-def pcfd(n: Any, z: Any, **kwargs: Any) -> Any:
+def pcfd(n: Operand, z: Operand, **kwargs: object) -> Values:
     """Return D_n(z)."""
-    return _value("pcfd", n, z)
+    return _evaluate("pcfd", n, z)
 
 
-def pcfv(a: Any, z: Any, **kwargs: Any) -> Any:
+def pcfv(a: Operand, z: Operand, **kwargs: object) -> Values:
     """Return V(a, z)."""
-    return _value("pcfv", a, z)
+    return _evaluate("pcfv", a, z)
 
 
-def pcfw(a: Any, z: Any, **kwargs: Any) -> Any:
+def pcfw(a: Operand, z: Operand, **kwargs: object) -> Values:
     """Return W(a, z), for complex a and z too."""
-    return _value("pcfw", a, z)
+    return _evaluate("pcfw", a, z)
 
 
-def hermite(n: Any, z: Any, **kwargs: Any) -> Any:
+def hermite(n: Operand, z: Operand, **kwargs: object) -> Values:
     """Return the Hermite function H_n(z)."""
-    return _value("hermite", n, z)
+    return _evaluate("hermite", n, z)
 
 
-def _value(name: str, a: Any, z: Any) -> Any:
-    call = call_named(name, DEFAULT_RTOL)
-    is_refused = call.function.real_only and (isinstance(a, complex) or isinstance(z, complex))
-    if not is_refused and (found := call.evaluate_small(a, z)):
-        return found[0]
-    a = order_from(a)
+def _evaluate(name: str, a: Operand, z: Operand) -> Values:
+    """Answer plain numbers at once, since their time counts. Pass all else on."""
+    call = prepare_mpmath_call(name, DEFAULT_RTOL)
+    # The core has W for real input only.
+    is_complex_w = call.function.real_only and (isinstance(a, complex) or isinstance(z, complex))
+    if not is_complex_w:
+        values = call.evaluate_small(a, z)
+        if values:
+            return values[0]
+
+    a = read_order(a)
     if np.ndim(a) or np.ndim(z):
-        return _array(call, a, z)
-    import mpmath
-
-    a, z = (
-        in_mpmath(mpmath.mp, x) if hasattr(x, "_to_mpmath") else x for x in (a, z)
-    )  # SymPy's numbers
-    contexts = [x.context for x in (a, z) if is_mpmaths(x)]
-    mp = contexts[0] if contexts else mpmath.mp
-    wants_precision = mp.prec > DOUBLE_BITS and bool(
-        contexts or isinstance(a, str) or isinstance(z, str)
-    )
-    a, z = (_number(mp, x) for x in (a, z))
-    doubles = [
-        complex(x) if hasattr(x, "_mpc_") else float(x) if hasattr(x, "_mpf_") else x
-        for x in (a, z)
-    ]
-    needs_balls = wants_precision or (
-        bool(contexts) and any(_is_lost(x, y) for x, y in zip((a, z), doubles, strict=True))
-    )
-    is_complex_w = call.function.real_only and any(np.imag(x) for x in doubles)
-    if (needs_balls or is_complex_w) and mp.isfinite(mp.convert(a)) and mp.isfinite(mp.convert(z)):
-        value = certified(call, mp, mp.convert(a), mp.convert(z))
-        return np.complex128(value) if not needs_balls and 1e-300 < abs(value) < 1e300 else value
-    if found := call.evaluate_small(doubles[0], doubles[1]):
-        return found[0]
-    result = call.evaluate_in_full(*doubles)
-    if result.status in (Status.OVERFLOW, Status.UNDERFLOW) and cmath.isfinite(doubles[1]):
-        if result.error > DEFAULT_RTOL:
-            return certified(call, mp, mp.convert(a), mp.convert(z))
-        return mp.convert(result.mantissa.item()) * mp.ldexp(1, int(result.exponent))
-    return result.value if result.status == Status.OK else call.evaluate(*doubles)[0]
+        return _evaluate_arrays(call, a, z)
+    return _evaluate_scalars(call, a, z)
 
 
-def _array(call: Call, a: Any, z: Any) -> Any:
-    """Go point by point for what the array path lacks: text, more than double precision, and a complex W."""
-    items = [x for array in map(np.asarray, (a, z)) if array.dtype.kind in "OU" for x in array.flat]
-    if any(
-        isinstance(x, str) or getattr(getattr(x, "context", None), "prec", 0) > DOUBLE_BITS
-        for x in items
-    ):
-        values = point_by_point(partial(_value, call.name), a, z)
-        return np.array(np.asarray(values).tolist())
+def _evaluate_arrays(call: Call, a: Operand, z: Operand) -> Values:
+    """Use the core's arrays. For text, more digits or a complex W, go point by point instead."""
+    if _has_text_or_more_digits(np.asarray(a), np.asarray(z)):
+        objects = map_points(partial(_evaluate, call.name), a, z)
+        return np.array(np.asarray(objects).tolist())  # numeric again, if all are doubles
+
     if call.function.real_only and not Operands(a, z).is_real:
-        return point_by_point(lambda *point: complex(_value(call.name, *point)), a, z).astype(
-            complex
-        )
+
+        def evaluate_as_complex(order: Operand, argument: Operand) -> complex:
+            return complex(_evaluate(call.name, order, argument))
+
+        return map_points(evaluate_as_complex, a, z).astype(complex)
     return call.evaluate(a, z)[0]
 
 
-def _number(mp: Any, x: Any) -> Any:
+def _has_text_or_more_digits(*arrays: Operand) -> bool:
+    """Tell whether any item is text, or an mpmath number at more than a double's precision."""
+    for array in arrays:
+        if array.dtype.kind not in "OU":  # neither objects nor text
+            continue
+        for item in array.flat:
+            context = getattr(item, "context", None)
+            if isinstance(item, str) or getattr(context, "prec", 0) > DOUBLE_BITS:
+                return True
+    return False
+
+
+def _evaluate_scalars(call: Call, a: Operand, z: Operand) -> Values:
+    """Choose between doubles and balls, by the rules at the top of this file."""
+    a = _convert_sympy(a)
+    z = _convert_sympy(z)
+    mp = context_of(a, z)
+    has_mpmath_number = is_mpmath_number(a) or is_mpmath_number(z)
+    has_text = isinstance(a, str) or isinstance(z, str)
+    a = _read_scalar(mp, a)
+    z = _read_scalar(mp, z)
+
+    wants_more_digits = mp.prec > DOUBLE_BITS and (has_mpmath_number or has_text)
+    is_inexact = has_mpmath_number and (_is_changed_by_rounding(a) or _is_changed_by_rounding(z))
+    needs_mpmath_result = wants_more_digits or is_inexact
+    is_complex_w = call.function.real_only and (np.imag(to_double(a)) or np.imag(to_double(z)))
+    if not (needs_mpmath_result or is_complex_w) or not _are_finite(mp, a, z):
+        return _evaluate_in_doubles(call, mp, a, z)
+
+    value = evaluate_in_balls(call, mp, mp.convert(a), mp.convert(z))
+    if not needs_mpmath_result and SMALLEST_ROUNDED < abs(value) < LARGEST_ROUNDED:
+        return np.complex128(value)
+    return value
+
+
+def _evaluate_in_doubles(call: Call, mp: Context, a: Operand, z: Operand) -> Values:
+    """Return a double, or an mpmath number if the value is beyond their range."""
+    a_double = to_double(a)
+    z_double = to_double(z)
+    values = call.evaluate_small(a_double, z_double)
+    if values:
+        return values[0]
+
+    result = call.evaluate_in_full(a_double, z_double)
+    if result.status == Status.OK:
+        return result.value
+    if is_beyond_doubles(result) and cmath.isfinite(z_double):
+        if result.error > DEFAULT_RTOL:
+            return evaluate_in_balls(call, mp, mp.convert(a), mp.convert(z))
+        return result_to_mpmath(mp, result)
+    return call.evaluate(a_double, z_double)[0]  # once more, since this one issues the warning
+
+
+def _convert_sympy(x: Operand) -> Operand:
+    """Return a number of SymPy's as mpmath's, and any other as it is."""
+    import mpmath
+
+    return to_mpmath(mpmath.mp, x) if is_sympy_number(x) else x
+
+
+def _read_scalar(mp: Context, x: Operand) -> Operand:
+    """Return a scalar of NumPy's as Python's, and text as an mpmath number."""
     if isinstance(x, np.generic | np.ndarray):
         x = x.item()
     return mp.convert(str(x)) if isinstance(x, str) else x
 
 
-def _is_lost(x: Any, double: complex) -> bool:
-    """Tell whether rounding to a double has changed an mpmath number."""
-    return is_mpmaths(x) and x != double and not cmath.isnan(double)
+def _is_changed_by_rounding(x: Operand) -> bool:
+    """Tell whether x is an mpmath number that no double holds exactly."""
+    if not is_mpmath_number(x):
+        return False
+    double = to_double(x)
+    return x != double and not cmath.isnan(double)
+
+
+def _are_finite(mp: Context, a: Operand, z: Operand) -> bool:
+    return bool(mp.isfinite(mp.convert(a)) and mp.isfinite(mp.convert(z)))

@@ -1,36 +1,56 @@
-"""Puts our functions in the places of SciPy's and mpmath's own."""
+"""Puts our functions in the places of SciPy's and mpmath's own, and takes them out again."""
 
 import sys
 import threading
+from collections.abc import Iterable
 from contextlib import ExitStack
-from typing import Any, NamedTuple
+from types import ModuleType
+from typing import NamedTuple
 
 from . import mp, scipy_names
 
-SCIPY_NAMES = "pbdv", "pbvv", "pbwa", "pbdv_seq", "pbvv_seq", "pbdn_seq"
+SCIPY_NAMES = ("pbdv", "pbvv", "pbwa", "pbdv_seq", "pbvv_seq", "pbdn_seq")
+
+
+def patch() -> ExitStack:
+    """Swap the functions of `scipy.special`, `mpmath` and `mpmath.mp` for ours.
+
+    The patch begins now, and lasts until `close()` or the end of a `with` block. A name that was
+    imported from them keeps the function that it got, and so does a function made by
+    `sympy.lambdify`.
+    """
+    _patches.begin()
+    stack = ExitStack()
+    stack.callback(_patches.end)
+    return stack
 
 
 class Swap(NamedTuple):
-    owner: Any  # a module, or mpmath's context
+    """One attribute to replace."""
+
+    owner: object  # a module, or the context `mpmath.mp`
     name: str
-    ours: Any
-    theirs: Any
-    is_inherited: bool  # theirs belongs to the owner's class
+    ours: object
+    theirs: object
+    is_inherited: bool  # theirs belongs to the owner's class, and so ours only hides it
 
     def apply(self) -> None:
         setattr(self.owner, self.name, self.ours)
-        _replace_in_sympy(self.name, self.theirs, self.ours)
+        _replace_in_sympy(self.name, old=self.theirs, new=self.ours)
 
     def undo(self) -> None:
         if self.is_inherited:
             delattr(self.owner, self.name)
         else:
             setattr(self.owner, self.name, self.theirs)
-        _replace_in_sympy(self.name, self.ours, self.theirs)
+        _replace_in_sympy(self.name, old=self.ours, new=self.theirs)
 
 
 class Patches:
-    """Counts the open patches, so that they may end in any order. The first swaps, and the last swaps back."""
+    """Counts the open patches, so that they may end in any order.
+
+    The first to begin swaps the functions, and the last to end swaps them back.
+    """
 
     def __init__(self) -> None:
         self.count = 0
@@ -40,7 +60,7 @@ class Patches:
     def begin(self) -> None:
         with self.lock:
             if self.count == 0:
-                self.swaps = _swaps()
+                self.swaps = _plan_all_swaps()
                 for swap in self.swaps:
                     swap.apply()
             self.count += 1
@@ -56,43 +76,37 @@ class Patches:
 _patches = Patches()
 
 
-def patch() -> ExitStack:
-    """Swap the functions of `scipy.special`, `mpmath` and `mpmath.mp` now, until `close()` or a `with` block's end.
-
-    A name that was imported from them keeps the function that it got, and so does a function made by `sympy.lambdify`.
-    """
-    _patches.begin()
-    undoing = ExitStack()
-    undoing.callback(_patches.end)
-    return undoing
-
-
-def _swaps() -> list[Swap]:
+def _plan_all_swaps() -> list[Swap]:
     import mpmath
     from scipy import special
 
-    places = (
-        (special, scipy_names, SCIPY_NAMES),
-        (mpmath, mp, mp.__all__),
-        (mpmath.mp, mp, mp.__all__),
-    )
+    return [
+        *_plan_swaps(special, SCIPY_NAMES, replacements=scipy_names),
+        *_plan_swaps(mpmath, mp.__all__, replacements=mp),
+        *_plan_swaps(mpmath.mp, mp.__all__, replacements=mp),
+    ]
+
+
+def _plan_swaps(owner: object, names: Iterable[str], replacements: ModuleType) -> list[Swap]:
     return [
         Swap(
             owner,
             name,
-            getattr(ours, name),
-            getattr(owner, name),
+            ours=getattr(replacements, name),
+            theirs=getattr(owner, name),
             is_inherited=name not in vars(owner),
         )
-        for owner, ours, names in places
         for name in names
     ]
 
 
-def _replace_in_sympy(name: str, old: Any, new: Any) -> None:
-    """`sympy.lambdify` copies all names of mpmath and of SciPy at its first call, and uses those copies ever after."""
+def _replace_in_sympy(name: str, old: object, new: object) -> None:
+    """Swap a function in the tables of `sympy.lambdify` too.
+
+    It copies all names of mpmath and of SciPy at its first call, and uses those copies ever after.
+    """
     lambdify = sys.modules.get("sympy.utilities.lambdify")
-    for library in ("MPMATH", "SCIPY"):
-        copies = getattr(lambdify, library, {})
-        if copies.get(name) is old:
-            copies[name] = new
+    for table_name in ("MPMATH", "SCIPY"):
+        table = getattr(lambdify, table_name, {})
+        if table.get(name) is old:
+            table[name] = new

@@ -1,129 +1,157 @@
-"""SciPy's names. They compute in double precision, and warn as `pcfu.U` does, but not of underflow."""
+"""SciPy's names. They compute in double precision, and warn as `pcfu.U` does, but not of underflow.
+
+Each returns two things: the value of its function, and the derivative in the argument.
+"""
 
 import math
-from dataclasses import replace
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..contracts import DEFAULT_RTOL, Form
+from ..contracts import Array
 from ..core.call import Call
-from ..core.dispatch.question import Question
-from ..core.family import FUNCTIONS
 from ..core.inputs.operands import BARE
-from ..internal import CACHED_CALLS, bind_strategy, cache_call
-from .calls import advice_for
+from ..internal import CACHED_CALLS
+from .calls import build_scipy_call
+
+Values = Any  # a NumPy scalar, an array, or a pandas or xarray object, as the input decides
+Pair = tuple[Values, ...]  # the values and the derivatives
+Out = Array | tuple[Array | None, ...] | None  # a ufunc's `out`
+Where = Any  # a ufunc's `where`: True, or anything that NumPy takes for an array of truth values
 
 LONGEST_SEQUENCE = 10**7  # 160 MB of values; a larger order is surely a mistake
-# SciPy's V_v(x) is DLMF's V(-v - 1/2, x).
-FUNCTION_OF = {
-    "pbdv": FUNCTIONS["D"],
-    "pbvv": replace(FUNCTIONS["V"], whittaker_order=True),
-    "pbwa": FUNCTIONS["W"],
-}
+LABELLING_PACKAGES = ("pandas", "xarray")
 
 
-def pbdv(v: ArrayLike, x: ArrayLike, *outputs: Any, out: Any = None, where: Any = True) -> Any:
+def pbdv(
+    v: ArrayLike, x: ArrayLike, *outputs: Array | None, out: Out = None, where: Where = True
+) -> Pair:
     """Return D_v(x) and its derivative."""
-    return _pair("pbdv", v, x, outputs or out, where)
+    return _evaluate("pbdv", v, x, outputs or out, where)
 
 
-def pbvv(v: ArrayLike, x: ArrayLike, *outputs: Any, out: Any = None, where: Any = True) -> Any:
+def pbvv(
+    v: ArrayLike, x: ArrayLike, *outputs: Array | None, out: Out = None, where: Where = True
+) -> Pair:
     """Return V_v(x) and its derivative."""
-    return _pair("pbvv", v, x, outputs or out, where)
+    return _evaluate("pbvv", v, x, outputs or out, where)
 
 
-def pbwa(a: ArrayLike, x: ArrayLike, *outputs: Any, out: Any = None, where: Any = True) -> Any:
+def pbwa(
+    a: ArrayLike, x: ArrayLike, *outputs: Array | None, out: Out = None, where: Where = True
+) -> Pair:
     """Return W(a, x) and its derivative."""
-    return _pair("pbwa", a, x, outputs or out, where)
+    return _evaluate("pbwa", a, x, outputs or out, where)
 
 
-def pbdv_seq(v: float, x: float) -> Any:
-    """Return `pbdv` at the orders v - int(v), v - int(v) + 1, ..., v. As in SciPy, a v below 1 gives the first two."""
-    return _sequence("pbdv_seq", "pbdv", _orders(v, x), x)
+def pbdv_seq(v: float, x: float) -> Pair:
+    """Return `pbdv` at the orders v - int(v), v - int(v) + 1, ..., v.
+
+    As in SciPy, a v below 1 gives the first two.
+    """
+    return _evaluate_sequence("pbdv_seq", _orders_up_to(v, x), x)
 
 
-def pbvv_seq(v: float, x: float) -> Any:
+def pbvv_seq(v: float, x: float) -> Pair:
     """Return `pbvv` at the orders of `pbdv_seq`."""
-    return _sequence("pbvv_seq", "pbvv", _orders(v, x), x)
+    return _evaluate_sequence("pbvv_seq", _orders_up_to(v, x), x)
 
 
-def pbdn_seq(n: int, z: complex) -> Any:
-    """Return D_k(z) and its derivative for k = 0, 1, ..., n. As in SciPy, an n below -1 gives k = 0, -1, -2."""
-    orders = _orders(n, z)
-    if orders[0]:
+def pbdn_seq(n: int, z: complex) -> Pair:
+    """Return D_k(z) and its derivative for k = 0, 1, ..., n.
+
+    As in SciPy, an n below -1 gives k = 0, -1, -2.
+    """
+    orders = _orders_up_to(n, z)
+    if orders[0] != 0:  # the first is the fractional part of n
         raise ValueError("n must be an integer")
-    return _sequence("pbdn_seq", "pbdv", -np.arange(3) if n < -1 else orders, complex(z))
+    if n < -1:
+        orders = np.array([0, -1, -2])
+    return _evaluate_sequence("pbdn_seq", orders, complex(z))
 
 
-def _orders(v: float, x: complex) -> Any:
+def _orders_up_to(v: float, x: complex) -> Array:
+    """Check the arguments of a sequence, and return its orders, of which there are at least two."""
     if np.ndim(v) or np.ndim(x):
         raise ValueError("arguments must be scalars")
-    order = np.asarray(v).item()  # a narrow type could not hold the limit
+    order = np.asarray(v).item()  # a narrow NumPy type could not hold the limit below
     if not -math.inf < order < LONGEST_SEQUENCE:
         raise ValueError(f"the order must be finite and below {LONGEST_SEQUENCE:.0e}")
-    whole = int(order)
-    return float(order) - whole + np.arange(max(whole, 1) + 1)
+    whole_part = int(order)
+    fractional_part = float(order) - whole_part
+    return fractional_part + np.arange(max(whole_part, 1) + 1)
 
 
-def _sequence(name: str, like: str, orders: Any, x: Any) -> Any:
-    return (CACHED_CALLS.get(name) or _call(name, like)).evaluate(orders, x)
+def _evaluate_sequence(name: str, orders: Array, x: complex) -> Pair:
+    call = CACHED_CALLS.get(name) or build_scipy_call(name)
+    return call.evaluate(orders, x)
 
 
-def _call(name: str, like: str) -> Call:
-    function = FUNCTION_OF[like]
-    question = Question(Form(function.base, derivative=True), DEFAULT_RTOL, with_value=True)
-    return cache_call(
-        name,
-        Call(
-            name,
-            function,
-            question,
-            bind_strategy(),
-            advice=advice_for(function, of_underflow=False),
-        ),
-    )
+def _evaluate(name: str, v: ArrayLike, x: ArrayLike, out: Out, where: Where) -> Pair:
+    """Take the quickest code path that the input allows.
 
-
-def _pair(name: str, v: Any, x: Any, out: Any, where: Any) -> Any:
-    call = CACHED_CALLS.get(name) or _call(name, name)
+    A scalar is timed against SciPy's to a tenth of a microsecond, so add no call before its return.
+    """
+    call = CACHED_CALLS.get(name) or build_scipy_call(name)
     if out is None and where is True:
-        if found := call.evaluate_small(v, x):
-            return found
-        if type(v) in BARE and type(x) in BARE:
+        pair = call.evaluate_small(v, x)
+        if pair:
+            return pair
+        if type(v) in BARE and type(x) in BARE:  # neither has labels or a mask
             return call.evaluate_arrays(v, x)
-    return Ufunc(call).dispatched(v, x, out, where)
+    return Ufunc(call).dispatch(v, x, out, where)
+
+
+class UfuncKeywords(TypedDict, total=False):
+    out: Out
+    where: Where
 
 
 class Ufunc:
-    """Enough of a ufunc for xarray and pandas to align and label around it, by the rules that they apply to SciPy's."""
+    """Enough of a ufunc for xarray and pandas to align and label by their rules for SciPy's.
 
-    nin, nout, signature = 2, 2, None
+    `dispatch` hands this object to their `__array_ufunc__`. That calls it with plain arrays, and
+    labels what it returns.
+    """
+
+    nin = 2
+    nout = 2
+    signature = None
 
     def __init__(self, call: Call) -> None:
-        self.call, self.__name__ = call, call.name
+        self.call = call
+        self.__name__ = call.name
 
-    def dispatched(self, v: Any, x: Any, out: Any, where: Any) -> Any:
-        keywords = ({} if out is None else {"out": out}) | (
-            {} if where is True else {"where": where}
-        )
-        for operand in (v, x):
-            if any(
-                kind.__module__.partition(".")[0] in ("pandas", "xarray")
-                for kind in type(operand).__mro__
-            ):
-                result = operand.__array_ufunc__(self, "__call__", v, x, **keywords)
-                if result is not NotImplemented:
-                    return result
+    def dispatch(self, v: ArrayLike, x: ArrayLike, out: Out, where: Where) -> Pair:
+        """Let a labelled operand take over, as NumPy would. If there is none, just compute."""
+        keywords = UfuncKeywords()  # NumPy passes on only those that the caller has given
+        if out is not None:
+            keywords["out"] = out
+        if where is not True:
+            keywords["where"] = where
+
+        operands: tuple[Values, Values] = v, x
+        for operand in operands:
+            if _is_labelled(operand):
+                pair: Pair = operand.__array_ufunc__(self, "__call__", v, x, **keywords)
+                if pair is not NotImplemented:
+                    return pair
         return self(v, x, **keywords)
 
-    def __call__(self, v: Any, x: Any, out: Any = None, where: Any = True) -> tuple[Any, ...]:
+    def __call__(self, v: ArrayLike, x: ArrayLike, out: Out = None, where: Where = True) -> Pair:
         if where is not True:
-            x = np.where(where, x, np.nan)  # which costs nothing, and warns of nothing
+            x = np.where(where, x, np.nan)  # a NaN costs nothing, and warns of nothing
         results = list(self.call.evaluate(v, x))
-        for i, target in enumerate(out if isinstance(out, tuple) else (out,)):
+        targets = out if isinstance(out, tuple) else (out,)
+        for i, target in enumerate(targets):
             if target is not None:
                 np.copyto(target, results[i], casting="same_kind", where=where)
                 results[i] = target
         return tuple(results)
+
+
+def _is_labelled(operand: object) -> bool:
+    """Tell whether an operand's class is, or derives from, one of pandas or xarray."""
+    packages = (base.__module__.partition(".")[0] for base in type(operand).__mro__)
+    return any(package in LABELLING_PACKAGES for package in packages)
