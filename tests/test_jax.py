@@ -132,7 +132,8 @@ def test_gradients_through_a_shard_map(python):
 import jax, numpy as np, pcfu.jax
 from jax.sharding import Mesh, PartitionSpec as P
 jax.config.update("jax_enable_x64", True)
-mesh, lines = Mesh(np.array(jax.devices()), "i"), (np.array([-1.5, 0.3, 1, 2.2]), np.array([1, -2, 0.5, 3]))
+mesh = Mesh(np.array(jax.devices()), "i")
+lines = np.array([-1.5, 0.3, 1, 2.2]), np.array([1, -2, 0.5, 3])
 for sharded in ((True, True), (True, False), (False, True)):
     v, x = (line if is_sharded else line[0] for line, is_sharded in zip(lines, sharded))
     specs = tuple(P("i") if is_sharded else P() for is_sharded in sharded)
@@ -141,7 +142,9 @@ for sharded in ((True, True), (True, False), (False, True)):
     for found in (slopes(v, x), jax.jit(slopes)(v, x)):
         for slope, derivative, is_sharded in zip(found, ("order", True), sharded):
             expected = pcfu.D(v, x, derivative=derivative)
-            np.testing.assert_allclose(slope, expected if is_sharded else expected.sum(), rtol=1e-13)
+            if not is_sharded:
+                expected = expected.sum()
+            np.testing.assert_allclose(slope, expected, rtol=1e-13)
 spread = jax.device_put(lines[1], jax.NamedSharding(mesh, P("i")))
 assert pcfu.jax.D(1.0, spread).sharding == pcfu.jax.D(spread, 1.0).sharding == spread.sharding
 """,

@@ -1,4 +1,12 @@
-"""The five functions for JAX. They run on the host, under `jit`, `vmap` and both modes of differentiation."""
+"""The five functions for JAX. They work under `jit`, `vmap` and both modes of differentiation.
+
+JAX does not compute them. It calls back into pcfu on the host, through these modules:
+
+    primitive    tells JAX how to run, batch and differentiate the functions.
+    host         is the callback, which computes in doubles and returns the type of the input.
+    derivatives  has the mathematics of the derivatives.
+    subnormals   undoes a floating-point setting of JAX's threads, for the time of the callback.
+"""
 
 from typing import Any
 
@@ -14,62 +22,71 @@ except ModuleNotFoundError as error:
 
 from ..core.family import function_named
 from .host import Request
-from .primitive import apply
+from .primitive import bind
 
 __all__ = ["D", "H", "U", "V", "W"]
 
-
-def U(a: Any, z: Any, scale: int = 0, log: bool = False) -> jax.Array:
-    """Return `pcfu.U` in the precision of the input. For real input, the logarithm of a negative value is NaN."""
-    return _called(Request("U", scale, log), a, z)
+Operand = Any  # whatever `jnp.asarray` takes. Unlike `jax.typing.ArrayLike`, that includes lists.
 
 
-def D(v: Any, z: Any, scale: int = 0, log: bool = False) -> jax.Array:
+def U(a: Operand, z: Operand, scale: int = 0, log: bool = False) -> jax.Array:
+    """Return `pcfu.U` in the precision of the input.
+
+    For real input, the logarithm of a negative value is NaN.
+    """
+    return _evaluate("U", a, z, scale, log)
+
+
+def D(v: Operand, z: Operand, scale: int = 0, log: bool = False) -> jax.Array:
     """Return `pcfu.D`, as `U` does."""
-    return _called(Request("D", scale, log), v, z)
+    return _evaluate("D", v, z, scale, log)
 
 
-def V(a: Any, z: Any, scale: int = 0, log: bool = False) -> jax.Array:
+def V(a: Operand, z: Operand, scale: int = 0, log: bool = False) -> jax.Array:
     """Return `pcfu.V`, as `U` does."""
-    return _called(Request("V", scale, log), a, z)
+    return _evaluate("V", a, z, scale, log)
 
 
-def W(a: Any, x: Any, scale: int = 0, log: bool = False) -> jax.Array:
+def W(a: Operand, x: Operand, scale: int = 0, log: bool = False) -> jax.Array:
     """Return `pcfu.W`, as `U` does. It has no derivative in the order."""
-    return _called(Request("W", scale, log), a, x)
+    return _evaluate("W", a, x, scale, log)
 
 
-def H(v: Any, z: Any, scale: int = 0, log: bool = False) -> jax.Array:
+def H(v: Operand, z: Operand, scale: int = 0, log: bool = False) -> jax.Array:
     """Return `pcfu.H`, as `U` does."""
-    return _called(Request("H", scale, log), v, z)
+    return _evaluate("H", v, z, scale, log)
 
 
-def _called(request: Request, order: Any, z: Any) -> jax.Array:
-    if isinstance(request.scale, jax.core.Tracer) or isinstance(request.log, jax.core.Tracer):
+def _evaluate(name: str, order: Operand, z: Operand, scale: int, log: bool) -> jax.Array:
+    """Check the options, and give the primitive two operands of one shape and one type."""
+    if isinstance(scale, jax.core.Tracer) or isinstance(log, jax.core.Tracer):
         raise TypeError(
             'scale and log must be plain values: give jit static_argnames=("scale", "log")'
         )
-    function = function_named(request.name)
-    form = function.form(False, request.scale, request.log)
-    order, z = _as_jax_array(order), _as_jax_array(z)
-    kind = jnp.promote_types(jnp.result_type(order, z, float), jnp.float32)
-    if function.real_only and jnp.issubdtype(kind, jnp.complexfloating):
-        raise TypeError(f"{request.name} takes only real numbers")
-    order, z = jnp.broadcast_arrays(order.astype(kind), z.astype(kind))
-    return apply(request._replace(scale=form.scale, log=form.log), order, _placed_like(z, order))
+    function = function_named(name)
+    form = function.form(derivative=False, scale=scale, log=log)  # which checks them
+
+    order = _as_jax_array(order)
+    z = _as_jax_array(z)
+    floating_dtype = jnp.result_type(order, z, float)
+    dtype = jnp.promote_types(floating_dtype, jnp.float32)  # at least single precision
+    if function.real_only and jnp.issubdtype(dtype, jnp.complexfloating):
+        raise TypeError(f"{name} takes only real numbers")
+    order, z = jnp.broadcast_arrays(order.astype(dtype), z.astype(dtype))
+    return bind(Request(name, form.scale, form.log), order, _vary_with(z, order))
 
 
-def _as_jax_array(given: Any) -> jax.Array:
-    if (
-        isinstance(given, np.ndarray) and not given.dtype.isnative
-    ):  # JAX has only this machine's byte order
+def _as_jax_array(given: Operand) -> jax.Array:
+    # JAX has only this machine's byte order.
+    if isinstance(given, np.ndarray) and not given.dtype.isnative:
         given = given.astype(given.dtype.newbyteorder())
     return jnp.asarray(given)
 
 
-def _placed_like(z: jax.Array, order: jax.Array) -> jax.Array:
-    """Return z, marked as differing between the devices of a `shard_map` wherever the order does.
+def _vary_with(z: jax.Array, order: jax.Array) -> jax.Array:
+    """Return z, marked as varying between the devices of a `shard_map` wherever the order does.
 
-    The result of the primitive has the type of z. A selection has both operands' marks, and changes no bit.
+    The result of the primitive has the type of z, so z must carry the marks of both. A selection
+    has the marks of both its operands. This one always selects z, and so changes no bit.
     """
     return jax.lax.select(np.True_, z, jax.lax.stop_gradient(order))

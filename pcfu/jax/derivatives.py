@@ -1,109 +1,160 @@
-"""Derivatives of any order in z, of F = exp(scale z²/4) f and of log F, on NumPy arrays of one shape.
+"""Derivatives of F = exp(scale z²/4) f and of log F: any number in z, or one in the order.
 
-Where DLMF 12.8 makes the slope of F a multiple of F at the next order, that step is repeated, and nothing cancels.
-Elsewhere the differential equation gives the derivatives of f, and Leibniz's rule those of F.
+Here f is one of the five functions. For some scales, DLMF 12.8 makes F' a multiple of F at a
+neighbouring order, and the function's `slopes` hold that relation. It is then applied again and
+again, and nothing cancels. Elsewhere the differential equation gives the derivatives of f, and
+Leibniz's rule those of F.
 """
 
-from math import comb, prod
+from math import comb
 from typing import NamedTuple
 
 import numpy as np
 
-from ..contracts import Array
+from ..contracts import Array, Derivative
 from ..core.family import function_named
 from ..core.transforms.quotient import Quotient
 from ..internal import prepare_call
 from ..ratios import log_derivative
 
 
-class AtPoints(NamedTuple):
-    """F at some points. If it is `relative`, all that it returns is divided by F."""
+class ScaledFunction(NamedTuple):
+    """F at some points. The arrays `order` and `z` have one shape."""
 
-    name: str
+    name: str  # of f
     scale: int
     order: Array
     z: Array
     rtol: float
-    relative: bool = False
+    is_relative: bool = False  # every result is divided by F, so that it does not overflow
 
-    def value(self, derivative: bool | str = False, log: bool = False) -> Array:
-        if self.relative and not derivative:
+    def evaluate(self, derivative: Derivative = False, log: bool = False) -> Array:
+        """Return what the core does for these options. Its derivative is exp(scale z²/4) f'."""
+        if not self.is_relative:
+            call = prepare_call(self.name, derivative, self.scale, log, rtol=self.rtol)
+            return np.asarray(call.evaluate(self.order, self.z)[0])
+        if not derivative:
             return np.ones_like(self.z)
-        if self.relative:
-            return np.asarray(log_derivative(self.order, self.z, self.name, rtol=self.rtol))
-        call = prepare_call(self.name, derivative, self.scale, log, rtol=self.rtol)
-        return np.asarray(call.evaluate(self.order, self.z)[0])
-
-    def stepped(self, step: Quotient, n: int) -> Array:
-        """Take a step in the order n times, with its factor each time."""
-        if n == 0:
-            return self.value()
-        a_and_half = -self.order if function_named(self.name).whittaker_order else self.order + 0.5
-        factors = (step.constant + step.factor * (a_and_half + k * step.shift) for k in range(1, n))
-        result = np.array(prod(factors, start=np.ones_like(self.z)))
-        whole = step._replace(shift=n * step.shift, divides=self.relative)
-        call = prepare_call(self.name, scale=self.scale, rtol=self.rtol, quotient=whole)
-        needed = result != 0  # a polynomial's derivatives end, even where the next order overflows
-        result[needed] *= call.evaluate(self.order[needed], self.z[needed])[0]
-        return result
-
-    def of_f(self, n: int) -> list[Array]:
-        """Return exp(scale z²/4) times f and its first n derivatives."""
-        function = function_named(self.name)
-        if 0 in function.slopes:
-            return [self.stepped(function.slopes[0], k) for k in range(n + 1)]
-        a, c = -self.order - 0.5 if function.whittaker_order else self.order, function.parabola
-        q = a + c * self.z * self.z, 2 * c * self.z, 2 * c  # f'' = q f, and the derivatives of q
-        found = [self.value(), self.value(True)]
-        for k in range(n - 1):
-            found.append(
-                np.asarray(sum(comb(k, j) * q[j] * found[k - j] for j in range(min(k, 2) + 1)))
-            )
-        return found
+        return np.asarray(log_derivative(self.order, self.z, self.name, rtol=self.rtol))
 
     def derivative(self, n: int) -> Array:
-        if step := function_named(self.name).slopes.get(self.scale):
-            return self.stepped(step, n)
-        if not self.scale:
-            return self.value(True) if n == 1 else self.of_f(n)[n]
-        gaussian = [np.ones_like(self.z), self.scale * self.z / 2]  # its derivatives over itself
-        for k in range(1, n):
-            gaussian.append(self.scale / 2 * (self.z * gaussian[k] + k * gaussian[k - 1]))
-        return np.asarray(
-            sum(comb(n, k) * gaussian[n - k] * each for k, each in enumerate(self.of_f(n)))
-        )
+        """Return the n-th derivative of F, for n ≥ 1."""
+        relation = function_named(self.name).slopes.get(self.scale)
+        if relation is not None:
+            return self._apply_relation(relation, n)
+        if self.scale != 0:
+            return self._apply_leibniz_rule(n)
+        if n == 1:
+            return self.evaluate(derivative=True)
+        return self._derivatives_of_f(n)[n]
 
     def derivatives_of_log(self, n: int) -> list[Array]:
-        """Return the first n, from F' = F (log F)' differentiated again and again."""
-        over_f = {k: self._replace(relative=True).derivative(k) for k in range(1, n + 1)}
-        found: list[Array] = []
+        """Return the derivatives L₁, ..., Lₙ of log F.
+
+        Let Rₖ be the k-th derivative of F, over F. Differentiating F' = F L₁ again and again gives
+
+            Lₖ = Rₖ - Σ C(k - 1, j - 1) Lⱼ Rₖ₋ⱼ,  summed for j = 1, ..., k - 1
+        """
+        relative = self._replace(is_relative=True)
+        ratios = {k: relative.derivative(k) for k in range(1, n + 1)}
+        of_log: dict[int, Array] = {}
         for k in range(1, n + 1):
-            found.append(
-                over_f[k] - sum(comb(k - 1, j) * found[j] * over_f[k - 1 - j] for j in range(k - 1))
-            )
-        return found
+            terms = [comb(k - 1, j - 1) * of_log[j] * ratios[k - j] for j in range(1, k)]
+            of_log[k] = ratios[k] - sum(terms)
+        return list(of_log.values())
+
+    def _apply_relation(self, relation: Quotient, n: int) -> Array:
+        """Differentiate n times by a relation g'(a) = c(a) g(a + shift).
+
+        Its coefficient is c(a) = constant + factor (a + ½). So the result is
+
+            c(a) c(a + shift) ... c(a + (n - 1) shift) g(a + n shift)
+        """
+        if n == 0:
+            return self.evaluate()
+        has_degree = function_named(self.name).whittaker_order
+        a_plus_half = -self.order if has_degree else self.order + 0.5
+
+        # The core supplies the first coefficient, together with g(a + n shift).
+        product = np.ones_like(self.z)
+        for k in range(1, n):
+            coefficient = relation.constant + relation.factor * (a_plus_half + k * relation.shift)
+            product = product * coefficient
+        quotient = relation._replace(shift=n * relation.shift, divides=self.is_relative)
+        call = prepare_call(self.name, scale=self.scale, rtol=self.rtol, quotient=quotient)
+
+        # A polynomial's derivatives end in zeros, even where g(a + n shift) overflows.
+        is_needed = product != 0
+        product[is_needed] *= call.evaluate(self.order[is_needed], self.z[is_needed])[0]
+        return product
+
+    def _derivatives_of_f(self, n: int) -> list[Array]:
+        """Return f and its first n derivatives, each times exp(scale z²/4)."""
+        function = function_named(self.name)
+        relation = function.slopes.get(0)
+        if relation is not None:
+            return [self._apply_relation(relation, k) for k in range(n + 1)]
+
+        # The equation is f'' = q f, with q = a + c z². Leibniz's rule differentiates it k times.
+        a = -self.order - 0.5 if function.whittaker_order else self.order
+        c = function.parabola
+        of_q = (a + c * self.z * self.z, 2 * c * self.z, 2 * c)  # q, q' and q''
+        of_f = [self.evaluate(), self.evaluate(derivative=True)]
+        for k in range(n - 1):
+            terms = [comb(k, j) * of_q[j] * of_f[k - j] for j in range(min(k, 2) + 1)]
+            of_f.append(np.asarray(sum(terms)))
+        return of_f
+
+    def _apply_leibniz_rule(self, n: int) -> Array:
+        """Return the n-th derivative of the product of exp(scale z²/4) and f."""
+        # The k-th derivative of the Gaussian is pₖ times it, and pₖ₊₁ = scale/2 (z pₖ + k pₖ₋₁).
+        p = [np.ones_like(self.z), self.scale * self.z / 2]
+        for k in range(1, n):
+            p.append(self.scale / 2 * (self.z * p[k] + k * p[k - 1]))
+        of_f = self._derivatives_of_f(n)
+        return np.asarray(sum(comb(n, k) * p[n - k] * of_f[k] for k in range(n + 1)))
 
 
 @np.errstate(all="ignore")
-def in_argument(at: AtPoints, n: int, log: bool) -> Array:
+def differentiate_in_z(function: ScaledFunction, n: int, log: bool) -> Array:
+    """Return the n-th derivative of F, or of log F, for n ≥ 0."""
     if n == 0:
-        return at.value(log=log)
+        return function.evaluate(log=log)
     if not log:
-        return at.derivative(n)
+        return function.derivative(n)
     if n == 1:
-        return np.asarray(log_derivative(at.order, at.z, at.name, scale=at.scale, rtol=at.rtol))
-    # Scales differ by a parabola in the logarithm. With the one that makes it flattest, least cancels.
-    scales = list(function_named(at.name).slopes) or [0]
-    candidates = [at._replace(scale=scale).derivatives_of_log(n) for scale in scales]
-    flattest = np.argmin([abs(each[0]) for each in candidates], axis=0)
-    results = [
-        each[-1] + (n == 2) * (at.scale - scale) / 2
-        for scale, each in zip(scales, candidates, strict=True)
-    ]
-    return np.asarray(np.choose(flattest, results))
+        return _first_derivative_of_log(function, wrt="z")
+    return _higher_derivative_of_log(function, n)
 
 
-def in_order(at: AtPoints, log: bool) -> Array:
+def differentiate_in_order(function: ScaledFunction, log: bool) -> Array:
+    """Return the first derivative of F, or of log F."""
     if log:
-        return np.asarray(log_derivative(at.order, at.z, at.name, "order", at.scale, rtol=at.rtol))
-    return at.value("order")
+        return _first_derivative_of_log(function, wrt="order")
+    return function.evaluate(derivative="order")
+
+
+def _first_derivative_of_log(function: ScaledFunction, wrt: str) -> Array:
+    values = log_derivative(
+        function.order, function.z, function.name, wrt=wrt, scale=function.scale, rtol=function.rtol
+    )
+    return np.asarray(values)
+
+
+def _higher_derivative_of_log(function: ScaledFunction, n: int) -> Array:
+    """Return the n-th derivative of log F in z, for n ≥ 2.
+
+    The scale adds scale z²/4 to the logarithm. That adds scale/2 to its second derivative, and
+    nothing to the higher ones. So any scale will do, and at each point we take the one that makes
+    the logarithm flattest, since there least cancels.
+    """
+    scales = list(function_named(function.name).slopes) or [0]
+    steepness = []
+    candidates = []
+    for scale in scales:
+        of_log = function._replace(scale=scale).derivatives_of_log(n)
+        correction = (function.scale - scale) / 2 if n == 2 else 0.0
+        steepness.append(abs(of_log[0]))
+        candidates.append(of_log[-1] + correction)
+    flattest = np.argmin(steepness, axis=0)
+    return np.asarray(np.choose(flattest, candidates))
