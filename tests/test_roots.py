@@ -24,7 +24,7 @@ def distance_to_zero(a, z):
 
 @given(st.floats(-15, 15) | near_half_orders, st.floats(0.5, 12))
 def test_the_count_of_zeros_is_jensens(a, radius):
-    """Jensen's formula ties the number and the moduli of the zeros to the mean of log |U| on the circle."""
+    """Jensen's formula ties the zeros' number and moduli to the mean of log |U| on the circle."""
     found, start = pcfu.zeros(a, radius), 0.01j
     circle = radius * np.exp(2j * np.pi * (np.arange(20_000) + 0.5) / 20_000)
     means = pcfu.evaluate(a, circle, log=True, rtol=1e-6)
