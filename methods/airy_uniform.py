@@ -2,14 +2,22 @@
 
     𝓐 ~ φ Σ A_s / u^2s,    𝓑 ~ φ / √X Σ B_s / u^(2s+1),    φ = (ζ/(z̃²-1))^¼,    s ≤ `terms`
 
-The sums are the even and the odd part of exp Σ_k [E_k(β) + (-1)^k b_k / (k ξ^k)] / u^k, each with its own b_k,
-where β = z̃/√(z̃²-1). `parts.airy_form` makes U of them. The error estimate is the last two terms, plus the
-roundings of the same sums taken in absolute value, which grow as the poles at z̃ = 1 cancel.
+`parts.airy_form` defines u, z̃, ξ, ζ and X, and makes U of 𝓐 and 𝓑. With β = z̃/√(z̃²-1), the two
+sums are the even and the odd part of the series in 1/u of
+
+    exp Σ_k [E_k(β) + (-1)^k b_k / (k ξ^k)] / u^k,
+
+each with its own b_k. `coefficients.airy` defines E_k and b_k. The terms of the exponent have poles
+at the turning point z̃ = 1, which cancel in A_s and B_s. So the method is used for real |a| ≥ 10
+only where u |z̃-1|^1.5 ≥ 10, and `airy_cauchy` serves closer to the turning point.
+
+The error estimate is the last two terms, plus the roundings of the same sums taken in absolute
+value, which grow as the poles cancel.
 """
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,25 +35,36 @@ from pcfu.arithmetic import (
     like,
     on_stack,
     routine,
-    sort_by_effort,
     sqrt,
     where,
 )
-from pcfu.contracts import DETAILS, Array, require
+from pcfu.contracts import DETAILS, Array, Point, require
 
 from .coefficients import MOST_TERMS, TERMS, airy_polynomials
 from .parts.airy_form import (
     Coefficient,
     Variables,
-    assemble,
     distance_to_turning_point,
-    in_range,
+    is_in_range,
     smallest_order,
+    store_u,
     variables_at,
 )
+from .parts.effort import make_sorter
 
-CLEARANCE = 10.0  # u |z̃-1|^1.5, about uξ: from here on the poles of every term cancel without loss
-MARGIN = 1e-3  # of the last term under rtol
+# The least u |z̃-1|^1.5, which is about uξ. From it on, every term's poles cancel without loss.
+CLEARANCE = 10.0
+MARGIN = 1e-3  # the sums stop once their last terms are below MARGIN * rtol
+
+LEADING_ROUNDINGS = 3.0  # of the leading term, A_0 = 1
+# Term n carries n times this many roundings, since β³ and 1/ξ are each a few roundings off, and
+# enter it to the power n.
+POWER_ROUNDINGS = 8.0
+
+# The columns of the table, whose row k describes term k of the exponent.
+A_COLUMN = 0  # the coefficient of ξ^-k for 𝓐
+B_COLUMN = 1  # the same for 𝓑
+E_COLUMN = 2  # the first of the coefficients of E_k
 
 
 @dataclass(frozen=True)
@@ -63,119 +82,196 @@ class AiryUniform(pcfu.CompiledMethod):
         require(self, "terms", 1, MOST_TERMS, step=1)
 
     def entry(self, rtol: float) -> pcfu.Entry:
-        parameters = smallest_order(self.terms), rtol * MARGIN
-        return pcfu.Entry(solve, parameters, table_for(self.terms), is_clear, DETAILS)
+        tolerance = rtol * MARGIN
+        return pcfu.Entry(
+            solve,
+            parameters=(smallest_order(self.terms), tolerance),
+            table=build_table(self.terms),
+            predicate=is_clear_of_turning_point,
+            details=DETAILS,
+        )
 
 
 @lru_cache(maxsize=32)
-def table_for(terms: int) -> Array:
-    """Row k has the coefficient of ξ^-k for 𝓐 and that for 𝓑, and then those of E_k."""
-    e, xi = airy_polynomials(terms)
-    return np.column_stack([xi.T[: len(e)], e])
+def build_table(terms: int) -> Array:
+    """Return a row for each term of the exponent that s ≤ `terms` needs."""
+    polynomials = airy_polynomials(terms)
+    rows = len(polynomials.e)
+    return np.column_stack([polynomials.xi.T[:rows], polynomials.e])
 
 
 @routine
-def is_clear(point: Any, parameters: Array) -> bool:
-    u, distance = 2 * abs(point.a.real), distance_to_turning_point(point.a.real, point.z)
-    return in_range(point, parameters[0]) and u * u * distance * distance * distance >= CLEARANCE**2
+def is_clear_of_turning_point(point: Point, parameters: Array) -> bool:
+    u = 2 * abs(point.a.real)
+    distance: float = distance_to_turning_point(point.a.real, point.z)
+    if not is_in_range(point, smallest=parameters[0]):
+        return False
+    return u * u * distance * distance * distance >= CLEARANCE**2
+
+
+class Homogeneous(NamedTuple):
+    """The variables in which E_k is evaluated: E_k = β^(k mod 2) base^d P_k(w), with d = ⌊3k/2⌋.
+
+    E_k is stored as a form of degree d in β² and β² - 1, whose ratio is z̃². The larger of the two
+    is taken out as `base`, which leaves a polynomial P_k in a variable with |w| ≤ 1.
+    """
+
+    beta: Number
+    is_outside: Number  # |z̃| > 1
+    base: Number  # β² outside, and β² - 1 inside
+    w: Number  # 1/z̃² outside, and z̃² inside
+
+
+@formula
+def homogeneous_variables(z_tilde: Number, radical: Number) -> Homogeneous:
+    beta = z_tilde / radical
+    square = z_tilde * z_tilde
+    is_outside = abs(z_tilde) > 1.0
+    base = where(is_outside, beta * beta, 1.0 / (radical * radical))
+    w = where(is_outside, 1.0 / square, square)
+    return Homogeneous(beta, is_outside, base, w)
 
 
 @routine
-def polynomial(table: Array, k: int, w: Number, is_outside: Number) -> tuple[Number, Number]:
-    """Return E_k over its leading factor, as a polynomial in w, and the same sum in absolute value."""
-    degree, value, size = 3 * k // 2, like(0.0, w), like(0.0, w.real)
+def e_polynomial(table: Array, k: int, w: Number, is_outside: Number) -> tuple[Number, Number]:
+    """Return P_k(w) by Horner's rule, and the same sum in absolute value."""
+    degree = 3 * k // 2
+    value = like(0.0, w)
+    size = like(0.0, w.real)
     for j in range(degree + 1):
-        coefficient = where(is_outside, table[k, 2 + j], table[k, 2 + degree - j])
-        value, size = fused(value, w, coefficient), fused(size, abs(w), abs(coefficient))
+        coefficient = where(is_outside, table[k, E_COLUMN + j], table[k, E_COLUMN + degree - j])
+        value = fused(value, w, coefficient)
+        size = fused(size, abs(w), abs(coefficient))
     return value, size
 
 
+class Triple(NamedTuple):
+    """A term, or an array of terms, of each of the three series that are expanded side by side."""
+
+    for_a: Number
+    for_b: Number
+    size: Number  # as for 𝓐, but with every contribution in absolute value
+
+
 @routine
-def expansions(there: Variables, table: Array, tolerance: float) -> tuple[Number, ...]:
-    """Return Σ A_s/u^2s, Σ B_s/u^(2s+1), their terms together, and the absolute truncation and rounding of each."""
-    # E_k is homogeneous in β² and β² - 1. The larger is taken out, which leaves w = z̃² or its reciprocal.
-    beta, square, is_outside = (
-        there.scaled / there.radical,
-        there.scaled * there.scaled,
-        abs(there.scaled) > 1.0,
-    )
-    w, base = where(
-        is_outside, (1.0 / square, beta * beta), (square, 1.0 / (there.radical * there.radical))
-    )
-    one, zero, xi_step = like(1.0, w), like(0.0, there.u), 1.0 / (high(there.xi) * there.u)
-    # For 𝓐, for 𝓑 and in absolute value: k times the exponent's terms, and the terms of its exponential.
-    a_slopes, b_slopes, size_slopes = (
-        on_stack(len(table), w),
-        on_stack(len(table), w),
-        on_stack(len(table), zero),
-    )
-    a_terms, b_terms, sizes = (
-        on_stack(len(table), w),
-        on_stack(len(table), w),
-        on_stack(len(table), zero),
-    )
-    a_terms[0], b_terms[0], sizes[0] = one, one, one.real
-    leading, xi_power, a_sum, b_sum = one, one, one - one, one - one
-    count, truncation, rounding, previous, summing = (
-        zero,
-        zero + 1.0,
-        zero + 3.0,
-        zero + 1.0,
-        zero == 0.0,
-    )
-    for n in range(1, len(table)):
-        leading, xi_power = leading * (base if n % 2 else base * base) / there.u, xi_power * xi_step
-        e, e_size = polynomial(table, n, w, is_outside)
-        factor = leading * beta if n % 2 else leading
-        a_slopes[n], b_slopes[n] = (
-            n * (e * factor + xi_power * table[n, 0]),
-            n * (e * factor + xi_power * table[n, 1]),
-        )
-        size_slopes[n] = n * (e_size * abs(factor) + abs(table[n, 0]) * abs(xi_power))
-        a_term, b_term, size = one - one, one - one, zero
-        for k in range(1, n + 1):
-            a_term, b_term = (
-                fused(a_slopes[k], a_terms[n - k], a_term),
-                fused(b_slopes[k], b_terms[n - k], b_term),
-            )
-            size = fused(size_slopes[k], sizes[n - k], size)
-        a_terms[n], b_terms[n], sizes[n] = a_term * (1 / n), b_term * (1 / n), size * (1 / n)
-        term = where(summing, b_terms[n] if n % 2 else a_terms[n], 0.0)
-        a_sum, b_sum = (a_sum, b_sum + term) if n % 2 else (a_sum + term, b_sum)
-        # β³ and 1/ξ, each a few roundings off, enter to the power n. A term may vanish by symmetry or by chance, so
-        # the last of both sums must be small.
-        latest = n + 1.0, abs(term) + previous, rounding + 8.0 * size
-        count, truncation, rounding = where(summing, latest, (count, truncation, rounding))
-        previous, summing = abs(term), summing & ~(truncation < tolerance)
-        if not any_lane(summing):
+def convolve(first: Triple, second: Triple, n: int) -> Triple:
+    """Return Σ first[k] second[n-k] over k = 1 .. n, for each of the three series."""
+    for_a = like(0.0, second.for_a[0])
+    for_b = for_a
+    size = for_a.real
+    for k in range(1, n + 1):
+        for_a = fused(first.for_a[k], second.for_a[n - k], for_a)
+        for_b = fused(first.for_b[k], second.for_b[n - k], for_b)
+        size = fused(first.size[k], second.size[n - k], size)
+    return Triple(for_a, for_b, size)
+
+
+class Sums(NamedTuple):
+    """The two expansions, with absolute errors that hold for each."""
+
+    for_a: Number  # Σ A_s / u^2s
+    for_b: Number  # Σ B_s / u^(2s+1)
+    terms: Number  # of both together
+    truncation: Number
+    rounding: Number
+
+
+@routine
+def sum_expansions(variables: Variables, table: Array, tolerance: float) -> Sums:
+    """Expand the exponentials a term at a time, and sum the even terms for 𝓐 and the odd for 𝓑.
+
+    If exp Σ e_k = Σ t_n, where e_k and t_k have the factor u^-k, then n t_n = Σ k e_k t_(n-k).
+    """
+    u = variables.u
+    beta, is_outside, base, w = homogeneous_variables(variables.z_tilde, variables.radical)
+    xi_step = 1.0 / (high(variables.xi) * u)
+    zero = like(0.0, u)
+    one = like(1.0, w)
+
+    rows = len(table)
+    exponent = Triple(on_stack(rows, one), on_stack(rows, one), on_stack(rows, zero))  # k e_k
+    terms = Triple(on_stack(rows, one), on_stack(rows, one), on_stack(rows, zero))  # t_n
+    terms.for_a[0] = one
+    terms.for_b[0] = one
+    terms.size[0] = one.real
+
+    base_power = one  # base^⌊3n/2⌋ / u^n
+    xi_power = one  # (uξ)^-n
+    a_sum = like(0.0, w)  # without the leading 1, which is added last
+    b_sum = like(0.0, w)
+    count = zero
+    previous_size = zero + 1.0
+    truncation = zero + 1.0
+    roundings = zero + LEADING_ROUNDINGS
+    is_summing = zero == 0.0  # true in every lane
+
+    for n in range(1, rows):
+        is_odd = n % 2 == 1
+
+        # Term n of the exponents.
+        base_power = base_power * (base if is_odd else base * base) / u
+        xi_power = xi_power * xi_step
+        polynomial, polynomial_size = e_polynomial(table, n, w, is_outside)
+        factor = base_power * beta if is_odd else base_power
+        e = polynomial * factor  # E_n / u^n
+        e_size = polynomial_size * abs(factor)
+        exponent.for_a[n] = n * (e + xi_power * table[n, A_COLUMN])
+        exponent.for_b[n] = n * (e + xi_power * table[n, B_COLUMN])
+        exponent.size[n] = n * (e_size + abs(table[n, A_COLUMN]) * abs(xi_power))
+
+        # Term n of their exponentials.
+        n_times_term = convolve(exponent, terms, n)
+        terms.for_a[n] = n_times_term.for_a * (1 / n)
+        terms.for_b[n] = n_times_term.for_b * (1 / n)
+        terms.size[n] = n_times_term.size * (1 / n)
+        term = where(is_summing, terms.for_b[n] if is_odd else terms.for_a[n], 0.0)
+        if is_odd:
+            b_sum = b_sum + term
+        else:
+            a_sum = a_sum + term
+
+        # A term may vanish by symmetry or by chance, so the last of both sums must be small.
+        term_size = abs(term)
+        count = where(is_summing, n + 1.0, count)
+        truncation = where(is_summing, term_size + previous_size, truncation)
+        roundings = where(is_summing, roundings + POWER_ROUNDINGS * n_times_term.size, roundings)
+        previous_size = term_size
+        is_summing = is_summing & ~(truncation < tolerance)
+        if not any_lane(is_summing):
             break
-    return a_sum + 1.0, b_sum, count, truncation, rounding * EPSILON
+    return Sums(a_sum + 1.0, b_sum, count, truncation, roundings * EPSILON)
+
+
+@formula
+def coefficient_function(factor: Number, series: Number, sums: Sums) -> Coefficient:
+    """Return 𝓐 or 𝓑: its series, which is one of `sums`, times the factor in front of it."""
+    size = abs(factor)
+    return Coefficient(factor * series, size * sums.truncation, size * sums.rounding)
 
 
 @formula
 def effort(a: Number, z: Number) -> Number:
-    """Rank points by u |z̃-1|^1.5, which is small where the Airy functions need their long series."""
+    """Rank points by u |z̃-1|^1.5. Where it is small, the Airy functions need their long series."""
     distance = distance_to_turning_point(a, z)
     return 0.5 * abs(a) * distance * sqrt(distance)
 
 
+sort_points = make_sorter(effort)
+
+
 @kernel
 def solve(batch: pcfu.Batch) -> None:
-    efforts, order = on_stack(len(batch.z), np.float64), on_stack(len(batch.z), np.int64)
-    for start in range(0, len(batch.z), LANES):
-        at = lanes_from(start, len(batch.z))
-        efforts[at] = effort(batch.a[at], batch.z[at])
-    sort_by_effort(efforts, order)
+    tolerance = batch.parameters[1]
+    order = on_stack(len(batch.z), np.int64)
+    sort_points(batch.a, batch.z, order)
+
     for start in range(0, len(batch.z), LANES):
         at = order[lanes_from(start, len(batch.z))]
-        there = variables_at(batch.a[at], batch.z[at])
-        a_sum, b_sum, count, truncation, rounding = expansions(
-            there, batch.table, batch.parameters[1]
-        )
-        a_factor, b_factor = there.factor, there.factor / there.root
-        p = Coefficient(a_factor * a_sum, abs(a_factor) * truncation, abs(a_factor) * rounding)
-        q = Coefficient(b_factor * b_sum, abs(b_factor) * truncation, abs(b_factor) * rounding)
-        assemble(batch, at, there, p, q, count)
+        variables = variables_at(batch.a[at], batch.z[at])
+        sums = sum_expansions(variables, batch.table, tolerance)
+        a_function = coefficient_function(variables.phi, sums.for_a, sums)
+        b_function = coefficient_function(variables.phi / variables.root_x, sums.for_b, sums)
+        store_u(batch, at, variables, a_function, b_function, work=sums.terms)
 
 
 @pcfu.hookimpl

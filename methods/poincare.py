@@ -2,14 +2,16 @@
 
     U(a, z) ~ z^(-a-½) exp(-z²/4) Σ (-1)^s (a+½)_{2s} / (s! (2z²)^s)
 
-It is summed until a term is negligible, or to its smallest term among the first `terms`. The error estimate is the
-first term left out, times the factor that DLMF 13.7(ii) gives for the imaginary axis, plus the roundings of
-the terms.
+It is used for real or complex a, where |z| > 10 + |a|/5 and |z| > |a|/2. The series diverges, so it
+is summed until a term is negligible, or else to its smallest term among the first `terms`.
+
+The error estimate is the first term left out, times the factor that DLMF 13.7(ii) gives for the
+imaginary axis, plus the roundings of the terms.
 """
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,7 +37,6 @@ from pcfu.arithmetic import (
     on_stack,
     routine,
     scaled_by,
-    sort_by_effort,
     squared_modulus,
     store,
     store_details,
@@ -43,15 +44,28 @@ from pcfu.arithmetic import (
     where,
     widened,
 )
-from pcfu.contracts import DETAILS, Array, require
+from pcfu.contracts import DETAILS, Array, Point, require
 
-TERMS, MOST_TERMS = 50, 1000  # the paper's, and a limit far past any use
-REACH = 1e-14  # of the first term left out, where fewer terms than the paper's count as valid
-RADIUS, SLOPE = 10.0, 0.2  # beyond |z| = RADIUS + SLOPE |a|, 50 terms reach about 1e-13
-LARGEST_RATIO = 2.0  # |a/z|: the terms cancel by exp(|a/z|²)
+from .parts.effort import make_sorter
+
+TERMS = 50  # as in the paper
+MOST_TERMS = 1000  # a limit far past any use
+MARGIN = 1e-3  # the sum stops once its truncation error is below MARGIN * rtol
+
+# Beyond |z| = RADIUS + SLOPE |a|, 50 terms reach about 1e-13.
+RADIUS = 10.0
+SLOPE = 0.2
+LARGEST_RATIO = 2.0  # of |a| to |z|, since the terms cancel by exp(|a/z|²)
 LARGEST_ARGUMENT = 1e7  # beyond it double-double no longer holds z²/4 to 1e-16
-MARGIN = 1e-3  # of the last term under rtol
-REMAINDERS = np.sqrt(2 * np.pi * (np.arange(MOST_TERMS) + 2))  # over the first term left out
+# With fewer than TERMS terms, a point is valid only if the first term left out is below this.
+LARGEST_OMITTED_TERM = 1e-14
+
+# After n = s + 1 terms, the remainder is at most √(2π(n+1)) times the first term left out.
+REMAINDER_FACTORS = np.sqrt(2 * np.pi * (np.arange(MOST_TERMS) + 2))
+# Measured: beside the imaginary axis the remainder grows with -Im a. The estimate allows it a
+# factor of 1 + REMAINDER_GROWTH max(-Im a, 0).
+REMAINDER_GROWTH = 2.0
+STEP_ROUNDINGS = 3  # in each step from one term to the next, so that term s carries 3s
 
 
 @dataclass(frozen=True)
@@ -69,96 +83,120 @@ class Poincare(pcfu.CompiledMethod):
         require(self, "terms", 1, MOST_TERMS, step=1)
 
     def entry(self, rtol: float) -> pcfu.Entry:
-        return pcfu.Entry(solve, (self.terms, rtol * MARGIN), predicate=converges, details=DETAILS)
+        tolerance = rtol * MARGIN
+        return pcfu.Entry(
+            solve, parameters=(self.terms, tolerance), predicate=is_far_enough, details=DETAILS
+        )
 
 
 @routine
-def converges(point: Any, parameters: Array) -> bool:
-    a, z, terms = modulus(point.a), modulus(point.z), int(parameters[0])
-    is_far = (z > RADIUS + SLOPE * a) & (a < LARGEST_RATIO * z) & (z < LARGEST_ARGUMENT)
+def is_far_enough(point: Point, parameters: Array) -> bool:
+    """Tell whether |z| is large enough for the order and for the number of terms."""
+    terms = int(parameters[0])
+    abs_a: float = modulus(point.a)
+    abs_z: float = modulus(point.z)
+    is_far = (abs_z > RADIUS + SLOPE * abs_a) & (abs_a < LARGEST_RATIO * abs_z)
+    is_in_region = is_far & (abs_z < LARGEST_ARGUMENT)
     if terms >= TERMS:
-        return is_far  # type: ignore[no-any-return]
-    left_out = 1.0
+        return is_in_region
+
+    omitted_term = 1.0
     for s in range(terms):
-        left_out *= modulus((point.a + (2 * s + 0.5)) * (point.a + (2 * s + 1.5))) / (
-            2 * (s + 1) * z * z
-        )
-    return is_far and left_out < REACH
+        numerator = (point.a + (2 * s + 0.5)) * (point.a + (2 * s + 1.5))
+        omitted_term *= modulus(numerator) / (2 * (s + 1) * abs_z * abs_z)
+    return is_in_region and omitted_term < LARGEST_OMITTED_TERM
 
 
 @formula
 def prefactor(a: Number, z: Number) -> Scaled:
-    exponent = scaled_by(widened(z) * z, -0.25) - (widened(a) + 0.5) * log(widened(z), DOUBLE)
-    return exp(exponent, (abs(a) + 1) * log_error(DOUBLE), DOUBLE)
+    """Return z^(-a-½) exp(-z²/4). The exponent is large, so it is formed in double-double."""
+    log_gaussian = scaled_by(widened(z) * z, -0.25)
+    log_power = (widened(a) + 0.5) * log(widened(z), DOUBLE)
+    log_power_error = (abs(a) + 1) * log_error(DOUBLE)
+    return exp(log_gaussian - log_power, log_power_error, DOUBLE)
+
+
+class PartialSum(NamedTuple):
+    """The first `terms` terms of the series, with absolute errors."""
+
+    value: Number
+    terms: Number
+    error: Number  # truncation and rounding together
+    rounding: Number
 
 
 @routine
-def series(
-    a: Number, z: Number, terms: int, tolerance: float
-) -> tuple[Number, Number, Number, Number]:
-    """Return the best partial sum, its number of terms, and its absolute truncation and rounding."""
-    step, zero = -0.5 / (z * z), like(0.0, z.real)
-    term, term_size, total, rounding, step_size = (
-        like(1.0, z),
-        zero + 1.0,
-        like(0.0, z),
-        zero,
-        abs(step),
-    )
-    best, count, best_rounding, least_error, summing = (
-        term,
-        zero,
-        zero,
-        zero + math.inf,
-        zero == 0.0,
-    )
-    allowance = 1.0 + 2.0 * larger(
-        -imag(a), 0.0
-    )  # measured: beside the imaginary axis the remainder grows with -Im a
+def sum_series(a: Number, z: Number, terms: int, tolerance: float) -> PartialSum:
+    """Return the first partial sum whose truncation meets `tolerance`, or else the most accurate.
+
+    Each lane is a point of its own. One that has finished keeps its `best` while the others go on.
+    """
+    step = -0.5 / (z * z)
+    step_size = abs(step)
+    growth = 1.0 + REMAINDER_GROWTH * larger(-imag(a), 0.0)
+
+    zero = like(0.0, z.real)
+    term = like(1.0, z)
+    term_size = zero + 1.0
+    total = like(0.0, z)
+    rounding = zero
+    best = PartialSum(value=term, terms=zero, error=zero + math.inf, rounding=zero)
+    is_summing = zero == 0.0  # true in every lane
+
     for s in range(terms):
+        # The addition rounds the total, and the term brings the roundings of its s steps.
         total = total + term
-        size, ratio = abs(total), (a + (2 * s + 0.5)) * (a + (2 * s + 1.5)) * (1 / (s + 1))
-        rounding = fused(term_size, 3 * s * EPSILON, fused(size, EPSILON / 2, rounding))
-        term, term_size = term * (step * ratio), term_size * (step_size * abs(ratio))
-        truncation = term_size * (REMAINDERS[s] * allowance)
-        is_negligible, error = truncation < tolerance * size, truncation + rounding
-        found = total, s + 1.0, rounding, error
-        is_best, summing = (
-            summing & (is_negligible | (error < least_error)),
-            summing & ~is_negligible,
-        )
-        best, count, best_rounding, least_error = where(
-            is_best, found, (best, count, best_rounding, least_error)
-        )
-        if not any_lane(summing):
+        total_size = abs(total)
+        rounding = fused(total_size, EPSILON / 2, rounding)
+        rounding = fused(term_size, STEP_ROUNDINGS * s * EPSILON, rounding)
+
+        # The next term is the first that this partial sum leaves out.
+        ratio = (a + (2 * s + 0.5)) * (a + (2 * s + 1.5)) * (1 / (s + 1))
+        term = term * (step * ratio)
+        term_size = term_size * (step_size * abs(ratio))
+        truncation = term_size * (REMAINDER_FACTORS[s] * growth)
+
+        latest = PartialSum(total, terms=s + 1.0, error=truncation + rounding, rounding=rounding)
+        has_converged = truncation < tolerance * total_size
+        is_best = is_summing & (has_converged | (latest.error < best.error))
+        best = where(is_best, latest, best)
+        is_summing = is_summing & ~has_converged
+        if not any_lane(is_summing):
             break
-    return best, count, least_error - best_rounding, best_rounding
+    return best
 
 
 @formula
 def effort(a: Number, z: Number) -> Number:
-    """Rank points by the terms that they need. Fitted on the paper's box."""
+    """Rank points by the terms that they need. The constants are fitted on the paper's box."""
     return 8.0 * (squared_modulus(a + 10.0) + 50.0) / squared_modulus(z)
+
+
+sort_points = make_sorter(effort)
 
 
 @kernel
 def solve(batch: pcfu.Batch) -> None:
-    terms, tolerance = int(batch.parameters[0]), batch.parameters[1]
-    efforts, order = on_stack(len(batch.z), np.float64), on_stack(len(batch.z), np.int64)
-    for start in range(0, len(batch.z), LANES):
-        at = lanes_from(start, len(batch.z))
-        efforts[at] = effort(batch.a[at], batch.z[at])
-    sort_by_effort(efforts, order)
+    terms = int(batch.parameters[0])
+    tolerance = batch.parameters[1]
+    order = on_stack(len(batch.z), np.int64)
+    sort_points(batch.a, batch.z, order)
+
     for start in range(0, len(batch.z), LANES):
         at = order[lanes_from(start, len(batch.z))]
-        total, count, truncation, rounding = series(batch.a[at], batch.z[at], terms, tolerance)
-        factor, size = prefactor(batch.a[at], batch.z[at]), abs(total)
-        store(
-            batch.values, at, times(factor, total, (truncation + rounding) / size + EPSILON), DOUBLE
-        )
-        store_details(
-            batch.details, at, (count, truncation / size, rounding / size + factor[2] + EPSILON)
-        )
+        a = batch.a[at]
+        z = batch.z[at]
+        series = sum_series(a, z, terms, tolerance)
+        factor = prefactor(a, z)
+
+        size = abs(series.value)
+        truncation = series.error - series.rounding
+        error = (truncation + series.rounding) / size + EPSILON  # EPSILON is for the product
+        store(batch.values, at, times(factor, series.value, error), DOUBLE)
+
+        _, _, factor_error = factor
+        relative_rounding = series.rounding / size + factor_error + EPSILON
+        store_details(batch.details, at, (series.terms, truncation / size, relative_rounding))
 
 
 @pcfu.hookimpl
