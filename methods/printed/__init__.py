@@ -1,4 +1,6 @@
-"""The five methods as Dunster, Gil and Segura compute them: plain doubles, NumPy, and SciPy's Airy functions.
+"""The five methods as Dunster, Gil and Segura compute them.
 
-They are used only where they are named. Each file works as a plugin once it is copied and its `name` is changed.
+They use plain doubles, NumPy, and SciPy's Airy functions, and run only where they are named. Each
+method's file works as a plugin of its own once it is copied and its `name` is changed. That is why
+the files repeat a few constants, and import by absolute names.
 """

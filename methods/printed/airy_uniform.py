@@ -2,12 +2,19 @@
 
     𝓐 ~ φ Σ A_s / u^2s,    𝓑 ~ φ / (u^(4/3) √ζ) Σ B_s / u^2s,    φ = (ζ/(z̃²-1))^¼,    s ≤ `terms`
 
-A_s and B_s are the even and the odd terms of exp Σ_k [E_k(β) + (-1)^k b_k / (k ξ^k)] / u^k, each with its own b_k.
-Here √ζ = 3ξ/(2ζ), since the printed root has the wrong sign around (0, 1). The error estimate is the last terms,
-plus the roundings of the same sums in absolute value.
+`printed.airy_form` makes U of 𝓐 and 𝓑. With β = z̃/√(z̃²-1), A_s and B_s are the even and the odd
+terms of the series in 1/u of
+
+    exp Σ_k [E_k(β) + (-1)^k b_k / (k ξ^k)] / u^k,
+
+each with its own b_k. Here √ζ = 3ξ/(2ζ), since the printed root has the wrong sign around (0, 1).
+The method is used for |a| ≥ 10 and |z̃-1| > 0.9.
+
+The error estimate is the last terms, plus the roundings of the same sums in absolute value.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +29,19 @@ from pcfu.methods.printed.airy_form import (
     scaled,
     zeta_at,
 )
+
+LEADING_ROUNDINGS = 4  # of the leading term, A_0 = 1
+# Term k carries k times this many roundings, since β³ and 1/ξ enter it to the power k.
+POWER_ROUNDINGS = 8
+
+
+class Expansions(NamedTuple):
+    """The terms of the two expansions, a row for each s, and absolute errors for either sum."""
+
+    a_terms: Array  # A_s / u^2s
+    b_terms: Array  # B_s / u^(2s+1)
+    truncation: Array
+    rounding: Array
 
 
 @dataclass(frozen=True)
@@ -41,48 +61,62 @@ class PrintedAiryUniform:
         require(self, "terms", 1, MOST_TERMS, step=1)
 
     def is_valid(self, points: pcfu.Points) -> Array:
-        return in_range(points) & (abs(scaled(points)[1] - 1) > NEAR_TURNING_POINT)  # type: ignore[no-any-return]
+        _, z_tilde = scaled(points)
+        is_in_region: Array = in_range(points) & (abs(z_tilde - 1) > NEAR_TURNING_POINT)
+        return is_in_region
 
     def evaluate(self, points: pcfu.Points, rtol: float) -> pcfu.Approximation:
-        u, z = scaled(points)
-        root, zeta = np.sqrt(z - 1) * np.sqrt(z + 1), zeta_at(z)
-        beta, xi = z / root, (z * root - np.log(z + root)) / 2
-        table, b = airy_polynomials(self.terms)
-        k = np.arange(len(table))[:, None]
-        e, e_size = (
-            e_polynomials(table, beta, 1 / root**2),
-            e_polynomials(abs(table), abs(beta), abs(1 / root**2)),
-        )
-        a_terms, b_terms = (exponential((e + b[row, k] / xi**k) / u**k) for row in (0, 1))
-        sizes = exponential((e_size + abs(b[0, k] / xi**k)) / u**k)
-        truncation, rounding = (
-            abs(a_terms[-2]) + abs(b_terms[-1]),
-            ROUNDOFF * (4 + (8 * k * sizes).sum(axis=0)),
-        )
-        factor, root_zeta = (zeta / (z * z - 1)) ** 0.25, 1.5 * xi / zeta
-        a_function, b_function = (
-            factor * a_terms[::2].sum(axis=0),
-            factor / root_zeta * b_terms[1::2].sum(axis=0),
-        )
-        error, truncation = np.maximum(1, 1 / abs(root_zeta)) * np.array(
-            [truncation + rounding, truncation]
-        )
+        u, z_tilde = scaled(points)
+        radical = np.sqrt(z_tilde - 1) * np.sqrt(z_tilde + 1)  # √(z̃²-1)
+        xi = (z_tilde * radical - np.log(z_tilde + radical)) / 2
+        expansions = self.expand(u, z_tilde, radical, xi)
+
+        zeta = zeta_at(z_tilde)
+        root_zeta = 1.5 * xi / zeta
+        phi = (zeta / (z_tilde * z_tilde - 1)) ** 0.25
+        magnification = np.maximum(1, 1 / abs(root_zeta))  # 𝓑 divides its sum's errors by √ζ
         result: pcfu.Approximation = assembled(
             points,
-            a_function,
-            b_function / np.cbrt(u),
-            error,
-            truncation,
-            len(table),
-            self.accurate_airy,
+            a_function=phi * expansions.a_terms.sum(axis=0),
+            b_function=phi / root_zeta * expansions.b_terms.sum(axis=0) / np.cbrt(u),
+            error=magnification * (expansions.truncation + expansions.rounding),
+            truncation=magnification * expansions.truncation,
+            work=2 * (self.terms + 1),
+            accurate_airy=self.accurate_airy,
         )
         return result
 
+    def expand(self, u: Array, z_tilde: Array, radical: Array, xi: Array) -> Expansions:
+        """Expand the exponentials in 1/u. A series is an array with a row for each power k."""
+        e_table, xi_table = airy_polynomials(self.terms)
+        xi_for_a, xi_for_b = xi_table
+        k = np.arange(len(e_table))[:, None]
+        beta = z_tilde / radical
+        y = 1 / radical**2  # β² - 1
+
+        e = e_polynomials(e_table, beta, y)
+        a_series = exponential_series((e + xi_for_a[k] / xi**k) / u**k)
+        b_series = exponential_series((e + xi_for_b[k] / xi**k) / u**k)
+
+        e_sizes = e_polynomials(abs(e_table), abs(beta), abs(y))
+        sizes = exponential_series((e_sizes + abs(xi_for_a[k] / xi**k)) / u**k)
+        roundings = LEADING_ROUNDINGS + (POWER_ROUNDINGS * k * sizes).sum(axis=0)
+        return Expansions(
+            a_terms=a_series[0::2],
+            b_terms=b_series[1::2],
+            truncation=abs(a_series[-2]) + abs(b_series[-1]),
+            rounding=ROUNDOFF * roundings,
+        )
+
 
 def e_polynomials(table: Array, beta: Array, y: Array) -> Array:
-    """Return a row for each E_k(β), from its stored homogeneous form in β² and y = β² - 1."""
+    """Return a row for each E_k(β), from its stored form in x = β² and y = β² - 1.
+
+    That form is E_k = β^(k mod 2) Σ p_j x^j y^(d-j), where d = ⌊3k/2⌋ and p is row k of `table`.
+    """
     j = np.arange(table.shape[1])[:, None]
-    x_powers, y_powers = (beta * beta) ** j, y**j
+    x_powers = (beta * beta) ** j
+    y_powers = y**j
     rows = []
     for k, coefficients in enumerate(table):
         degree = 3 * k // 2
@@ -91,12 +125,14 @@ def e_polynomials(table: Array, beta: Array, y: Array) -> Array:
     return np.array(rows)
 
 
-def exponential(exponent: Array) -> Array:
-    """Return the terms of the exponential of a series whose first term is zero."""
-    series, slopes = np.ones_like(exponent), np.arange(len(exponent))[:, None] * exponent
+def exponential_series(exponent: Array) -> Array:
+    """Return the terms t_n of exp Σ e_k, where e_0 = 0, by n t_n = Σ k e_k t_(n-k)."""
+    k = np.arange(len(exponent))[:, None]
+    weighted = k * exponent
+    terms = np.ones_like(exponent)
     for n in range(1, len(exponent)):
-        series[n] = (slopes[1 : n + 1] * series[n - 1 :: -1]).sum(axis=0) / n
-    return series
+        terms[n] = (weighted[1 : n + 1] * terms[n - 1 :: -1]).sum(axis=0) / n
+    return terms
 
 
 @pcfu.hookimpl
