@@ -1,13 +1,18 @@
-"""Writes the tables."""
+"""`python -m pcfu.methods.coefficients` derives the stored tables again, and writes their files."""
 
 import json
 
-from . import FOLDER, airy, saddle
+from . import FOLDER, Tables, airy, saddle
 
-for module in (airy, saddle):
-    blocks = (
-        f'"{name}": [\n' + ",\n".join(json.dumps(row) for row in rows) + "\n]"
-        for name, rows in module.tables().items()
-    )
-    file = FOLDER / f"{module.__name__.rpartition('.')[2]}.json"
-    file.write_text("{\n" + ",\n".join(blocks) + "\n}\n", encoding="utf-8")
+
+def format_tables(tables: Tables) -> str:
+    """Return JSON with a line for each row of each table."""
+    blocks = []
+    for name, rows in tables.items():
+        lines = ",\n".join(json.dumps(row) for row in rows)
+        blocks.append(f'"{name}": [\n{lines}\n]')
+    return "{\n" + ",\n".join(blocks) + "\n}\n"
+
+
+(FOLDER / "airy.json").write_text(format_tables(airy.tables()), encoding="utf-8")
+(FOLDER / "saddle.json").write_text(format_tables(saddle.tables()), encoding="utf-8")
