@@ -1,3 +1,5 @@
+"""Each built-in method keeps within its error estimate, at the points that are hard for it too."""
+
 import numpy as np
 import pytest
 
@@ -5,32 +7,30 @@ import pcfu
 from pcfu.experiments import Box, check, measure
 from pcfu.plugins.registry import get_registry
 
-PAPERS = "airy-cauchy", "airy-uniform", "poincare", "saddle-trapezoid", "maclaurin"
+TUNED = ["airy-cauchy", "airy-uniform", "poincare", "saddle-trapezoid", "maclaurin"]
+PRINTED = [f"printed-{name}" for name in TUNED]
+FIRST_QUADRANT = Box(angle=(0, 90))
 
 
 @pytest.mark.parametrize("name", sorted(get_registry().entries["method"]))
 def test_every_method_stays_within_a_useful_estimate(name):
     verdict = check(name, points=20 if name == "mpmath" else 400)
+    goal = 5e-13 if name.startswith("printed-") else 1e-13  # the paper's, or ours
     assert verdict
-    assert verdict.median_estimate < (
-        5e-13 if name.startswith("printed-") else 1e-13
-    )  # the paper's goal, or ours
+    assert verdict.median_estimate < goal
     assert verdict.pessimism < 100
 
 
 @pytest.mark.parametrize("a", [-400.0, -10.0, 10.0, 25.0])
 def test_airy_cauchy_at_the_turning_point_itself(a, assert_right):
-    assert_right(
-        a, 2 * np.sqrt(-a + 0j) * (1 + np.array([0, 1e-15, 2e-9, -1e-5])), methods=["airy-cauchy"]
-    )
+    turning_point = 2 * np.sqrt(-a + 0j)
+    offsets = np.array([0, 1e-15, 2e-9, -1e-5])
+    assert_right(a, turning_point * (1 + offsets), methods=["airy-cauchy"])
 
 
 def test_airy_uniform_has_the_right_branch_where_the_printed_one_is_wrong(assert_right):
-    assert_right(
-        [[-10.0], [10.0]],
-        np.sqrt(40) * np.array([0, 0.2, 0.2j, 0.1 + 0.1j]),
-        methods=["airy-uniform"],
-    )
+    z = np.sqrt(40) * np.array([0, 0.2, 0.2j, 0.1 + 0.1j])
+    assert_right([[-10.0], [10.0]], z, methods=["airy-uniform"])
 
 
 def test_the_trapezoidal_rule_converges_next_to_the_imaginary_axis(assert_right):
@@ -39,26 +39,20 @@ def test_the_trapezoidal_rule_converges_next_to_the_imaginary_axis(assert_right)
 
 @pytest.mark.parametrize("name", ["poincare", "exponential-recurrence", "saddle-trapezoid"])
 def test_large_exponents_cost_nothing(name, assert_right):
-    assert_right(
-        *Box(a=(-3, 3), radius=(25, 3000), angle=(0, 90)).sample(100), within=2e-15, methods=[name]
-    )
+    a, z = Box(a=(-3, 3), radius=(25, 3000), angle=(0, 90)).sample(100)
+    assert_right(a, z, within=2e-15, methods=[name])
 
 
 def test_the_estimate_sees_an_unstable_recurrence(assert_right):
-    assert (
-        pcfu.evaluate(3 - 28j, 1 + 6j, methods=["exponential-recurrence"]).status
-        == pcfu.Status.INACCURATE
-    )
+    unstable = pcfu.evaluate(3 - 28j, 1 + 6j, methods=["exponential-recurrence"])
+    assert unstable.status == pcfu.Status.INACCURATE
     assert assert_right(3 - 28j, 1 + 6j).method[0] != "arb"
 
 
 def test_mpmath_reaches_large_orders_by_recurrence(assert_right):
-    assert_right(
-        [-1705.8365234147993, 900.3],
-        [-18.239842629512573, -40 + 5j],
-        within=3e-16,
-        methods=["mpmath"],
-    )
+    a = [-1705.8365234147993, 900.3]
+    z = [-18.239842629512573, -40 + 5j]
+    assert_right(a, z, within=3e-16, methods=["mpmath"])
 
 
 def test_mpmath_gives_up_where_no_precision_settles():
@@ -70,15 +64,17 @@ def test_beyond_every_default_method_the_status_says_so():
     assert pcfu.evaluate(-1e10, 2e5, methods=["airy-cauchy"]).error < 1e-13
 
 
-@pytest.mark.parametrize("name", [prefix + name for prefix in ("", "printed-") for name in PAPERS])
+@pytest.mark.parametrize("name", TUNED + PRINTED)
 def test_beyond_its_predicate_a_method_neither_raises_nor_lies(name):
-    summary = measure(name, Box(angle=(0, 90)), points=2500, beyond_predicate=True).summary()
-    assert (summary["declined"], summary["silently wrong"]) == (0, 0)
+    summary = measure(name, FIRST_QUADRANT, points=2500, beyond_predicate=True).summary()
+    assert summary["declined"] == 0
+    assert summary["silently wrong"] == 0
 
 
 @pytest.mark.parametrize("derivative", [False, True])
 def test_mpmath_computes_v_where_it_is_recessive(derivative, assert_right):
-    a, z = [3, -2, 0.3 + 1j, 1.2, -4.7], [-100, -100, -3 + 2j, 0, 2 - 1j]
+    a = [3, -2, 0.3 + 1j, 1.2, -4.7]
+    z = [-100, -100, -3 + 2j, 0, 2 - 1j]
     assert_right(a, z, within=3e-16, function="V", derivative=derivative, methods=["mpmath"])
 
 
@@ -100,10 +96,9 @@ def test_exact_zeros_of_v():
 )
 def test_predicate_and_estimate_follow_the_parameters(spec):
     assert check(spec, points=200)
-    varied, usual = (
-        measure(what, Box(angle=(0, 90)), points=300, beyond_predicate=True)
-        for what in (spec, spec.partition("(")[0])
-    )
+    name, _, _ = spec.partition("(")
+    varied = measure(spec, FIRST_QUADRANT, points=300, beyond_predicate=True)
+    usual = measure(name, FIRST_QUADRANT, points=300, beyond_predicate=True)
     assert not np.array_equal(varied.estimate, usual.estimate)
 
 
@@ -113,6 +108,5 @@ def test_the_estimate_sees_truncation_next_to_a_zero_at_the_origin(rtol, assert_
 
 
 def test_taylor_steps_whose_square_would_underflow(assert_right):
-    assert_right(
-        21.0, [-6e-162, -1e-155, -1e-99], function="W", derivative=True, methods=["taylor-march"]
-    )
+    x = [-6e-162, -1e-155, -1e-99]
+    assert_right(21.0, x, function="W", derivative=True, methods=["taylor-march"])
