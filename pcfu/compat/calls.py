@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from ..contracts import DEFAULT_RTOL, Form
 from ..core.call import Call
-from ..core.dispatch.nodes import Question
+from ..core.dispatch.question import Question
 from ..core.family import FUNCTIONS, Function
 from ..internal import CACHED_CALLS, bind_strategy, cache_call
 from ..result import Status
