@@ -79,7 +79,7 @@ def with_compiled_code(plain: Path, processors: str) -> Path:
     }
     environment |= {"PYTHONPATH": search_path}
     subprocess.run(
-        [sys.executable, "-m", "pcfu.compiler.shipping", processors],
+        [sys.executable, "-m", "pcfu.compiler.ahead_of_time", processors],
         cwd=tree,
         env=environment,
         check=True,

@@ -1,7 +1,16 @@
 """Compiles what calls may need before they need it, for `pcfu compile` and for a build of the package."""
 
+import os
+import platform
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,11 +20,12 @@ from ..core.dispatch.question import Question
 from ..core.entry_kernels import COMPLEX, REAL
 from ..core.family import FUNCTIONS
 from ..functions import evaluate
-from ..internal import bind_strategy, prepare_call
+from ..internal import DEFAULT_STRATEGY, bind_strategy, prepare_call
 from ..plugins.faults import collect_faults, mark_running
 from ..plugins.registry import get_registry
 from ..ratios import OF_ORDERS
 from . import cache
+from .cache import COMMON_PROCESSORS, SHIPPED
 
 # Where plugins are tried: orders of both signs, and z from the origin to far out on three rays.
 TRIAL_ORDERS = np.array([-25.3, -12.3, -3.3, -0.3, 0.3, 3.3, 12.3, 25.3])[:, None]
@@ -83,3 +93,50 @@ def compile_method(name: str, kinds: tuple[bool, ...] = (False, True)) -> Troubl
                     ).build_all()
             evaluate(TRIAL_ORDERS - 9j * is_complex, z, methods=[name])
     return trouble
+
+
+SECONDS = {
+    "this": 75.0,
+    "common": 900.0,
+}  # after which the rest is left for first use: an installation must not drag
+MOST_PROCESSES = 4  # each takes a few hundred megabytes
+
+
+def jobs() -> list[str]:
+    known = get_registry()
+    methods = known.methods_for(known.find("strategy", DEFAULT_STRATEGY), None)
+    core = ["compile_gates()", f"compile_steps([{DEFAULT_STRATEGY!r}])"]
+    return core + [f"compile_method({method.name!r})" for method in methods]
+
+
+def ship(processors: str) -> None:
+    deadline = time.monotonic() + SECONDS[processors]
+    with tempfile.TemporaryDirectory() as kernels:
+        environment = os.environ | {"NUMBA_CACHE_DIR": kernels, "PCFU_CACHE": kernels}
+        if processors == "common":
+            name, _ = COMMON_PROCESSORS[platform.machine().lower().replace("amd64", "x86_64")]
+            environment |= {"NUMBA_CPU_NAME": name, "NUMBA_CPU_FEATURES": ""}
+
+        def run(job: str) -> None:
+            command = [
+                sys.executable,
+                "-c",
+                f"from pcfu.compiler import ahead_of_time; ahead_of_time.{job}",
+            ]
+            with suppress(subprocess.TimeoutExpired):
+                subprocess.run(
+                    command,
+                    env=environment,
+                    timeout=max(deadline - time.monotonic(), 0),
+                    check=True,
+                )
+
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_PROCESSES)) as pool:
+            list(pool.map(run, jobs()))
+        SHIPPED.mkdir(exist_ok=True)
+        for path in Path(kernels).rglob("*.nbc"):
+            shutil.copyfile(path, SHIPPED / path.name)
+
+
+if __name__ == "__main__":
+    ship(sys.argv[1])
