@@ -1,4 +1,4 @@
-"""Where things are cached, and writing a file so that it is either whole or as it was."""
+"""Where pcfu caches things, and how it writes a file so that no reader finds half of it."""
 
 import os
 import shutil
@@ -16,43 +16,59 @@ from .interrupts import ignoring
 
 
 def cache_folder() -> Path:
-    return Path(os.environ.get("PCFU_CACHE") or users_cache() or _until_exit().name)
+    """Return the folder for files that can be computed again. It may not exist yet.
+
+    It is `PCFU_CACHE` if that is set, else the user's cache folder, else a temporary one.
+    """
+    chosen = os.environ.get("PCFU_CACHE")
+    if chosen:
+        return Path(chosen)
+    return user_cache_folder() or Path(_get_temporary_folder().name)
 
 
-def users_cache() -> Path | None:
-    """Return None for a user without a home."""
+def user_cache_folder() -> Path | None:
+    """Return pcfu's folder in the user's cache, or None for a user without a home."""
     try:
         folder = Path(platformdirs.user_cache_dir("pcfu"))
     except (RuntimeError, KeyError):
         return None
+    # Without a home, "~/.cache" may also come back unexpanded.
     return folder if folder.is_absolute() else None
 
 
 @cache
-def _until_exit() -> tempfile.TemporaryDirectory[str]:
+def _get_temporary_folder() -> tempfile.TemporaryDirectory[str]:
+    """Return a folder that lasts until the process ends, since `cache` keeps it alive."""
     return tempfile.TemporaryDirectory(prefix="pcfu-")
 
 
 def ignore_file_errors(*damage: type[Exception]) -> AbstractContextManager[None]:
-    """Suppress the errors of a file that one can do without: OSError, and those by which its reader tells `damage`.
+    """Suppress the errors of a file that one can do without.
 
-    The TimeoutError of a signal handler is an OSError too, and is let through.
+    These are OSError, and the exceptions in `damage`, which its reader raises for a damaged file.
+    The TimeoutError of a signal handler is an OSError too, but is let through.
     """
     return ignoring(OSError, *damage)
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[IO[bytes]]:
-    """Write beside `path`, and take its place only if the block ends well."""
+    """Open a binary file that takes the place of `path`, but only if the block ends well.
+
+    So `path` is always either complete or as it was.
+    """
     if path.exists() and not path.is_file():  # a device or a pipe, which must not be replaced
         with path.open("wb") as device:
             yield device
         return
-    target = path.resolve()
+
+    target = path.resolve()  # a symbolic link stays, and the file behind it is replaced
+    # A rename is atomic only within one file system, so the draft lies beside its target.
     draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
         file = draft.open("xb")
     except OSError as error:
+        # The message is to name the caller's path, and not the draft.
         raise OSError(error.errno, error.strerror, str(path)) from None
     try:
         with file:

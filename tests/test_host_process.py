@@ -78,7 +78,8 @@ x = np.linspace(-30, 30, 3000)
 def work():
     for function in "UVWH":
         for strategy in ("adaptive", "region-map")[: 1 + (function != "W")]:
-            print(pcfu.evaluate(x, x[::-1] / 2, function=function, strategy=strategy, rtol=1e-15).error.max())
+            found = pcfu.evaluate(x, x[::-1] / 2, function=function, strategy=strategy, rtol=1e-15)
+            print(found.error.max())
     print(pcfu.evaluate(x + 3j, x * 1j, derivative="order", log=True).error.max())
 threading.stack_size({})
 threading.Thread(target=work).start()

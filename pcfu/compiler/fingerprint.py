@@ -1,276 +1,272 @@
-"""A digest of everything that a function compiles in.
+"""A kernel's fingerprint: a digest of everything that is compiled into it.
 
-It follows the names that the bytecode uses, through functions, modules and containers, to the values that they have
-now. So it sees an edit in any file or notebook cell, and a constant that was patched at run time. What a
-function may read from a file, or from anywhere else, it cannot see: such a function has no fingerprint.
+Equal fingerprints must mean equal machine code, since the cache goes by them. So this use of the
+walk in hashing.py is strict. A function that uses an object which cannot be followed, or that may
+read a file, the clock or a random number, has no fingerprint and is compiled in each process.
+
+A fingerprint holds no path and no time, so the kernels in a wheel are found on another machine.
+It is computed before the first call of each kernel, so it has to be quick.
 """
 
 import dis
 import hashlib
 import sys
 import sysconfig
-from collections.abc import Iterator
+from collections.abc import Iterable
 from enum import Enum
 from functools import cache, partial
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
+from types import FunctionType, ModuleType
 from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from numba.core.dispatcher import Dispatcher
+from numba.core import dispatcher
 from numba.core.typing.templates import builtin_registry
 
+from ..interrupts import ignoring
+from .aliases import Dispatcher
 from .formulas import Formula
+from .hashing import Parts, Walk, imports_in, walk_code
 
-PLAIN = (type(None), type(...), int, float, complex, str, bytes, range, np.generic, np.dtype)
-LIBRARIES = (
-    "llvmlite",
-    "mpmath",
-    "numba",
-    "numpy",
-    "scipy",
-)  # known by name and version, like the standard library
+Callee = Any  # a function, a class, or any other object that can be called
+
+FINGERPRINT_LENGTH = 16  # hexadecimal digits
+
+# The walk does not enter these packages, nor the standard library. It knows them by their names
+# and versions.
+LIBRARIES = ("llvmlite", "mpmath", "numba", "numpy", "scipy")
 # The part of the standard library whose results depend on its arguments alone.
-PURE = "bisect builtins cmath collections copy decimal enum fractions functools itertools math numbers operator typing"
-# The names by which those and the libraries reach files, the clock or chance.
-IMPURE = frozenset(
-    {
-        "open",
-        "input",
-        "eval",
-        "exec",
-        "globals",
-        "getattr",
-        "__import__",
-        "io",
-        "datasets",
-        "random",
-        "rvs",
-    }
-    | {
-        "load",
-        "loadtxt",
-        "genfromtxt",
-        "fromfile",
-        "fromregex",
-        "memmap",
-        "open_memmap",
-        "load_npz",
-        "DataSource",
-    }
+PURE_MODULES = frozenset(
+    {"bisect", "builtins", "collections", "copy", "enum", "functools", "itertools", "typing"}
+    | {"cmath", "decimal", "fractions", "math", "numbers", "operator"}
 )
-# Of these the source is digested, since kernels reach them through operators and not by name.
-MACHINERY = (__package__,)
+# The names by which those modules and the libraries reach files, chance, or hidden values.
+IMPURE_NAMES = frozenset(
+    {"open", "input", "io", "datasets", "DataSource", "memmap", "open_memmap"}
+    | {"load", "loadtxt", "load_npz", "genfromtxt", "fromfile", "fromregex"}
+    | {"random", "rvs"}
+    | {"eval", "exec", "globals", "getattr", "__import__"}
+)
+# Stands for the digest of a function while that is being computed, in case it calls itself.
+IN_PROGRESS = b"recursion"
 
-_compiled_as: WeakKeyDictionary[Any, bytes] = WeakKeyDictionary()
-
-
-class Unkeyable(Exception):
-    """The function uses something whose effect on the compiled code cannot be told."""
-
-
-def fingerprint(compiled: Dispatcher) -> str:
-    return hashlib.sha256(_machinery() + Walk().digest(compiled)).hexdigest()[:16]
-
-
-def recorded_fingerprint(compiled: Dispatcher) -> str | None:
-    """Return what the fingerprint of a kernel that calls `compiled` has found for it."""
-    return _compiled_as[compiled].hex()[:16] if compiled in _compiled_as else None
+# The digest that each dispatcher had when it was compiled. Numba freezes globals at that moment,
+# so its machine code keeps the old values if they change later.
+_digest_when_compiled: WeakKeyDictionary[Dispatcher, bytes] = WeakKeyDictionary()
 
 
-def outdated(dispatchers: list[Any]) -> list[Any]:
+class NoFingerprint(Exception):
+    """A function uses something whose effect on the compiled code cannot be told."""
+
+
+def fingerprint(kernel: Dispatcher) -> str:
+    """Return the fingerprint of a kernel that is about to be compiled, or raise NoFingerprint."""
+    digest = FunctionDigests(before_compiling=True).digest_dispatcher(kernel)
+    return hashlib.sha256(_machinery() + digest).hexdigest()[:FINGERPRINT_LENGTH]
+
+
+def recorded_fingerprint(routine: Dispatcher) -> str | None:
+    """Return what was found for a routine while a kernel that calls it was fingerprinted."""
+    digest = _digest_when_compiled.get(routine)
+    return None if digest is None else digest.hex()[:FINGERPRINT_LENGTH]
+
+
+def find_outdated(dispatchers: Iterable[Dispatcher]) -> list[Dispatcher]:
     """Return those that would not now compile as they did, or of which that cannot be told."""
-    walk, found = Walk(is_review=True), []
+    digests = FunctionDigests(before_compiling=False)
+    outdated = []
     for compiled in dispatchers:
-        try:
-            is_current = walk.digest(compiled) == _compiled_as.get(compiled)
-        except (Unkeyable, ValueError):  # the second is for a closure's empty cell
-            walk, is_current = Walk(is_review=True), False
-        found += [] if is_current else [compiled]
-    return found
-
-
-def _version_of(package: str) -> str:
-    """Compiled code holds nothing of NumPy but its layout, so a wheel's kernels serve all of a major version."""
-    version = str(getattr(sys.modules[package], "__version__", ""))
-    return version.partition(".")[0] if package == "numpy" else version
+        digest = None
+        with ignoring(Exception):
+            digest = digests.digest_dispatcher(compiled)
+        if digest is None:
+            # The failure has left some functions IN_PROGRESS.
+            digests = FunctionDigests(before_compiling=False)
+        if digest is None or digest != _digest_when_compiled.get(compiled):
+            outdated.append(compiled)
+    return outdated
 
 
 @cache
 def _machinery() -> bytes:
-    folder = Path(__file__).parent
-    sources = [path.read_bytes() for path in sorted(folder.glob("*.py"))]
-    return _joined(
-        *sources, sys.version_info[:2], *map(_version_of, ("llvmlite", "numba", "numpy"))
-    )
+    """Digest what shapes every kernel without being named in it.
+
+    That is the versions of Python and the libraries, and the source of this folder. The source
+    counts because kernels reach it through operators, and because it holds the hasher itself.
+    """
+    paths = sorted(Path(__file__).parent.glob("*.py"))
+    sources = [hashlib.sha256(path.read_bytes()).digest() for path in paths]
+    versions = [_version_of(package) for package in ("llvmlite", "numba", "numpy")]
+    return _combine(sources, sys.version_info[:2], versions)
 
 
-def _joined(*parts: Any) -> bytes:
-    return hashlib.sha256(repr(parts).encode()).digest()
+def _combine(*items: object) -> bytes:
+    """Digest a few items by their repr."""
+    return hashlib.sha256(repr(items).encode()).digest()
+
+
+class FunctionDigests:
+    """The digests of the functions behind a kernel, each computed once.
+
+    Each function has a walk of its own, so that its digest does not depend on who calls it and can
+    be compared with the one that it had when it was compiled.
+    """
+
+    def __init__(self, *, before_compiling: bool) -> None:
+        self._before_compiling = before_compiling
+        self._digests: dict[FunctionType | Dispatcher, bytes] = {}
+        self._numba_types = {id(value): kind for value, kind in builtin_registry.globals}
+
+    def digest_dispatcher(self, compiled: Dispatcher) -> bytes:
+        if compiled in self._digests:
+            return self._digests[compiled]
+        self._digests[compiled] = IN_PROGRESS
+        is_ours = getattr(compiled, "is_fingerprinted", False)
+        if not is_ours and compiled.stats.cache_path:
+            raise NoFingerprint(f"{compiled} has a cache of its own, which may be stale")
+        options = sorted(compiled.targetoptions.items())
+        local_types = sorted(compiled.locals.items())
+        digest = _combine(options, local_types, self.digest_function(compiled.py_func))
+        self._digests[compiled] = digest
+        if self._before_compiling:
+            _record_or_check(compiled, digest)
+        return digest
+
+    def digest_function(self, function: FunctionType) -> bytes:
+        if function not in self._digests:
+            self._digests[function] = IN_PROGRESS
+            _refuse_impure_function(function)
+            walk = KernelWalk(self)
+            self._digests[function] = walk.digest(walk.parts_of_function(function))
+        return self._digests[function]
+
+    def digest_overloads(self, function: FunctionType) -> list[bytes]:
+        """Digest what `numba.extending.overload` has Numba compile in place of a function."""
+        templates = getattr(self._numba_types.get(id(function)), "templates", ())
+        return [self.digest_function(template._overload_func) for template in templates]
+
+
+def _record_or_check(compiled: Dispatcher, digest: bytes) -> None:
+    """Record the digest of a dispatcher that is still to be compiled, or check it if it is not."""
+    if not compiled.overloads:
+        _digest_when_compiled[compiled] = digest
+    elif _digest_when_compiled.get(compiled) != digest:
+        raise NoFingerprint(f"{compiled} may have been compiled with other values than it has now")
+
+
+class KernelWalk(Walk):
+    """The walk over one function. Each function that it calls enters by its digest."""
+
+    def __init__(self, functions: FunctionDigests) -> None:
+        super().__init__()
+        self._functions = functions
+
+    def parts_of_object(self, value: object) -> Parts:
+        if isinstance(value, Formula):
+            return "formula", value.function
+        if isinstance(value, dispatcher.Dispatcher):
+            return "dispatcher", self._functions.digest_dispatcher(value)
+        if isinstance(value, partial):
+            return "partial", value.func, value.args, value.keywords
+        if isinstance(value, Enum):
+            return "member", value.name, value.value
+        # `Walk` has taken the built-in types themselves. These are subclasses, such as NamedTuples.
+        if isinstance(value, int | float | complex | str | bytes | np.dtype):
+            return "constant", repr(value)
+        if isinstance(value, tuple | list):
+            return "sequence", getattr(value, "_fields", None), *value
+        if isinstance(value, dict):
+            return "mapping", *value.items()
+        if callable(value):
+            return self._parts_of_callable(value)
+        raise NoFingerprint(f"{type(value)} has no fingerprint")
+
+    def _parts_of_callable(self, value: Callee) -> Parts:
+        module = getattr(value, "__module__", None) or ""
+        if isinstance(value, np.ufunc) or (hasattr(value, "__qualname__") and _is_library(module)):
+            _refuse_impure(module, [value.__name__])
+            return "library", module, value.__name__
+        if isinstance(value, FunctionType):
+            digest = self._functions.digest_function(value)
+            return "function", digest, *self._functions.digest_overloads(value)
+        if isinstance(value, type) and issubclass(value, Enum):
+            return "enum", *value
+        if isinstance(value, type) and issubclass(value, tuple) and hasattr(value, "_fields"):
+            defaults = getattr(value, "_field_defaults", {})
+            return "named tuple", value.__qualname__, value._fields, defaults
+        if hasattr(value, "cache_info"):  # made by functools.cache
+            return "cached", value.__wrapped__
+        raise NoFingerprint(f"{type(value)} has no fingerprint")
+
+    def parts_of_module(self, module: ModuleType) -> Parts:
+        name = module.__name__
+        if _is_library(name):
+            _refuse_impure(name)
+            return name, _version_of(name.partition(".")[0])
+        # Any other module counts by its attributes alone. A plugin file's name comes from its path.
+        self.modules.append(module)
+        return ()
+
+    def has_attribute(self, module: ModuleType, name: str) -> bool:
+        return hasattr(module, name)  # what a module's `__getattr__` gives is compiled in too
+
+    def digest_member(self, member: object) -> bytes:
+        walk = KernelWalk(self._functions)
+        walk.names = self.names  # the member may be a module
+        return walk.digest(member)
+
+
+def _version_of(package: str) -> str:
+    version = str(getattr(sys.modules[package], "__version__", ""))
+    if package == "numpy":
+        # Compiled code holds nothing of NumPy but its layout, so a wheel's kernels serve all
+        # releases of one major version.
+        return version.partition(".")[0]
+    return version
 
 
 @cache
 def _is_library(module: str) -> bool:
+    """Tell whether a module is known by name. This package is, since `_machinery` covers it."""
     package = module.partition(".")[0]
-    if (
-        package in sys.stdlib_module_names and package in sys.modules
-    ):  # unless a user's file has taken its name
+    if package in sys.stdlib_module_names and package in sys.modules:
+        # A user's file may have taken the name of a standard module.
         file = getattr(sys.modules[package], "__file__", None)
         return file is None or file.startswith((sysconfig.get_path("stdlib"), sys.base_prefix))
-    return package in LIBRARIES or module.startswith(MACHINERY)
+    return package in LIBRARIES or module.startswith(__package__)
 
 
-def _refuse_impure(module: str, *names: str) -> None:
-    package = module.partition(".")[0].lstrip("_")
-    if IMPURE & {*module.split("."), *names} or (
-        package in sys.stdlib_module_names and package not in PURE.split()
-    ):
-        raise Unkeyable(f"what {module} returns may depend on more than the code")
+def _refuse_impure(module: str, names: Iterable[str] = ()) -> None:
+    """Raise NoFingerprint if a library's module, or one of these names in it, is impure."""
+    package = module.partition(".")[0].lstrip("_")  # `_operator` implements `operator`
+    is_impure_module = package in sys.stdlib_module_names and package not in PURE_MODULES
+    if is_impure_module or not IMPURE_NAMES.isdisjoint([*module.split("."), *names]):
+        raise NoFingerprint(f"what {module} returns may depend on more than the code")
 
 
-def code_within(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from code_within(constant)
+def _refuse_impure_function(function: FunctionType) -> None:
+    """Raise NoFingerprint if a function's own code may read something that the walk cannot see."""
+    imports = imports_in(function.__code__)
+    if not all(map(_is_library, imports)):
+        raise NoFingerprint(f"{function} imports a module as it runs")
+    # pcfu's own functions read nothing, and disassembling them would delay the first call.
+    if str(function.__module__).startswith("pcfu."):
+        return
+    names = _attributes_and_builtins_in(function)
+    for module in ("builtins", *imports):
+        _refuse_impure(module, names)
 
 
-def imported_by(code: CodeType) -> list[str]:
-    importers = [
-        each for each in code_within(code) if dis.opmap["IMPORT_NAME"] in each.co_code[::2]
-    ]
-    return [
-        step.argval
-        for each in importers
-        for step in dis.get_instructions(each)
-        if step.opname == "IMPORT_NAME"
-    ]
-
-
-def _names_from_elsewhere(function: FunctionType, own: dict[str, Any]) -> list[str]:
-    """Return the attributes and the built-in names that a function uses."""
-    steps = (step for code in code_within(function.__code__) for step in dis.get_instructions(code))
-    named = (step for step in steps if step.opcode in dis.hasname)
-    return [
-        step.argval for step in named if not (step.opname == "LOAD_GLOBAL" and step.argval in own)
-    ]
-
-
-class Walk:
-    def __init__(self, is_review: bool = False) -> None:
-        self.is_review = is_review  # of code that is compiled already
-        self.functions: dict[Any, bytes] = {}
-        self.open_modules: set[str] = set()
-        self.registered = {id(key): kind for key, kind in builtin_registry.globals}
-
-    def digest(self, value: Any, names: tuple[str, ...] = ()) -> bytes:
-        """`names` are those of the function that holds the value: any of them may be an attribute of a module."""
-        if isinstance(value, Enum):
-            return _joined(value.name, self.digest(value.value))
-        if isinstance(value, PLAIN):
-            return _joined(value)
-        if isinstance(value, np.ndarray) and not value.dtype.hasobject:
-            return _joined(value.dtype, value.shape, hashlib.sha256(value.tobytes()).digest())
-        if isinstance(value, tuple | list):
-            return _joined(
-                getattr(value, "_fields", None), *(self.digest(item, names) for item in value)
-            )
-        if isinstance(value, set | frozenset):
-            return _joined(sorted(self.digest(item, names) for item in value))
-        if isinstance(value, dict):
-            return self.digest(list(value.items()), names)
-        if isinstance(value, slice):
-            return self.digest((value.start, value.stop, value.step))
-        if isinstance(value, CodeType):
-            shape = (
-                value.co_code,
-                value.co_names,
-                value.co_varnames,
-                value.co_freevars,
-                value.co_exceptiontable,
-            )
-            return _joined(shape, value.co_argcount, value.co_flags, self.digest(value.co_consts))
-        if isinstance(value, ModuleType):
-            return self.module(value, names)
-        if isinstance(value, partial):
-            return self.digest((value.func, value.args, value.keywords), names)
-        if isinstance(value, Formula):
-            return self.digest(value.function)
-        if isinstance(value, Dispatcher):
-            return self.dispatcher(value)
-        return self.named(value)
-
-    def module(self, module: ModuleType, names: tuple[str, ...]) -> bytes:
-        if _is_library(module.__name__) or module.__name__ in self.open_modules:
-            _refuse_impure(module.__name__)
-            return _joined(
-                module.__name__,
-                _is_library(module.__name__) and _version_of(module.__name__.split(".")[0]),
-            )
-        self.open_modules.add(module.__name__)
-        used = {name: getattr(module, name) for name in names if hasattr(module, name)}
-        digest = self.digest(used, names)
-        self.open_modules.remove(module.__name__)
-        return digest
-
-    def dispatcher(self, compiled: Dispatcher) -> bytes:
-        if compiled in self.functions:
-            return self.functions[compiled]
-        self.functions[compiled] = b"recursion"
-        if not getattr(compiled, "is_fingerprinted", False) and compiled.stats.cache_path:
-            raise Unkeyable(f"{compiled} has a cache of its own, which may be stale")
-        options = sorted(compiled.targetoptions.items()), sorted(compiled.locals.items())
-        digest = self.functions[compiled] = _joined(options, self.function(compiled.py_func))
-        if self.is_review:
-            return digest
-        if not compiled.overloads:
-            _compiled_as[compiled] = digest
-        elif _compiled_as.get(compiled) != digest:
-            raise Unkeyable(f"{compiled} may have been compiled with other values than it has now")
-        return digest
-
-    def named(self, value: Any) -> bytes:
-        """Digest a function or a class."""
-        home = getattr(value, "__module__", None) or ""
-        if isinstance(value, np.ufunc) or (hasattr(value, "__qualname__") and _is_library(home)):
-            _refuse_impure(home, value.__name__)
-            return _joined(home, value.__name__)
-        if isinstance(value, type) and issubclass(value, Enum):
-            return self.digest(list(value))
-        if isinstance(value, type) and issubclass(value, tuple) and hasattr(value, "_fields"):
-            return self.digest(
-                (value.__qualname__, value._fields, getattr(value, "_field_defaults", {}))
-            )
-        if isinstance(value, FunctionType):
-            # Numba compiles something else in the place of a function that has an `overload`.
-            templates = getattr(self.registered.get(id(value)), "templates", ())
-            return _joined(
-                self.function(value), *(self.function(each._overload_func) for each in templates)
-            )
-        if hasattr(value, "cache_info"):  # functools.cache
-            return self.digest(value.__wrapped__)
-        raise Unkeyable(f"{type(value)} has no fingerprint")
-
-    def function(self, function: FunctionType) -> bytes:
-        if function not in self.functions:
-            self.functions[function] = b"recursion"
-            names = tuple(
-                dict.fromkeys(
-                    name for code in code_within(function.__code__) for name in code.co_names
-                )
-            )
-            used = {
-                name: function.__globals__[name] for name in names if name in function.__globals__
-            }
-            if not all(map(_is_library, imported_by(function.__code__))):
-                raise Unkeyable(f"{function} imports a module as it runs")
-            if not str(function.__module__).startswith(
-                "pcfu."
-            ):  # ours read nothing, and must start quickly
-                for module in ("builtins", *imported_by(function.__code__)):
-                    _refuse_impure(module, *_names_from_elsewhere(function, used))
-            cells = [cell.cell_contents for cell in function.__closure__ or ()]
-            parts = function.__code__, used, cells, function.__defaults__, function.__kwdefaults__
-            self.functions[function] = self.digest(parts, names)
-        return self.functions[function]
+def _attributes_and_builtins_in(function: FunctionType) -> list[str]:
+    """Return the names that a function uses, except for its globals, which the walk follows."""
+    names = []
+    for code in walk_code(function.__code__):
+        for instruction in dis.get_instructions(code):
+            if instruction.opcode not in dis.hasname:
+                continue
+            name = instruction.argval
+            is_global = instruction.opname == "LOAD_GLOBAL" and name in function.__globals__
+            if not is_global:
+                names.append(name)
+    return names

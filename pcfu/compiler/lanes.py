@@ -1,121 +1,194 @@
-"""Moving points between arrays and vectors.
+"""Moves points between arrays and vectors, inside a kernel.
 
     for start in range(0, len(z), LANES):
         at = lanes_from(start, len(z))
         out[at] = z[at] * z[at]
 
-The last vector repeats the last point, so a loop needs no tail and every point meets the same instructions.
+Here `at` is a vector of indices. Reading `z[at]` is a gather, and writing `out[at]` a scatter.
+The last vector repeats the last point, so a loop needs no tail and every point meets the same
+instructions.
+
+Each operation below has two functions: one gives the type of its result, or None if the arguments
+are not ours, and one writes its instructions.
 """
 
 import operator
+from collections.abc import Sequence
 from typing import Any
 
 from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin
 
-from .formulas import NumberType, declare, from_numba, hold_in_registers, to_numba, writing_to
-from .instructions import INTEGER_TYPE, LANES, Real, assemble, broadcast, disassemble, shaped
-from .number_types import Complex
+from .aliases import Builder, Context, LlvmType, NumbaType, Signature, Value
+from .conversions import NumberType, from_numba, hold_in_registers, to_numba
+from .formulas import declare
+from .instructions import (
+    INTEGER_TYPE,
+    LANES,
+    Real,
+    broadcast,
+    pack_lanes,
+    type_of_width,
+    unpack_lanes,
+    writing_to,
+)
+from .number_types import Complex, Number
+
+Indices = Any  # a vector of indices, which exists only in compiled code
+
+
+def lanes_from(start: int, stop: int, precision: tuple[float, ...] = ()) -> Indices:
+    """Return the LANES indices from `start`. Any that would pass `stop - 1` repeats that one.
+
+    Given a precision, there are `LANES // len(precision)` of them: half as many in double-double.
+    """
+    raise TypeError("lanes exist only inside kernels")
 
 
 class IndexType(types.Type):  # type: ignore[misc]
+    """Numba's type for a vector of indices."""
+
     def __init__(self, width: int) -> None:
         self.width = width
         super().__init__(name=f"index_x{width}")
 
-
-hold_in_registers(IndexType, lambda kind: shaped(INTEGER_TYPE, kind.width))
-
-
-def lanes_from(start: int, stop: int, precision: tuple[float, ...] = ()) -> Any:
-    """Return the LANES indices from `start`, none beyond `stop - 1`. Given a precision, `LANES // len(precision)`."""
-    raise TypeError("lanes exist only inside kernels")
+    def llvm_type(self) -> LlvmType:
+        return type_of_width(INTEGER_TYPE, self.width)
 
 
-def _index_type(start: Any, stop: Any, precision: Any = None) -> Any:
-    return (
-        IndexType(LANES // (len(precision) if precision else 1))
-        if start == stop == types.int64
-        else None
-    )
+hold_in_registers(IndexType, IndexType.llvm_type)
 
 
-def _element_type(array: Any, index: Any) -> Any:
-    if not (isinstance(index, IndexType) and isinstance(array, types.Array) and array.ndim == 1):
+# lanes_from(start, stop, precision)
+
+
+def _type_lanes_from(
+    start: NumbaType, stop: NumbaType, precision: NumbaType | None = None
+) -> IndexType | None:
+    if start != types.int64 or stop != types.int64:
         return None
-    if array.dtype == types.int64:
-        return index
-    return NumberType(index.width, False, array.dtype == types.complex128)
+    return IndexType(LANES // len(precision) if precision else LANES)
 
 
-def _addresses(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> list[Any]:
-    array = context.make_array(kind)(context, builder, array)
-    return [
-        cgutils.get_item_pointer(context, builder, kind, array, [i]) for i in disassemble(index)
-    ]
-
-
-def _count_up(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _lower_lanes_from(
+    context: Context, builder: Builder, signature: Signature, values: Sequence[Value]
+) -> Value:
     start, stop, *_ = values
     last = builder.sub(stop, INTEGER_TYPE(1))
-    indices = [
-        builder.add(start, INTEGER_TYPE(lane)) for lane in range(signature.return_type.width)
+    width = signature.return_type.width
+    indices = [builder.add(start, INTEGER_TYPE(lane)) for lane in range(width)]
+    capped = [builder.select(builder.icmp_signed("<", i, last), i, last) for i in indices]
+    with writing_to(builder):
+        return pack_lanes(capped)
+
+
+declare(lanes_from, _type_lanes_from)
+lower_builtin(lanes_from, types.VarArg(types.Any))(_lower_lanes_from)
+
+
+# indices + offset
+
+
+def _type_offset(indices: NumbaType, offset: NumbaType) -> IndexType | None:
+    if isinstance(indices, IndexType) and offset == types.int64:
+        return indices
+    return None
+
+
+def _lower_offset(
+    context: Context, builder: Builder, signature: Signature, values: Sequence[Value]
+) -> Value:
+    indices, offset = values
+    with writing_to(builder):
+        return builder.add(indices, broadcast(offset, signature.return_type.width))
+
+
+declare(operator.add, _type_offset)
+lower_builtin(operator.add, IndexType, types.Integer)(_lower_offset)
+
+
+# array[indices]
+
+
+def _type_gather(array: NumbaType, indices: NumbaType) -> IndexType | NumberType | None:
+    """An array of int64 gives indices again, as in `z[order[at]]`. Any other gives numbers."""
+    is_one_dimensional = isinstance(array, types.Array) and array.ndim == 1
+    if not (is_one_dimensional and isinstance(indices, IndexType)):
+        return None
+    if array.dtype == types.int64:
+        return IndexType(indices.width)
+    return NumberType(indices.width, is_extended=False, is_complex=array.dtype == types.complex128)
+
+
+def _lower_gather(
+    context: Context, builder: Builder, signature: Signature, values: Sequence[Value]
+) -> Value:
+    array_kind, _ = signature.args
+    array, indices = values
+    with writing_to(builder):
+        pointers = _point_to_elements(context, builder, array_kind, array, indices)
+        elements = [builder.load(pointer) for pointer in pointers]
+        if array_kind.dtype == types.int64:
+            return pack_lanes(elements)
+        scalars = [from_numba(context, array_kind.dtype, element) for element in elements]
+        _, vector = to_numba(context, _join_scalars(scalars))
+        return vector
+
+
+def _point_to_elements(
+    context: Context, builder: Builder, array_kind: NumbaType, array: Value, indices: Value
+) -> list[Value]:
+    """Return a pointer to the array's element for each lane of `indices`."""
+    fields = context.make_array(array_kind)(context, builder, array)
+    return [
+        cgutils.get_item_pointer(context, builder, array_kind, fields, [index])
+        for index in unpack_lanes(indices)
     ]
+
+
+def _join_scalars(scalars: Sequence[Number]) -> Real | Complex:
+    """Return the vector whose lanes are these real or complex doubles."""
+    if isinstance(scalars[0], Complex):
+        real = _join_scalars([scalar.real for scalar in scalars])
+        imag = _join_scalars([scalar.imag for scalar in scalars])
+        return Complex(real, imag)
+    return Real(pack_lanes([scalar.value for scalar in scalars]))
+
+
+declare(operator.getitem, _type_gather)
+lower_builtin(operator.getitem, types.Array, IndexType)(_lower_gather)
+
+
+# array[indices] = number
+
+
+def _type_scatter(array: NumbaType, indices: NumbaType, number: NumbaType) -> NumbaType | None:
+    return None if _type_gather(array, indices) is None else types.none
+
+
+def _lower_scatter(
+    context: Context, builder: Builder, signature: Signature, values: Sequence[Value]
+) -> Value:
+    array_kind, indices_kind, number_kind = signature.args
+    array, indices, number = values
     with writing_to(builder):
-        return assemble(
-            [builder.select(builder.icmp_signed("<", i, last), i, last) for i in indices]
-        )
-
-
-def _gather(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    array = signature.args[0]
-    with writing_to(builder):
-        items = [builder.load(address) for address in _addresses(context, builder, array, *values)]
-        if array.dtype == types.int64:
-            return assemble(items)
-        numbers = [from_numba(context, array.dtype, item) for item in items]
-        if array.dtype != types.complex128:
-            return to_numba(context, Real(assemble([x.value for x in numbers])))[1]
-        real, imag = (
-            assemble([x.real.value for x in numbers]),
-            assemble([x.imag.value for x in numbers]),
-        )
-        return to_numba(context, Complex(Real(real), Real(imag)))[1]
-
-
-def _scatter(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    array, index, kind = signature.args
-    with writing_to(builder):
-        x = from_numba(context, kind, values[2])
-        parts = [x.real, x.imag] if isinstance(x, Complex) else [x]
-        by_lane = zip(
-            *(disassemble(broadcast(part.value, index.width)) for part in parts), strict=True
-        )
-        for address, doubles in zip(
-            _addresses(context, builder, array, *values[:2]), by_lane, strict=True
-        ):
-            element = Complex(*map(Real, doubles)) if len(doubles) == 2 else Real(doubles[0])
-            element_kind, item = to_numba(context, element)
-            builder.store(context.cast(builder, item, element_kind, array.dtype), address)
+        scalars = _split_into_scalars(from_numba(context, number_kind, number), indices_kind.width)
+        pointers = _point_to_elements(context, builder, array_kind, array, indices)
+        for pointer, scalar in zip(pointers, scalars, strict=True):
+            kind, element = to_numba(context, scalar)
+            builder.store(context.cast(builder, element, kind, array_kind.dtype), pointer)
     return context.get_dummy_value()
 
 
-def _offset(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    with writing_to(builder):
-        return builder.add(values[0], broadcast(values[1], signature.return_type.width))
+def _split_into_scalars(x: Real | Complex, width: int) -> Sequence[Real | Complex]:
+    """Undo `_join_scalars`. A scalar x is repeated `width` times."""
+    if isinstance(x, Complex):
+        reals = _split_into_scalars(x.real, width)
+        imags = _split_into_scalars(x.imag, width)
+        return [Complex(real, imag) for real, imag in zip(reals, imags, strict=True)]
+    return [Real(lane) for lane in unpack_lanes(broadcast(x.value, width))]
 
 
-declare(
-    operator.add,
-    lambda index, step: index if isinstance(index, IndexType) and step == types.int64 else None,
-)
-lower_builtin(operator.add, IndexType, types.Integer)(_offset)
-declare(lanes_from, _index_type)
-declare(operator.getitem, _element_type)
-declare(
-    operator.setitem, lambda array, index, _: types.none if _element_type(array, index) else None
-)
-lower_builtin(lanes_from, types.VarArg(types.Any))(_count_up)
-lower_builtin(operator.getitem, types.Array, IndexType)(_gather)
-lower_builtin(operator.setitem, types.Array, IndexType, types.Any)(_scatter)
+declare(operator.setitem, _type_scatter)
+lower_builtin(operator.setitem, types.Array, IndexType, types.Any)(_lower_scatter)

@@ -1,7 +1,11 @@
-"""Double-double and complex numbers, built from the doubles of `instructions`.
+"""The double-double and complex stand-ins on which formulas run.
 
-The error-free sum and product are Knuth's and Dekker's. A sum errs by about 2**-105 of its operands, not of
-its result, which is what the error estimates assume.
+They are built from the `Real` of instructions.py, so their operators too only write instructions.
+A `DoubleDouble` is two `Real`s, and a `Complex` is two `Real`s or two `DoubleDouble`s. An operation
+on mixed kinds gives the wider kind.
+
+The error-free sum and product are Knuth's and Dekker's. A double-double sum errs by about 2**-105
+of its operands, not of its result, which is what the error estimates assume.
 """
 
 from __future__ import annotations
@@ -9,7 +13,6 @@ from __future__ import annotations
 import copy
 import operator
 from collections.abc import Callable
-from functools import reduce
 from typing import Any
 
 from .instructions import Real, call
@@ -17,8 +20,8 @@ from .instructions import Real, call
 Number = Any  # real or complex, double or double-double, one value or a vector of lanes
 
 
-class Field:
-    """The operators that follow from +, * and negation."""
+class DerivedOperators:
+    """The operators that follow from +, * and negation, which a subclass defines."""
 
     def __radd__(self: Number, other: Number) -> Number:
         return self + other
@@ -39,93 +42,132 @@ class Field:
         return divide(other, self)
 
 
-class DoubleDouble(Field):
-    """The unevaluated sum high + low, of about 106 bits.
+class DoubleDouble(DerivedOperators):
+    """A real number of about 106 bits, held as the unevaluated sum of two doubles.
 
-    A result stays as the two doubles `large` and `small` until its high part is asked for, or until it is a sum that
-    enters a product. That spares about a third of the instructions, and shortens the chain that each must wait for.
+    The pair is *normalized* if the first double is the sum rounded to nearest. A result is left
+    as it comes, in `large` and `small`, until `high` or `low` is asked for, or until it is a sum
+    that enters a product. That spares about a third of the instructions, and shortens the chain
+    that each must wait for.
+
+    A number is normalized in place, and later uses see the new pair. So in a formula even the
+    order of statements can change the last bits.
     """
 
     def __init__(self, high: Number, low: Number = None) -> None:
-        self.large, self.small = (
-            lift(high),
-            None if low is None else lift(low),
-        )  # None is a zero that costs nothing
-        self.is_normalized, self.may_have_cancelled = True, False
+        self.large: Real = lift(high)
+        # None is a zero for which no instruction is written.
+        self.small: Real | None = None if low is None else lift(low)
+        self.is_normalized = True
+        # If a sum cancels, `small` may be as large as `large`.
+        self.may_have_cancelled = False
 
     @classmethod
-    def unnormalized(cls, large: Number, small: Number, may_have_cancelled: bool) -> DoubleDouble:
+    def unnormalized(cls, large: Real, small: Real, *, may_have_cancelled: bool) -> DoubleDouble:
         number = cls(large, small)
-        number.is_normalized, number.may_have_cancelled = False, may_have_cancelled
+        number.is_normalized = False
+        number.may_have_cancelled = may_have_cancelled
         return number
 
-    def normalized(self) -> DoubleDouble:
-        if not self.is_normalized:
-            total = self.large + self.small
-            self.large, self.small = total, self.small - (total - self.large)
-            self.is_normalized, self.may_have_cancelled = True, False
-        return self
+    def normalize(self) -> None:
+        """Round the sum into `large`, and keep what that loses in `small`."""
+        if self.is_normalized:
+            return
+        total = self.large + self.small
+        self.small = self.small - (total - self.large)
+        self.large = total
+        self.is_normalized = True
+        self.may_have_cancelled = False
 
     @property
     def high(self) -> Real:
-        return self.normalized().large  # type: ignore[no-any-return]
+        """The number rounded to a double."""
+        self.normalize()
+        return self.large
 
     @property
     def low(self) -> Real:
-        return lift(0.0 if self.small is None else self.normalized().small)  # type: ignore[no-any-return]
+        """What `high` leaves out."""
+        self.normalize()
+        return Real(0.0) if self.small is None else self.small
+
+    def exactly(self, function: Callable[[Real], Real]) -> DoubleDouble:
+        """Apply to both doubles a linear function that leaves nothing to round, such as 2x."""
+        image = copy.copy(self)
+        image.large = function(self.large)
+        if self.small is not None:
+            image.small = function(self.small)
+        return image
 
     def __neg__(self) -> DoubleDouble:
         return self.exactly(operator.neg)
 
-    def exactly(self, function: Callable[[Real], Real]) -> DoubleDouble:
-        """Apply a linear function that leaves nothing to round."""
-        image = copy.copy(self)
-        image.large, image.small = (
-            function(self.large),
-            None if self.small is None else function(self.small),
-        )
-        return image
-
     def __add__(self, other: Number) -> Number:
         if isinstance(other, Complex | complex):
             return lift(other) + self
-        x, y = self, widened(other)
-        total = x.large + y.large
-        y_rounded = total - x.large
-        lost = (x.large - (total - y_rounded)) + (y.large - y_rounded)
-        if smalls := [part for part in (x.small, y.small) if part is not None]:
-            return self.unnormalized(
-                total, lost + reduce(operator.add, smalls), may_have_cancelled=True
-            )
-        return DoubleDouble(total, lost)
+        x = self
+        y = widened(other)
+        total, lost = _two_sum(x.large, y.large)
+        if x.small is None and y.small is None:
+            return DoubleDouble(total, lost)
+        if x.small is None:
+            small = y.small
+        elif y.small is None:
+            small = x.small
+        else:
+            small = x.small + y.small
+        return self.unnormalized(total, lost + small, may_have_cancelled=True)
 
     def __mul__(self, other: Number) -> Number:
         if isinstance(other, Complex | complex):
             return lift(other) * self
-        x, y = (
-            each.normalized() if each.may_have_cancelled else each
-            for each in (self, widened(other))
-        )
-        product = x.large * y.large
-        lost = call("fma", x.large, y.large, -product)
+        x = self
+        y = widened(other)
+        # The term x.small * y.small is left out, so each small part must really be small.
+        for factor in (x, y):
+            if factor.may_have_cancelled:
+                factor.normalize()
+        product, lost = _two_product(x.large, y.large)
         if x.small is None and y.small is None:
             return DoubleDouble(product, lost)
-        for small, large in ((x.small, y.large), (y.small, x.large)):
-            lost = lost if small is None else call("fma", small, large, lost)
+        if x.small is not None:
+            lost = call("fma", x.small, y.large, lost)
+        if y.small is not None:
+            lost = call("fma", y.small, x.large, lost)
         return self.unnormalized(product, lost, may_have_cancelled=False)
 
 
-class Complex(Field):
+def _two_sum(x: Real, y: Real) -> tuple[Real, Real]:
+    """Return x + y rounded, and exactly what the rounding lost."""
+    total = x + y
+    y_rounded = total - x
+    x_rounded = total - y_rounded
+    lost = (x - x_rounded) + (y - y_rounded)
+    return total, lost
+
+
+def _two_product(x: Real, y: Real) -> tuple[Real, Real]:
+    """Return x * y rounded, and exactly what the rounding lost."""
+    product = x * y
+    lost = call("fma", x, y, -product)
+    return product, lost
+
+
+class Complex(DerivedOperators):
+    """A complex number. If either part is given as a double-double, both become so."""
+
     def __init__(self, real: Number, imag: Number) -> None:
-        parts = [lift(real), lift(imag)]
-        if any(map(is_extended, parts)):
-            parts = [part if is_extended(part) else DoubleDouble(part) for part in parts]
-        self.real, self.imag = parts
+        self.real = lift(real)
+        self.imag = lift(imag)
+        if is_extended(self.real) or is_extended(self.imag):
+            self.real = widened(self.real)
+            self.imag = widened(self.imag)
 
     def __neg__(self) -> Complex:
         return Complex(-self.real, -self.imag)
 
     def __abs__(self) -> Real:
+        """Return the modulus as a double, whatever the precision of the number."""
         return call("sqrt", squared_modulus(high(self)))
 
     def __add__(self, other: Number) -> Complex:
@@ -135,71 +177,94 @@ class Complex(Field):
         return Complex(self.real + other, self.imag)
 
     def __mul__(self, other: Number) -> Complex:
-        x, y = self, lift(other)
-        if isinstance(y, Complex):
-            return Complex(
-                fused(x.real, y.real, -(x.imag * y.imag)), fused(x.real, y.imag, x.imag * y.real)
-            )
-        return Complex(x.real * y, x.imag * y)
+        other = lift(other)
+        if isinstance(other, Complex):
+            real = fused(self.real, other.real, -(self.imag * other.imag))
+            imag = fused(self.real, other.imag, self.imag * other.real)
+            return Complex(real, imag)
+        return Complex(self.real * other, self.imag * other)
 
 
 def lift(x: Number) -> Number:
-    """Turn a Python constant into a member of the tower."""
+    """Turn a Python number into a stand-in for that constant. A stand-in is returned as it is."""
     if isinstance(x, complex):
         return Complex(x.real, x.imag)
     return Real(x) if isinstance(x, int | float) else x
 
 
 def is_extended(x: Number) -> bool:
-    return isinstance(x.real if isinstance(x, Complex) else x, DoubleDouble)
+    """Tell whether a real or complex number is in double-double."""
+    part = x.real if isinstance(x, Complex) else x
+    return isinstance(part, DoubleDouble)
 
 
 def high(x: Number) -> Number:
-    """Round to double."""
+    """Round a real or complex number to double precision."""
     if isinstance(x, Complex):
         return Complex(high(x.real), high(x.imag))
     return x.high if isinstance(x, DoubleDouble) else lift(x)
 
 
+def widened(x: Number) -> Number:
+    """Return a real or complex number in double-double, with a low part of zero if it had none."""
+    if isinstance(x, Complex):
+        return Complex(widened(x.real), widened(x.imag))
+    return x if isinstance(x, DoubleDouble) else DoubleDouble(x)
+
+
 def squared_modulus(x: Number) -> Number:
-    return fused(x.real, x.real, x.imag * x.imag) if isinstance(x, Complex) else x * x
+    if isinstance(x, Complex):
+        return fused(x.real, x.real, x.imag * x.imag)
+    return x * x
 
 
 def fused(x: Number, y: Number, z: Number) -> Number:
     """Return x*y + z, with as few roundings as the operands allow."""
-    x, y, z = lift(x), lift(y), lift(z)
-    if any(map(is_extended, (x, y, z))):
+    x, y, z = map(lift, (x, y, z))
+    if is_extended(x) or is_extended(y) or is_extended(z):
         return x * y + z
-    if not isinstance(x, Complex):
-        if isinstance(y, Complex):
-            return fused(y, x, z)
-        return (
-            Complex(fused(x, y, z.real), z.imag) if isinstance(z, Complex) else call("fma", x, y, z)
-        )
+    if isinstance(x, Complex) and isinstance(y, Complex):
+        # x y + z = x Re y + (i x Im y + z)
+        i_times_x = Complex(-x.imag, x.real)
+        partial_sum = _fused_with_real(i_times_x, y.imag, z)
+        return _fused_with_real(x, y.real, partial_sum)
     if isinstance(y, Complex):
-        z = fused(Complex(-x.imag, x.real), y.imag, z)
-        y = y.real
-    if isinstance(z, Complex):
-        return Complex(fused(x.real, y, z.real), fused(x.imag, y, z.imag))
-    return Complex(fused(x.real, y, z), x.imag * y)
+        return _fused_with_real(y, x, z)
+    return _fused_with_real(x, y, z)
 
 
-def widened(x: Number) -> Number:
-    """Pad to double-double."""
+def _fused_with_real(x: Real | Complex, factor: Real, z: Real | Complex) -> Real | Complex:
+    """Return x*factor + z in doubles, with one rounding in each part."""
+    if isinstance(x, Complex) and isinstance(z, Complex):
+        return Complex(call("fma", x.real, factor, z.real), call("fma", x.imag, factor, z.imag))
     if isinstance(x, Complex):
-        return Complex(widened(x.real), x.imag)
-    return x if isinstance(x, DoubleDouble) else DoubleDouble(x)
+        return Complex(call("fma", x.real, factor, z), x.imag * factor)
+    if isinstance(z, Complex):
+        return Complex(call("fma", x, factor, z.real), z.imag)
+    return call("fma", x, factor, z)
 
 
 def divide(x: Number, y: Number) -> Number:
     """Return x/y. A complex y must lie between 1e-150 and 1e150 in size, since it is squared."""
-    x, y = lift(x), lift(y)
+    x = lift(x)
+    y = lift(y)
     if is_extended(x) or is_extended(y):
-        inverse = divide(1.0, high(y))
-        guess = widened(high(x) * inverse)
-        guess = guess + high(x - y * guess) * inverse
-        # A complex inverse is several roundings off, and one correction would leave their square.
-        return guess + high(x - y * guess) * inverse if isinstance(y, Complex) else guess
+        return _divide_extended(x, y)
     if isinstance(y, Complex):
-        return divide(x * Complex(y.real, -y.imag), squared_modulus(y))
-    return Complex(x.real / y, x.imag / y) if isinstance(x, Complex) else x / y
+        conjugate = Complex(y.real, -y.imag)
+        return divide(x * conjugate, squared_modulus(y))
+    if isinstance(x, Complex):
+        return Complex(x.real / y, x.imag / y)
+    return x / y
+
+
+def _divide_extended(x: Number, y: Number) -> Number:
+    """Divide in doubles, and correct the quotient q by the residual: q + (x - y q) / y."""
+    inverse = divide(1.0, high(y))
+    quotient = widened(high(x) * inverse)
+    # A complex inverse is several roundings off, and one correction would leave their square.
+    corrections = 2 if isinstance(y, Complex) else 1
+    for _ in range(corrections):
+        residual = high(x - y * quotient)
+        quotient = quotient + residual * inverse
+    return quotient

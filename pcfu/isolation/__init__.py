@@ -1,4 +1,15 @@
-"""Runs plugins in other processes: as this session holds them, and so that a hang or an exit names them."""
+"""Runs the caller's code in other processes, exactly as this session holds it.
+
+An experiment uses other processes to work on all cores, and to survive a plugin that hangs or
+exits. A worker must not import the user's code, since the files may differ from what was reloaded,
+patched, or typed into a notebook. So that code travels by value.
+
+    user_code   tells the user's own modules from installed ones
+    pickling    pickles the user's code by value
+    payloads    packs a task with the plugins and constants that it needs, and unpacks it
+    processes   runs payloads in workers, and names the plugin that hangs or ends one
+    digest      hashes an object with its code, so that only the same job resumes a checkpoint
+"""
 
 from .digest import hash_object
 from .payloads import Payload, PluginMissing, pack_task

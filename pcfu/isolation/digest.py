@@ -1,180 +1,129 @@
-"""A digest of an object with the user's code behind it, which is the same in every process where they are the same."""
+"""The hash of any object, with the user's code and data files behind it.
+
+It is the same in every process in which all those are the same. This use of the walk in
+compiler/hashing.py refuses nothing: it follows an unknown object as `pickle` would.
+"""
 
 import hashlib
 import sys
 import uuid
 from pathlib import Path, PurePath
-from types import CodeType, FunctionType, MappingProxyType, MethodType, ModuleType
-from typing import Any
+from types import FunctionType, MethodType, ModuleType
 
-import numpy as np
-
-from ..compiler.fingerprint import code_within
+from ..compiler.hashing import Parts, Walk
 from ..files import ignore_file_errors
 from ..plugins.faults import ignore_faults
-from .user_code import CONSTANT, is_users, is_users_code, modules_imported_by
+from .user_code import find_local_imports, is_user_code, is_user_module
 
-# Code that uses one of these may read the files whose names it holds.
-READERS = {
-    "read",
-    "readlines",
-    "read_text",
-    "read_bytes",
-    "read_csv",
-    "load",
-    "loadtxt",
-    "genfromtxt",
-    "fromfile",
-}
-LONGEST_PATH = 4096
-OF_NO_EFFECT = {
-    "__doc__",
-    "__dict__",
-    "__weakref__",
-    "__slotnames__",
-    "__firstlineno__",
-    "__module__",
-}
+# Code that uses one of these names may read the files whose names it holds.
+FILE_READERS = frozenset(
+    {"read", "readlines", "read_text", "read_bytes", "read_csv"}
+    | {"load", "loadtxt", "genfromtxt", "fromfile"}
+)
+LONGEST_PATH = 4096  # characters. A longer string is not tried as a file's name.
+# The attributes of a class that have no effect on what it computes.
+INERT_ATTRIBUTES = frozenset(
+    {"__doc__", "__dict__", "__weakref__", "__slotnames__", "__firstlineno__", "__module__"}
+)
+PICKLE_PROTOCOL = 4
 
 
-def hash_object(thing: Any) -> str:
-    walk = Walk()
+def hash_object(value: object) -> str:
+    """Return a hash that changes if the object does, or the user's code or data behind it."""
+    walk = ObjectWalk()
     try:
-        walk.visit(thing)
-        walk.visit_modules()
+        combined = hashlib.sha256(walk.digest(value))
     except RecursionError:
-        return uuid.uuid4().hex  # like nothing else, which is the safe side
-    for path in walk.named_files() if walk.names & READERS else ():
+        return uuid.uuid4().hex  # equal to no other hash, which is the safe side
+    for path in walk.find_data_files():
         with ignore_file_errors():
-            walk.note(hashlib.sha256(path.read_bytes()).hexdigest())
-    return walk.hash.hexdigest()
+            combined.update(hashlib.sha256(path.read_bytes()).digest())
+    return combined.hexdigest()
 
 
-class Walk:
+class ObjectWalk(Walk):
+    """One walk over everything behind an object. It also notes what may be the name of a file."""
+
     def __init__(self) -> None:
-        self.hash, self.seen = hashlib.sha256(), dict[int, tuple[int, Any]]()
-        self.names, self.texts, self.folders = set[str](), set[str](), {Path()}
-        self.modules: list[ModuleType] = []
+        super().__init__()
+        self._strings: set[str] = set()
+        self._folders = {Path()}  # the current one, and that of each function
 
-    def note(self, *parts: Any) -> None:
-        self.hash.update(repr(parts).encode(errors="backslashreplace"))
+    def visit(self, value: object) -> None:
+        if isinstance(value, PurePath):
+            value = ("path", str(value))
+        elif isinstance(value, str):
+            self._strings.add(str(value))
+        super().visit(value)
 
-    def visit(self, thing: Any) -> None:
-        if isinstance(thing, str | PurePath):
-            self.texts.add(str(thing))
-        if type(thing) in (*CONSTANT, bytes) or isinstance(thing, PurePath):
-            self.note(thing)
-        elif isinstance(thing, set | frozenset):
-            self.note(sorted(map(hash_object, thing)))
-        elif type(thing) is tuple:
-            self.note(len(thing))
-            for item in thing:
-                self.visit(item)
-        elif id(thing) in self.seen:
-            self.note("again", self.seen[id(thing)][0])
-        else:
-            self.seen[id(thing)] = (
-                len(self.seen),
-                thing,
-            )  # kept alive, so that no other takes its id
-            self.visit((type(thing).__name__, *self.parts_of(thing)))
+    def parts_of_object(self, value: object) -> Parts:
+        return type(value).__name__, *self._contents_of(value)
 
-    def parts_of(self, thing: Any) -> tuple[Any, ...]:
-        if type(thing) is list:
-            return tuple(thing)
-        if type(thing) in (dict, MappingProxyType):
-            return tuple(thing.items())
-        if isinstance(thing, np.ndarray | np.generic) and not thing.dtype.hasobject:
-            return str(thing.dtype), thing.shape, hashlib.sha256(thing.tobytes()).digest()
-        if isinstance(thing, ModuleType):
-            self.modules += [thing] * is_users(thing)
-            return (thing.__name__,)
-        if isinstance(thing, CodeType):
-            return (
-                thing.co_code,
-                thing.co_names,
-                thing.co_varnames,
-                thing.co_consts,
-                thing.co_exceptiontable,
-            )
-        if isinstance(thing, FunctionType | type) and not (
-            is_users_code(thing) or "<locals>" in thing.__qualname__
-        ):
-            file = getattr(sys.modules[thing.__module__], "__file__", None)
-            return (
-                thing.__module__,
-                thing.__qualname__,
-                file and Path(file).is_file() and Path(file).stat().st_mtime_ns,
-            )
-        if isinstance(thing, FunctionType):
-            return self.parts_of_function(thing)
-        if isinstance(thing, type):
-            return thing.__bases__, *(
-                (name, x) for name, x in vars(thing).items() if name not in OF_NO_EFFECT
-            )
-        if isinstance(thing, MethodType):
-            return thing.__func__, thing.__self__
-        if isinstance(thing, property):
-            return (thing.fget,)
-        if callable(
-            inner := getattr(thing, "__dict__", {}).get("__wrapped__")
-            or getattr(thing, "__func__", None)
-        ):
-            return (inner,)  # of a kernel, a formula, a cache or a static method
+    def _contents_of(self, value: object) -> Parts:
+        if isinstance(value, FunctionType | type) and _is_known_by_name(value):
+            return value.__module__, value.__qualname__, _time_of_last_change(value.__module__)
+        if isinstance(value, FunctionType):
+            self._folders.add(Path(value.__code__.co_filename).parent)
+            return *self.parts_of_function(value), *find_local_imports(value.__code__).values()
+        if isinstance(value, type):
+            attributes = [item for item in vars(value).items() if item[0] not in INERT_ATTRIBUTES]
+            return value.__bases__, *attributes
+        if isinstance(value, MethodType):
+            return value.__func__, value.__self__
+        if isinstance(value, property):
+            return (value.fget,)
+        # A kernel, a formula, a cached function or a static method counts as the function within.
+        wrapped = getattr(value, "__dict__", {}).get("__wrapped__")
+        function = wrapped or getattr(value, "__func__", None)
+        if callable(function):
+            return (function,)
         with ignore_faults():
-            reduced = thing.__reduce_ex__(4)
-            return (
-                (reduced,)
-                if isinstance(reduced, str)
-                else (*reduced[:3], *(tuple(x or ()) for x in reduced[3:5]))
-            )
-        return (getattr(thing, "__dict__", None),)
+            return _parts_for_pickle(value)
+        return (getattr(value, "__dict__", None),)
 
-    def parts_of_function(self, function: FunctionType) -> tuple[Any, ...]:
-        names = dict.fromkeys(
-            name for code in code_within(function.__code__) for name in code.co_names
-        )
-        self.names.update(names)
-        self.folders.add(Path(function.__code__.co_filename).parent)
-        cells = []
-        for cell in function.__closure__ or ():
-            with ignore_faults(ValueError):  # it may be empty
-                cells.append(cell.cell_contents)
-        used = tuple(
-            (name, function.__globals__[name]) for name in names if name in function.__globals__
-        )
-        imported = tuple(modules_imported_by(function.__code__).values())
-        return (
-            function.__code__,
-            function.__defaults__,
-            function.__kwdefaults__,
-            tuple(cells),
-            used,
-            imported,
-        )
+    def parts_of_module(self, module: ModuleType) -> Parts:
+        if is_user_module(module):
+            self.modules.append(module)
+        return (module.__name__,)
 
-    def visit_modules(self) -> None:
-        """Visit those attributes of the user's modules that any function met so far may name."""
-        done: set[tuple[int, str]] = set()
-        while todo := [
-            (i, name)
-            for i, module in enumerate(self.modules)
-            for name in sorted(vars(module).keys() & self.names)
-            if (i, name) not in done
-        ]:
-            done.update(todo)
-            self.visit(tuple((name, vars(self.modules[i])[name]) for i, name in todo))
+    def has_attribute(self, module: ModuleType, name: str) -> bool:
+        return name in vars(module)  # a lazy module would answer `hasattr` by importing
 
-    def named_files(self) -> list[Path]:
-        found = []
-        for path in sorted(
-            {
-                folder / text
-                for folder in self.folders
-                for text in self.texts
-                if len(text) < LONGEST_PATH
-            }
-        ):
+    def digest_member(self, member: object) -> bytes:
+        return hash_object(member).encode()
+
+    def find_data_files(self) -> list[Path]:
+        """Return the files that are named by a string of the walk, if its code may read files."""
+        if self.names.isdisjoint(FILE_READERS):
+            return []
+        names = [string for string in self._strings if len(string) < LONGEST_PATH]
+        candidates = {folder / name for folder in self._folders for name in names}
+        files = []
+        for path in sorted(candidates):
             with ignore_file_errors(ValueError):
-                found += [path] * (path.suffix != ".py" and path.is_file())
-        return found
+                # Code counts as this process holds it, and not as it is on the disk.
+                if path.suffix != ".py" and path.is_file():
+                    files.append(path)
+        return files
+
+
+def _is_known_by_name(value: FunctionType | type) -> bool:
+    """Tell whether this is installed code. A closure is not told apart by its name."""
+    return not is_user_code(value) and "<locals>" not in value.__qualname__
+
+
+def _time_of_last_change(module: str) -> int | None:
+    file = getattr(sys.modules[module], "__file__", None)
+    if file and Path(file).is_file():
+        return Path(file).stat().st_mtime_ns
+    return None
+
+
+def _parts_for_pickle(value: object) -> Parts:
+    """Return what `pickle` would rebuild the object from."""
+    reduced = value.__reduce_ex__(PICKLE_PROTOCOL)
+    if isinstance(reduced, str):  # the name of a global
+        return (reduced,)
+    # A constructor, its arguments and a state may be followed by iterators over the items.
+    items = [tuple(iterator or ()) for iterator in reduced[3:5]]
+    return *reduced[:3], *items

@@ -1,4 +1,9 @@
-"""Pickles the user's own code by value, as it is now. A worker that imported it would find what is on its disk."""
+"""Pickles the user's own code by value, as it is now.
+
+A worker that imported it would find what is on its disk. cloudpickle does most of the work, once
+it is told which modules are the user's. The rest is here: modules themselves, kernels and formulas,
+imports inside functions, and globals that cannot be pickled.
+"""
 
 import dataclasses
 import functools
@@ -7,11 +12,11 @@ import marshal
 import pickle
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 import cloudpickle
 
@@ -19,126 +24,152 @@ from ..compiler.formulas import Formula
 from ..compiler.kernels import Compiled
 from ..plugins.faults import ignore_faults
 from ..plugins.loading import import_file
-from .user_code import is_users, is_users_code, modules_imported_by
+from .user_code import find_local_imports, is_user_code, is_user_module
 
-OF_THE_IMPORT = {"__builtins__", "__loader__", "__spec__", "__cached__", "__warningregistry__"}
-Place = tuple[str, str, str]  # a module's name, its file, and the name of one of its attributes
+# What Python itself keeps in a module. It belongs to this process, and is not sent.
+PROCESS_ATTRIBUTES = {"__builtins__", "__loader__", "__spec__", "__cached__", "__warningregistry__"}
 
-_registering = threading.Lock()
+_cloudpickle_registry_lock = threading.Lock()  # its list of modules is global
+
+
+class Location(NamedTuple):
+    """Where a worker finds a global that cannot be pickled, such as a loaded C library."""
+
+    module: str
+    file: str
+    attribute: str
+
+
+def dumps(value: object) -> bytes:
+    """Pickle a value. Any global that cannot be pickled is left to come from its module's file."""
+    # cloudpickle sends what `__main__` defines by value of its own accord.
+    modules = [
+        module
+        for module in list(sys.modules.values())
+        if is_user_module(module) and module.__name__ != "__main__"
+    ]
+    with _pickling_by_value(modules):
+        with ignore_faults():
+            return _dump_with_imports(value, unpicklable={})
+        # Trying each global alone is slow, so it is done only after a failure.
+        return _dump_with_imports(value, unpicklable=_find_unpicklable(modules))
+
+
+def loads(pickled: bytes) -> Any:
+    value, local_imports = Unpickler(pickled).load()
+    sys.modules.update(local_imports)  # where an `import` inside a function will find them
+    return value
+
+
+def _dump_with_imports(value: object, unpicklable: dict[int, Location]) -> bytes:
+    """Pickle a value together with the user's modules that its functions import as they run.
+
+    Those are found while pickling, and their functions may import more. So this starts again
+    until it finds no new one.
+    """
+    local_imports: dict[str, ModuleType] = {}
+    while True:
+        file = io.BytesIO()
+        pickler = Pickler(file, unpicklable)
+        pickler.dump((value, local_imports))
+        if pickler.local_imports.keys() <= local_imports.keys():
+            return file.getvalue()
+        local_imports |= pickler.local_imports
 
 
 class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
-    def __init__(self, file: io.BytesIO, stuck: dict[int, Place]) -> None:
+    def __init__(self, file: io.BytesIO, unpicklable: dict[int, Location]) -> None:
         super().__init__(file)
-        self.stuck, self.imported = stuck, dict[str, ModuleType]()
+        self.unpicklable = unpicklable  # by the id of the object
+        self.local_imports: dict[str, ModuleType] = {}  # of the functions pickled so far
 
-    def persistent_id(self, thing: Any) -> Place | None:
-        return self.stuck.get(id(thing))
+    def persistent_id(self, value: object) -> tuple[str, ...] | None:
+        """Return the location to send in place of a value, or None to pickle the value."""
+        location = self.unpicklable.get(id(value))
+        return None if location is None else tuple(location)
 
-    def reducer_override(self, thing: Any) -> Any:
-        if thing is dataclasses.MISSING:  # a copy would not be missing
+    def reducer_override(self, value: Any) -> object:
+        """Return a function and arguments that rebuild `value`, as `__reduce__` does."""
+        if value is dataclasses.MISSING:
+            # Dataclasses compare it by identity, so a copy would not do.
             return getattr, (dataclasses, "MISSING")
-        if isinstance(
-            thing, CodeType
-        ):  # cloudpickle would drop its file's name, which messages and the cache need
-            return marshal.loads, (marshal.dumps(thing),)
-        if isinstance(thing, ModuleType) and is_users(thing):
-            state = {
-                name: value for name, value in vars(thing).items() if name not in OF_THE_IMPORT
-            }
-            return ModuleType, (thing.__name__,), state
-        if isinstance(thing, Compiled | Formula) and is_users_code(thing):
-            return type(thing), (thing.__wrapped__,)  # type: ignore[union-attr]
-        if hasattr(type(thing), "cache_info"):  # functools.cache
-            return (
-                (_cached, (thing.__wrapped__, thing.cache_parameters()))
-                if is_users_code(thing)
-                else NotImplemented
-            )
-        if isinstance(thing, FunctionType) and is_users_code(thing):
-            self.imported |= modules_imported_by(thing.__code__)
-        return super().reducer_override(thing)
+        if isinstance(value, CodeType):
+            # cloudpickle would drop the name of its file, which messages and the cache need.
+            return marshal.loads, (marshal.dumps(value),)
+        if isinstance(value, ModuleType) and is_user_module(value):
+            return ModuleType, (value.__name__,), _own_globals_of(value)
+        if isinstance(value, Compiled | Formula) and is_user_code(value):
+            return type(value), (value.__wrapped__,)
+        if hasattr(type(value), "cache_info"):  # made by functools.cache
+            if not is_user_code(value):
+                return NotImplemented  # it is pickled by name
+            return _cache_again, (value.__wrapped__, value.cache_parameters())
+        if isinstance(value, FunctionType) and is_user_code(value):
+            self.local_imports |= find_local_imports(value.__code__)
+        return super().reducer_override(value)
 
 
 class Unpickler(pickle.Unpickler):
     def __init__(self, pickled: bytes) -> None:
         super().__init__(io.BytesIO(pickled))
-        self.modules: dict[str, ModuleType] = {}
+        self.modules: dict[str, ModuleType] = {}  # those that had to be read from their files
 
-    def persistent_load(self, place: Place) -> Any:
-        name, file, attribute = place
-        if name not in self.modules:
+    def persistent_load(self, location: tuple[str, ...]) -> object:
+        """Fetch a global that could not be pickled, by running its module's file."""
+        module, file, attribute = location
+        if module not in self.modules:
+            path = Path(file)
             try:
-                self.modules[name] = import_file(name, Path(file), Path(file).read_bytes())
+                self.modules[module] = import_file(module, path, path.read_bytes())
             except OSError as error:
                 raise ImportError(
-                    f"{name}.{attribute} cannot be sent, nor read from {file}: {error}"
+                    f"{module}.{attribute} cannot be sent, nor read from {file}: {error}"
                 ) from None
-        return getattr(self.modules[name], attribute)
+        return getattr(self.modules[module], attribute)
 
 
-def _cached(function: Any, parameters: dict[str, Any]) -> Any:
+def _cache_again(function: Callable[..., object], parameters: dict[str, Any]) -> object:
     return functools.lru_cache(**parameters)(function)
 
 
-def dumps(thing: Any) -> bytes:
-    """What cannot be pickled, such as a loaded C library, comes from its module's file instead."""
-    modules = [
-        module
-        for module in list(sys.modules.values())
-        if is_users(module) and module.__name__ != "__main__"
-    ]
-    with _by_value(modules):
-        with ignore_faults():
-            return _dumps(thing, {})
-        return _dumps(thing, dict(_unpicklable(modules)))
+def _own_globals_of(module: ModuleType) -> dict[str, object]:
+    return {name: value for name, value in vars(module).items() if name not in PROCESS_ATTRIBUTES}
 
 
-def loads(pickled: bytes) -> Any:
-    thing, imported = Unpickler(pickled).load()
-    sys.modules.update(imported)  # for the functions that import them as they run
-    return thing
-
-
-def _dumps(thing: Any, stuck: dict[int, Place]) -> bytes:
-    imported: dict[str, ModuleType] = {}
-    while True:  # those modules' functions may import more
-        pickler = Pickler(file := io.BytesIO(), stuck)
-        pickler.dump((thing, imported))
-        if pickler.imported.keys() <= imported.keys():
-            return file.getvalue()
-        imported |= pickler.imported
-
-
-def _unpicklable(modules: list[ModuleType]) -> Iterator[tuple[int, Place]]:
+def _find_unpicklable(modules: list[ModuleType]) -> dict[int, Location]:
+    """Return the locations of the globals that have to come from their files, by their ids."""
+    locations = {}
     for module in modules:
-        for name, value in list(vars(module).items()):
-            if not (
-                name in OF_THE_IMPORT
-                or isinstance(value, ModuleType | FunctionType | type)
-                or _is_plugin(value)
-            ):
-                with ignore_faults():
-                    _dumps(value, {})
-                    continue
-                yield id(value), (module.__name__, str(module.__file__), name)
+        for name, value in _own_globals_of(module).items():
+            if not _must_go_by_value(value) and not _can_be_pickled(value):
+                locations[id(value)] = Location(module.__name__, str(module.__file__), name)
+    return locations
 
 
-def _is_plugin(value: Any) -> bool:
-    """A plugin itself must never be replaced by what its file holds."""
-    return hasattr(type(value), "evaluate")
+def _must_go_by_value(value: object) -> bool:
+    """Tell whether this is code or a plugin. The version on disk must never replace those."""
+    is_plugin = hasattr(type(value), "evaluate")
+    return is_plugin or isinstance(value, ModuleType | FunctionType | type)
+
+
+def _can_be_pickled(value: object) -> bool:
+    with ignore_faults():
+        _dump_with_imports(value, unpicklable={})
+        return True
+    return False
 
 
 @contextmanager
-def _by_value(modules: list[ModuleType]) -> Iterator[None]:
-    with _registering:
-        already = cloudpickle.list_registry_pickle_by_value()
-        added = {
-            module.__name__: module
-            for module in modules
-            if sys.modules.get(module.__name__) is module
-        }
-        added = {name: module for name, module in added.items() if name not in already}
+def _pickling_by_value(modules: list[ModuleType]) -> Iterator[None]:
+    """Have cloudpickle send the functions and classes of these modules by value, in the block."""
+    with _cloudpickle_registry_lock:
+        # What the caller has registered must stay so afterwards.
+        registered = cloudpickle.list_registry_pickle_by_value()
+        added = {}
+        for module in modules:
+            name = module.__name__
+            if sys.modules.get(name) is module and name not in registered:
+                added[name] = module
         for module in added.values():
             cloudpickle.register_pickle_by_value(module)
         try:

@@ -38,7 +38,10 @@ def jitted(x): return x + {0}
 @formula
 def step(x): return x + FAR
 """
-CALL = "import user; print({k(0.0) for k in user.KERNELS}, sum(len(k.stats.cache_hits) for k in user.KERNELS))"
+CALL = """
+import user
+print({k(0.0) for k in user.KERNELS}, sum(len(k.stats.cache_hits) for k in user.KERNELS))
+"""
 
 
 @pytest.fixture
@@ -110,7 +113,11 @@ def test_a_file_whose_machine_code_has_changed_is_not_run(write, python, tmp_pat
 
 def test_a_warm_cache_is_read_where_nothing_can_be_written(write, python, tmp_path):
     python(CALL)
-    read_only = "import os\ndef refuse(*_, **__): raise PermissionError\nos.mkdir = os.replace = os.fsync = refuse\n"
+    read_only = """
+import os
+def refuse(*_, **__): raise PermissionError
+os.mkdir = os.replace = os.fsync = refuse
+"""
     assert python(read_only + CALL) == "{1.0} 7\n"
     write(2)
     assert python(read_only + CALL) == "{2.0} 0\n"
@@ -148,7 +155,7 @@ def test_a_long_compilation_says_so_once_even_without_a_terminal(write, python):
 import sys, time
 from numba.core import compiler
 from pcfu.compiler import kernels
-sys.stderr, kernels.PATIENCE, quick = sys.stdout, 0.1, compiler.compile_extra
+sys.stderr, kernels.ANNOUNCE_AFTER, quick = sys.stdout, 0.1, compiler.compile_extra
 compiler.compile_extra = lambda *given, **options: time.sleep(0.2) or quick(*given, **options)
 import user; user.by_tuple(0.0), user.by_complex(0.0)
 """
@@ -163,10 +170,12 @@ from numba.core import event
 from pcfu import compat
 with event.install_recorder("numba:compile") as compiled:
     z = np.array([-3.1, 2 + 5j, 14 - 9j, -20 + 3j])
+    forms = {"function": "D", "log": True}, {"function": "V", "scale": 1}, {"function": "H"}
     for a in (-3.5, -24.2, 3 - 28j):
         for strategy in ("adaptive", "region-map", "min-error", "cross-validated"):
-            for form in ({"function": "D", "log": True}, {"function": "V", "scale": 1}, {"function": "H"}):
+            for form in forms:
                 pcfu.evaluate(a, z, strategy=strategy, rtol=3e-16, **form)
-    compat.pbdv(1, 2), compat.pbwa(1.5, z.real), pcfu.U(1, 2, derivative="order"), pcfu.zeros(-3.2, 6)
+    compat.pbdv(1, 2), compat.pbwa(1.5, z.real)
+    pcfu.U(1, 2, derivative="order"), pcfu.zeros(-3.2, 6)
 assert not compiled.buffer, compiled.buffer[0][1].data
 """)

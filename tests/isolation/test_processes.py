@@ -148,6 +148,7 @@ class Mine:
     name = "mine"
     def is_valid(self, points): return points.a == -0.5
     def evaluate(self, points, rtol): return pcfu.Approximation(gaussian(points.z), 1e-14)
-print(measure(Mine(), Box(a=-0.5, radius=(0, 3), angle=(0, 90)), points=2600, workers=2).summary()["accurate"])
+box = Box(a=-0.5, radius=(0, 3), angle=(0, 90))
+print(measure(Mine(), box, points=2600, workers=2).summary()["accurate"])
 """
     assert python(notebook, XDG_CACHE_HOME=str(tmp_path)) == "2600\n"

@@ -33,7 +33,8 @@ class Blurred:
 SCRIPT = """
 from pcfu.experiments import Box, measure
 def error(**options):
-    run = measure(Blurred(), Box(radius=(20, 30), angle=(0, 90)), **{"points": 2600, "workers": 2} | options)
+    box = Box(radius=(20, 30), angle=(0, 90))
+    run = measure(Blurred(), box, **{"points": 2600, "workers": 2} | options)
     return f"{np.median(run.error):.0e}"
 """
 
