@@ -1,6 +1,10 @@
-"""Setuptools' build backend, with one more step for a wheel: it compiles the default strategy into pcfu/precompiled.
+"""Setuptools' build backend, with one more step for a wheel: compiling the default strategy.
 
-The code is for this processor, or with `--config-setting processors=common` for the common ones of this platform.
+Setuptools builds a wheel of pure Python. We unpack it, let the pcfu inside it fill its folder
+pcfu/precompiled, and pack it again as a wheel for this platform. All other hooks are setuptools'.
+
+The code is for this processor, or with `--config-setting processors=common` for the common ones of
+this platform.
 """
 
 import os
@@ -10,7 +14,6 @@ import sys
 import tempfile
 import tomllib
 from pathlib import Path
-from typing import Any
 
 from setuptools import build_meta
 from setuptools.build_meta import (
@@ -33,28 +36,33 @@ __all__ = [
     "prepare_metadata_for_build_wheel",
 ]
 
+# The dependencies that pcfu does not import while it compiles, so that a build need not fetch them.
 NOT_FOR_COMPILING = ("click", "cloudpickle", "jinja2", "loky", "matplotlib", "scipy", "tqdm")
-Settings = dict[str, Any] | None
+
+Settings = dict[str, str | list[str]] | None  # what was given as `--config-setting`
 
 
 def get_requires_for_build_wheel(config_settings: Settings = None) -> list[str]:
     project = tomllib.loads(Path("pyproject.toml").read_text(encoding="utf-8"))["project"]
-    needed = [each for each in project["dependencies"] if not each.startswith(NOT_FOR_COMPILING)]
-    return [
-        *build_meta.get_requires_for_build_wheel(config_settings),
-        "packaging",
-        "wheel",
-        *needed,
+    for_compiling = [
+        requirement
+        for requirement in project["dependencies"]
+        if not requirement.startswith(NOT_FOR_COMPILING)
     ]
+    for_setuptools = build_meta.get_requires_for_build_wheel(config_settings)
+    for_repacking = ["packaging", "wheel"]
+    return [*for_setuptools, *for_repacking, *for_compiling]
 
 
 def build_wheel(
     wheel_directory: str, config_settings: Settings = None, metadata_directory: str | None = None
 ) -> str:
+    processors = str((config_settings or {}).get("processors", "this"))
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        wheel = Path(scratch, build_meta.build_wheel(scratch, config_settings, metadata_directory))
+        name = build_meta.build_wheel(scratch, config_settings, metadata_directory)
+        wheel = Path(scratch, name)
         try:
-            wheel = with_compiled_code(wheel, (config_settings or {}).get("processors", "this"))
+            wheel = _add_compiled_code(wheel, processors)
         except Exception as error:  # without that code the package still works
             print(
                 f"warning: pcfu will compile on first use, since it could not now: {error}",
@@ -65,32 +73,45 @@ def build_wheel(
     return wheel.name
 
 
-def with_compiled_code(plain: Path, processors: str) -> Path:
-    from packaging.tags import sys_tags
+def _add_compiled_code(pure_wheel: Path, processors: str) -> Path:
+    """Return a new wheel, in a folder beside the pure one, that also holds compiled kernels."""
+    tree = pure_wheel.parent / "tree"
+    shutil.unpack_archive(pure_wheel, tree, "zip")
+    _compile_kernels(tree, processors)
+    _tag_for_this_platform(tree)
+    packed = pure_wheel.parent / "packed"
+    packed.mkdir()
+    subprocess.run([sys.executable, "-m", "wheel", "pack", "--dest-dir", packed, tree], check=True)
+    return next(packed.glob("*.whl"))
 
-    tree, packed = plain.parent / "tree", plain.parent / "packed"
-    shutil.unpack_archive(plain, tree, "zip")
-    search_path = os.pathsep.join([str(tree), *filter(None, [os.environ.get("PYTHONPATH")])])
-    # Numba's settings here need not be those of the later calls.
+
+def _compile_kernels(tree: Path, processors: str) -> None:
+    """Have the pcfu in an unpacked wheel fill its own folder pcfu/precompiled."""
+    # The settings of Numba and pcfu during this build need not be those of the later calls.
     environment = {
         name: value
         for name, value in os.environ.items()
         if not name.startswith(("NUMBA_", "PCFU_"))
     }
-    environment |= {"PYTHONPATH": search_path}
-    subprocess.run(
-        [sys.executable, "-m", "pcfu.compiler.ahead_of_time", processors],
-        cwd=tree,
-        env=environment,
-        check=True,
-    )
+    search_path = [str(tree)]
+    if os.environ.get("PYTHONPATH"):
+        search_path.append(os.environ["PYTHONPATH"])
+    environment["PYTHONPATH"] = os.pathsep.join(search_path)
+
+    command = [sys.executable, "-m", "pcfu.compiler.ahead_of_time", processors]
+    subprocess.run(command, cwd=tree, env=environment, check=True)
     for bytecode in list(tree.rglob("__pycache__")):
         shutil.rmtree(bytecode)
 
+
+def _tag_for_this_platform(tree: Path) -> None:
+    """Mark an unpacked wheel as being for this version of Python on this platform."""
+    from packaging.tags import sys_tags
+
+    # The best tag that makes no promise about other distributions of Linux.
     tag = next(tag for tag in sys_tags() if not tag.platform.startswith(("manylinux", "musllinux")))
-    description = next(tree.glob("*.dist-info/WHEEL"))
-    text = description.read_text().replace("py3-none-any", str(tag))
-    description.write_text(text.replace("Root-Is-Purelib: true", "Root-Is-Purelib: false"))
-    packed.mkdir()
-    subprocess.run([sys.executable, "-m", "wheel", "pack", "--dest-dir", packed, tree], check=True)
-    return next(packed.glob("*.whl"))
+    metadata = next(tree.glob("*.dist-info/WHEEL"))
+    text = metadata.read_text()
+    text = text.replace("py3-none-any", str(tag))
+    text = text.replace("Root-Is-Purelib: true", "Root-Is-Purelib: false")
+    metadata.write_text(text)
