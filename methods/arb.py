@@ -1,119 +1,169 @@
-"""The last resort: ball arithmetic, at a precision that doubles until the ball is small.
+"""The last resort: Arb's ball arithmetic, at a precision that doubles until the ball is small.
 
-The error is the ball's radius, so it is a proof and not an estimate. `parts.balls` has the formulas. Arb cuts each
-series after a number of terms that the precision sets, so the last precision bounds the work. It is chosen by how
-far the terms can grow, and the predicate admits only points for which that is affordable.
+`parts.balls` has the formulas: Kummer's and Tricomi's functions, and the connection formulas. The
+error is the ball's radius, so it is a proof and not an estimate.
+
+Arb cuts each series after a number of terms that the precision sets, so the last precision bounds
+the work. That precision is chosen by how far the terms can grow. The method takes any complex a
+and z for which it is affordable.
 """
+
+from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 import pcfu
-from pcfu.arithmetic import BEYOND_RANGE, EPSILON
+from pcfu.arithmetic import EPSILON
 from pcfu.contracts import ALL_FORMS, Array, Form
 from pcfu.functions import function_named
 
+from .parts.pointwise import (
+    EXACT_ZERO,
+    MINUS_INFINITY,
+    NO_VALUE,
+    Answer,
+    clip_exponent,
+    collect_answers,
+    iterate_points,
+)
+
+if TYPE_CHECKING:  # python-flint is loaded only when a point needs it
+    from .parts.balls import Ball
+
+# The relative accuracy, in bits, of a ball that is to be rounded to a double.
 GOAL_BITS = 60
-FIRST_PRECISION = (
-    192  # bits: the goal, what the nearest double to a zero cancels, and a small series
-)
-SPARE_PRECISION = 8192  # enough for the square of the smallest double over that of the largest
-BITS_PER_NAT = (
-    3.0  # of growth: 1.44, and twice that where the result is as small as the terms are large
-)
+# Bits for the goal, for what cancels at the nearest double to a zero, and for a small series.
+FIRST_PRECISION = 192
+# The last precision has so many bits whatever the growth: enough for the square of the smallest
+# double over that of the largest.
+SPARE_PRECISION = 8192
+# It has so many more for each nat by which the terms grow: 1.44, and twice that where the result is
+# as small as the terms are large.
+BITS_PER_NAT = 3.0
+
 MOST_GROWTH = 1.5e5  # nats; it covers |a|, |z| ≤ 1e4
-VANISHING_BITS = 1100  # below the larger part, where a double has only zero
 LARGEST_ORDER = 1e30  # beyond it no exponent of a result could be told
+ASYMPTOTIC_RATIO = 12  # the least |z²/a| at which the asymptotic series is counted on
+VANISHING_BITS = 1100  # so far below 1, a double has only zero
 
 
 class Arb:
     """Ball arithmetic at increasing precision."""
 
     name = "arb"
-    complex_order = whole_plane = exact_order = last_resort = True
+    complex_order = True
+    whole_plane = True
+    exact_order = True
+    last_resort = True
     forms = ALL_FORMS
     cost = 200.0
 
     def is_valid(self, points: pcfu.Points) -> Array:
-        a, z = abs(points.a), abs(points.z)
-        return (growth(a, z, points.form) < MOST_GROWTH) & (a < LARGEST_ORDER)  # type: ignore[no-any-return]
+        a_size = abs(points.a)
+        is_affordable = growth(a_size, abs(points.z), points.form) < MOST_GROWTH
+        valid: Array = is_affordable & (a_size < LARGEST_ORDER)
+        return valid
 
     def evaluate(self, points: pcfu.Points, rtol: float) -> pcfu.Approximation:
-        triples = zip(points.a.tolist(), points.a_low.tolist(), points.z.tolist(), strict=True)
-        rows = [
-            rounded(self.enclose(a, a_low, z, points.form, GOAL_BITS)) for a, a_low, z in triples
-        ]
-        return pcfu.Approximation(*zip(*rows, strict=True))
+        answers = []
+        for a, a_low, z in iterate_points(points):
+            ball = self.enclose(a, a_low, z, points.form, GOAL_BITS)
+            answers.append(rounded(ball))
+        return collect_answers(answers)
 
-    def enclose(self, a: Any, a_low: float, z: Any, form: Form, bits: int) -> Any:
-        """Return a ball for the order a + a_low, good to `bits` if that is within reach. a and z may be exact balls."""
+    def enclose(
+        self, a: complex | Ball, a_low: float, z: complex | Ball, form: Form, bits: int
+    ) -> Ball:
+        """Return a ball for the order a + a_low, good to `bits` if that is within reach.
+
+        a and z may be exact balls, with more digits than a double has.
+        """
         from flint import acb
 
-        from .parts.balls import enclosure, working_precision
+        from .parts.balls import enclose_form, working_precision
 
-        a, z = acb(a), acb(z)
-        for precision in precisions(a, z, form, bits):
+        order = acb(a)
+        argument = acb(z)
+        for precision in rising_precisions(order, argument, form, bits):
             with working_precision(precision):
-                ball = enclosure(a + a_low, z, form)
-            if (
-                ball.is_zero()
-                or is_minus_infinity(ball)
-                or (ball.is_finite() and ball.rel_accuracy_bits() >= bits)
-            ):
+                ball = enclose_form(order + a_low, argument, form)
+            if is_accurate(ball, bits):
                 break
         return ball
 
 
-def precisions(a: Any, z: Any, form: Form, bits: int) -> Iterator[int]:
+def growth(a_size: Array | float, z_size: Array | float, form: Form) -> Array:
+    """Return the nats by which the terms of a series grow, given |a| and |z|.
+
+    That series is the asymptotic one where it holds, and the convergent one elsewhere.
+    """
+    argument = function_named(form.function).stretch * z_size  # that of U
+    square = argument * argument
+    # The smallest term of the asymptotic series is about exp(-|z|²/2).
+    is_asymptotic = square > np.maximum(ASYMPTOTIC_RATIO * a_size, 2 * SPARE_PRECISION)
+    asymptotic = (2 * a_size / argument) ** 2
+    convergent = square / 2 + 2 * np.sqrt(a_size) * argument
+    return np.where(is_asymptotic, asymptotic, convergent)
+
+
+def rising_precisions(a: Ball, z: Ball, form: Form, bits: int) -> Iterator[int]:
+    """Yield the working precisions to try, for a result that is good to `bits`."""
     precision = FIRST_PRECISION + 2 * (bits - GOAL_BITS)
     yield precision
     with np.errstate(all="ignore"):
-        nats = float(np.fmin(growth(np.abs(complex(a)), np.abs(complex(z)), form), MOST_GROWTH))
-    last = SPARE_PRECISION + 4 * bits + int(BITS_PER_NAT * nats)
+        nats = growth(np.abs(complex(a)), np.abs(complex(z)), form)
+        affordable_nats = float(np.fmin(nats, MOST_GROWTH))
+    last = SPARE_PRECISION + 4 * bits + int(BITS_PER_NAT * affordable_nats)
     while precision < last:
         precision = min(2 * precision, last)
         yield precision
 
 
-def growth(a: Any, z: Any, form: Form) -> Any:
-    """Return how far the terms of the convergent series grow, or those of the asymptotic one where it holds."""
-    z = function_named(form.function).stretch * z
-    square = z * z
-    return np.where(
-        square > np.maximum(12 * a, 2 * SPARE_PRECISION),
-        (2 * a / z) ** 2,
-        square / 2 + 2 * np.sqrt(a) * z,
-    )
-
-
-def is_minus_infinity(ball: Any) -> bool:
-    """Tell the logarithm of an exact zero."""
+def is_minus_infinity(ball: Ball) -> bool:
+    """Tell whether the ball is the logarithm of an exact zero."""
     return bool(ball.is_exact() and not ball.is_finite() and ball.real < 0)
 
 
-def rounded(ball: Any) -> tuple[complex, float, float]:
-    """Return the mantissa, the error and the exponent."""
+def is_accurate(ball: Ball, bits: int) -> bool:
+    if ball.is_zero() or is_minus_infinity(ball):
+        return True
+    return bool(ball.is_finite() and ball.rel_accuracy_bits() >= bits)
+
+
+def rounded(ball: Ball) -> Answer:
+    """Round a ball's midpoint to doubles. The error is its relative radius, plus that rounding."""
     if ball.is_zero():
-        return 0.0, 0.0, 0.0
+        return EXACT_ZERO
     if is_minus_infinity(ball):
-        return -1.0, 0.0, BEYOND_RANGE
+        return MINUS_INFINITY
     if not ball.is_finite() or ball.contains(0):
-        return math.nan, math.inf, 0.0
+        return NO_VALUE
     parts = ball.real.mid(), ball.imag.mid(), ball.real.rad(), ball.imag.rad()
-    binary = [tuple(map(int, part.man_exp())) for part in parts]
+    binary = [split_binary(part) for part in parts]
     exponent = max(digits.bit_length() + power for digits, power in binary if digits)
-    # Python rounds a quotient of whole numbers correctly, however long they are.
-    re, im, re_radius, im_radius = (
-        digits / 2 ** (exponent - power)
-        if digits and exponent - power < digits.bit_length() + VANISHING_BITS
-        else 0.0
-        for digits, power in binary
+    real, imag, real_radius, imag_radius = (
+        to_double(digits, power - exponent) for digits, power in binary
     )
-    error = math.hypot(re_radius, im_radius) / math.hypot(re, im)
-    return complex(re, im), error + EPSILON, float(max(-BEYOND_RANGE, min(exponent, BEYOND_RANGE)))
+    relative_radius = math.hypot(real_radius, imag_radius) / math.hypot(real, imag)
+    return Answer(complex(real, imag), relative_radius + EPSILON, clip_exponent(exponent))
+
+
+def split_binary(x: Ball) -> tuple[int, int]:
+    """Return the whole numbers for which an exact real ball is digits·2^power."""
+    digits, power = x.man_exp()
+    return int(digits), int(power)
+
+
+def to_double(digits: int, power: int) -> float:
+    """Return digits·2^power, which must be less than 1 in size, as the nearest double."""
+    if digits == 0 or digits.bit_length() + power <= -VANISHING_BITS:
+        return 0.0
+    # Python rounds a quotient of whole numbers correctly, however long they are.
+    return digits / (1 << -power)
 
 
 @pcfu.hookimpl

@@ -1,4 +1,7 @@
-"""Arb is also the harness's judge, so the method `arb` is held to mpmath and to a formula of another kind."""
+"""The methods `arb` and `mpmath`.
+
+Arb is also the harness's judge, so `arb` is held to mpmath and to a formula of another kind.
+"""
 
 from itertools import product
 
@@ -9,7 +12,8 @@ import pytest
 import pcfu
 from pcfu.experiments import Box
 
-PEERS = {
+ONE_ROUNDING = 1.2e-16  # a little more than 2⁻⁵³
+MPMATH_FUNCTIONS = {
     "U": mpmath.pcfu,
     "D": mpmath.pcfd,
     "V": mpmath.pcfv,
@@ -19,25 +23,26 @@ PEERS = {
 
 
 def error_of(result, truth):
-    return abs(mpmath.mpc(result.mantissa) * mpmath.ldexp(1, int(result.exponent)) / truth - 1)
+    value = mpmath.mpc(result.mantissa) * mpmath.ldexp(1, int(result.exponent))
+    return abs(value / truth - 1)
 
 
 @pytest.mark.parametrize(
-    ("function", "derivative"), [*product(PEERS, (False, True)), *product("UDVH", ["order"])]
+    ("function", "derivative"),
+    [*product(MPMATH_FUNCTIONS, (False, True)), *product("UDVH", ["order"])],
 )
 def test_arb_agrees_with_mpmath(function, derivative):
-    box = (
-        Box(a=(-9, 9), x=(-15, 15))
-        if function == "W"
-        else Box(a=(-9, 9), a_im=(-4, 4), radius=(0, 15))
-    )
+    if function == "W":
+        box = Box(a=(-9, 9), x=(-15, 15))
+    else:
+        box = Box(a=(-9, 9), a_im=(-4, 4), radius=(0, 15))
+    orders, arguments = box.sample(6)
+    times_in_a_and_z = {False: (0, 0), True: (0, 1), "order": (1, 0)}[derivative]
     with mpmath.workdps(70):
-        for a, z in zip(*(x.tolist() for x in box.sample(6)), strict=True):
-            truth = mpmath.diff(
-                PEERS[function], (a, z), (int(derivative == "order"), int(derivative is True))
-            )
+        for a, z in zip(orders.tolist(), arguments.tolist(), strict=True):
+            truth = mpmath.diff(MPMATH_FUNCTIONS[function], (a, z), times_in_a_and_z)
             result = pcfu.evaluate(a, z, function=function, derivative=derivative, methods=["arb"])
-            assert error_of(result, truth) <= result.error < 1.2e-16
+            assert error_of(result, truth) <= result.error < ONE_ROUNDING
 
 
 @pytest.mark.parametrize(("a", "z"), [(0.7, -3 + 2j), (3 + 2j, 11 - 1j), (1.5, -11.0), (6, 4j)])
@@ -48,22 +53,20 @@ def test_arb_agrees_with_the_laplace_integral(a, z):
             lambda t: t ** (a - 0.5) * mpmath.exp(-t * t / 2 - z * t), range(0, 30)
         )
         truth = integral * mpmath.exp(-z * z / 4) * mpmath.rgamma(a + 0.5)
-        assert error_of(pcfu.evaluate(a, z, methods=["arb"]), truth) < 1.2e-16
+        assert error_of(pcfu.evaluate(a, z, methods=["arb"]), truth) < ONE_ROUNDING
 
 
 @pytest.mark.parametrize("methods", [None, ["arb"], ["mpmath"]])
 def test_two_precisions_that_agree_are_not_believed(methods):
-    assert pcfu.V(-0.5, 1e-50 + 1e-50j, methods=methods) == pytest.approx(
-        7.9788456080286536e-51 * (1 + 1j), rel=1e-15, abs=0
-    )
-    assert (
-        pcfu.log_U(9.5, -5.358698137348287e-201 + 28.76071305905134j, methods=methods).imag
-        == -np.pi
-    )
+    next_to_zero = pcfu.V(-0.5, 1e-50 + 1e-50j, methods=methods)
+    assert next_to_zero == pytest.approx(7.9788456080286536e-51 * (1 + 1j), rel=1e-15, abs=0)
+    next_to_cut = pcfu.log_U(9.5, -5.358698137348287e-201 + 28.76071305905134j, methods=methods)
+    assert next_to_cut.imag == -np.pi
 
 
 def test_the_default_settles_large_imaginary_orders():
-    a, z = 1.5 - 385.8633968500492j, -1.2281886804040538e-138 - 34.18203038473999j
+    a = 1.5 - 385.8633968500492j
+    z = -1.2281886804040538e-138 - 34.18203038473999j
     result = pcfu.evaluate(a, z, derivative=True)
     with mpmath.workdps(60):
         truth = -mpmath.mpc(z) / 2 * mpmath.pcfu(a, z) - (a + 0.5) * mpmath.pcfu(a + 1, z)
