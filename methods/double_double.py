@@ -1,6 +1,7 @@
-"""`exponential-recurrence` again, reflection included, with 106 bits throughout.
+"""`exponential-recurrence` again, the connection formula included, with 106 bits throughout.
 
-It serves the points where cancellation has cost the fast method its digits: next to zeros, where the logarithm
+It has the same formulas, region and error estimate, with more terms of the series. It serves the
+points where cancellation has cost the fast method its digits: next to zeros, where the logarithm
 vanishes, and where the recurrence is unstable. Up to 17 digits may be lost.
 """
 
@@ -8,10 +9,11 @@ import pcfu
 from pcfu.arithmetic import DOUBLE_DOUBLE, kernel
 from pcfu.contracts import DETAILS, Array
 
-from .exponential_recurrence import is_within_range, solve
-from .parts.saddle_expansion import MOST_TERMS, goal_for
+from .exponential_recurrence import is_in_range, solve
+from .parts.saddle_expansion import DOUBLE_DOUBLE_TERMS, make_goal
 
-GOAL = goal_for(3e-30, MOST_TERMS)  # some tens of roundoffs, which the recurrence loses anyway
+TOLERANCE = 3e-30  # some tens of roundoffs, which the recurrence loses anyway
+GOAL = make_goal(TOLERANCE, DOUBLE_DOUBLE_TERMS)  # the same for every rtol
 
 
 class DoubleDouble(pcfu.CompiledMethod):
@@ -19,20 +21,24 @@ class DoubleDouble(pcfu.CompiledMethod):
 
     name = "double-double"
     family = "exponential"
-    complex_order = whole_plane = exact_order = gives_low = True
+    complex_order = True
+    whole_plane = True
+    exact_order = True
+    gives_low = True
     forms = frozenset({"derivative", "scale", "V"})
     cost = 2.0
     work_unit = "terms and steps"
 
     def is_valid(self, points: pcfu.Points) -> Array:
-        return is_within_range(points.a + 0j, points.z)  # type: ignore[no-any-return]
+        valid: Array = is_in_range(points.a + 0j, points.z)
+        return valid
 
     def entry(self, rtol: float) -> pcfu.Entry:
-        return pcfu.Entry(in_double_doubles, GOAL, details=DETAILS)
+        return pcfu.Entry(solve_in_double_doubles, parameters=GOAL, details=DETAILS)
 
 
 @kernel
-def in_double_doubles(batch: pcfu.Batch) -> None:
+def solve_in_double_doubles(batch: pcfu.Batch) -> None:
     solve(batch, DOUBLE_DOUBLE)
 
 

@@ -1,9 +1,19 @@
 """The fast method: one exponential expansion, and the recurrence in a where that does not hold.
 
-`parts.saddle_expansion` has the expansion and `parts.descent` the recurrence. The recurrence is stable for
-Im a · Im z ≥ 0. Elsewhere the error estimate, which follows the growth of rounding errors, says how it fared.
+With r = √(z² + 4a), t = (z + r)/2 and m = t - z,
 
-The method takes the whole plane, so that it can leave out a term of the connection formula that is negligible.
+    log U ~ m²/2 - z²/4 - a log t - ½ log r + Σ_{s≥1} g_s(z/r) / (2rt)^s.
+
+This is the logarithm of Temme's expansion (compare DLMF 12.10(vi)), and `parts.saddle_expansion`
+sums it. Where |r| is too small, `parts.descent` sums it at a higher order, and steps down by the
+recurrence DLMF 12.8.1.
+
+The method takes any complex a and z short of overflow. For Re z < 0, and for V, it applies the
+connection formula of `pcfu.identities` itself, so that it can leave out a term that is negligible.
+
+The error estimate adds the last terms of the series, the rounding of the exponent, and the rounding
+errors that are carried through the recurrence. The recurrence is stable for Im a · Im z ≥ 0.
+Elsewhere those errors may grow, and the estimate grows with them.
 """
 
 import math
@@ -36,16 +46,30 @@ from pcfu.arithmetic import (
 from pcfu.contracts import DETAILS, Array
 from pcfu.identities import combine, first_term, second_term
 
-from .parts.descent import Terms, first_quadrant, has_real_type
-from .parts.saddle_expansion import TERMS, Goal, goal_for, lead
+from .parts.descent import Terms, has_real_type, solve_in_first_quadrant
+from .parts.saddle_expansion import DOUBLE_TERMS, Goal, log_saddle_ratio, make_goal
 
-LARGEST_ORDER, LARGEST_ARGUMENT = 1e150, 1e75  # |z²+4a|² must not overflow
-MARGIN = 1e-3  # of the tolerance under rtol, so that few points miss it by cancellation
-TIGHTEST, LOOSEST = 1e-16, 1e-5  # tolerances beyond which nothing is gained
-# A term is left out at 1/200 of the tolerance. Its size is known to a factor of 5, so the truncation estimate,
+# Within these two limits, |z² + 4a|² does not overflow.
+LARGEST_ORDER = 1e150
+LARGEST_ARGUMENT = 1e75
+
+# The expansion aims at this share of rtol, so that few points miss rtol by cancellation.
+MARGIN = 1e-3
+# Beyond these two tolerances nothing is gained.
+TIGHTEST_TOLERANCE = 1e-16
+LOOSEST_TOLERANCE = 1e-5
+
+# A term of the connection formula is left out if it is so many nats smaller still than a negligible
+# saddle: 1/200 of the tolerance. Its size is known to a factor of 5, so the truncation estimate,
 # which holds half the tolerance in reserve, covers it.
 NEGLIGIBLE_NATS = 4.0
-LEAD_ROUNDING = 1e-12  # of the lead, relative to its terms, with room to spare
+# The rounding of `log_saddle_ratio`, relative to its terms, with room to spare.
+LOG_RATIO_ROUNDING = 1e-12
+# Closer than this to a zero of cos πa, the factor 2 cos πa is taken to be arbitrarily small.
+SMALLEST_GAP = 1e-300
+
+# A point has up to two terms of the connection formula, each with up to two saddles.
+MOST_SADDLES = 4
 
 
 class ExponentialRecurrence(pcfu.CompiledMethod):
@@ -53,126 +77,164 @@ class ExponentialRecurrence(pcfu.CompiledMethod):
 
     name = "exponential-recurrence"
     family = "exponential"
-    complex_order = whole_plane = exact_order = True
+    complex_order = True
+    whole_plane = True
+    exact_order = True
     forms = frozenset({"derivative", "scale", "V"})
     cost = 0.2
     work_unit = "terms and steps"
 
     def is_valid(self, points: pcfu.Points) -> Array:
-        return is_within_range(points.a + 0j, points.z)  # type: ignore[no-any-return]
+        valid: Array = is_in_range(points.a + 0j, points.z)
+        return valid
 
     def entry(self, rtol: float) -> pcfu.Entry:
-        return pcfu.Entry(
-            in_doubles, goal_for(min(max(rtol * MARGIN, TIGHTEST), LOOSEST), TERMS), details=DETAILS
-        )
+        tolerance = min(max(rtol * MARGIN, TIGHTEST_TOLERANCE), LOOSEST_TOLERANCE)
+        goal = make_goal(tolerance, DOUBLE_TERMS)
+        return pcfu.Entry(solve_in_doubles, parameters=goal, details=DETAILS)
 
 
 @formula
-def is_within_range(a: Number, z: Number) -> Number:
-    """Serves kernels and NumPy arrays alike."""
-    return (abs(a.real) + abs(a.imag) <= LARGEST_ORDER) & (
-        abs(z.real) + abs(z.imag) <= LARGEST_ARGUMENT
-    )
+def is_in_range(a: Number, z: Number) -> Number:
+    """Tell whether complex a and z are within the limits, in a kernel or for NumPy arrays."""
+    a_size = abs(a.real) + abs(a.imag)
+    z_size = abs(z.real) + abs(z.imag)
+    return (a_size <= LARGEST_ORDER) & (z_size <= LARGEST_ARGUMENT)
 
 
 @formula
-def fraction(x: Number) -> Number:
-    """Take the nearest whole number out of the leading double."""
+def fractional_part(x: Number) -> Number:
+    """Subtract the whole number that is nearest to the leading double of x."""
     return x - nearest_whole(high(x))
 
 
 @formula
-def needed_terms(a: Number, a_low: Number, z: Number, goal: Goal) -> tuple[Number, Number]:
-    """Tell which terms count in U(a, -z̄), for a real order. They are the two saddles' shares of U(a, z).
+def gap_to_half_integer(a: Number, a_low: Number) -> Number:
+    """Return the distance of a + a_low from the nearest zero of cos πa."""
+    shifted = widened(a) + 0.5 + a_low
+    # Twice, since for a large order the second double has a whole part too.
+    return abs(high(fractional_part(fractional_part(shifted))))
 
-    For a < 0 the second has a further factor 2 cos πa, which vanishes at the whole orders of D.
+
+@formula
+def needed_terms(a: Number, a_low: Number, z: Number, goal: Goal) -> tuple[Number, Number]:
+    """Tell whether the first and whether the second term counts in U(a, -z̄), for a real order.
+
+    Here z is in the first quadrant, and the terms are as large as the two saddles of U(a, z). For
+    a < 0 the second has a further factor 2 cos πa, which vanishes at the whole orders of D.
     """
     r = sqrt(z * z + 4.0 * a)
-    second_lead = lead(a, z, r)
-    decisive = goal.decisive + NEGLIGIBLE_NATS + LEAD_ROUNDING * (abs(z * r) + abs(a))
-    gap = where(a < 0.0, abs(high(fraction(fraction(widened(a) + 0.5 + a_low)))), 0.25)
-    nats_lost = where(gap > 1e-300, -math.log(2) * binade(4.0 * gap), math.inf)
-    return ~(second_lead - nats_lost > decisive), ~((second_lead < -decisive) | (gap == 0.0))
+    log_ratio = log_saddle_ratio(a, z, r)
+    rounding_of_log_ratio = LOG_RATIO_ROUNDING * (abs(z * r) + abs(a))
+    decisive = goal.decisive_log_ratio + NEGLIGIBLE_NATS + rounding_of_log_ratio
+
+    # The further factor is at least 4 gap in size, so a gap of ¼ stands for no factor.
+    gap = where(a < 0.0, gap_to_half_integer(a, a_low), 0.25)
+    nats_lost = where(gap > SMALLEST_GAP, -math.log(2) * binade(4.0 * gap), math.inf)
+
+    is_first_negligible = log_ratio - nats_lost > decisive
+    is_second_negligible = (log_ratio < -decisive) | (gap == 0.0)
+    return ~is_first_negligible, ~is_second_negligible
 
 
 @routine
-def split(batch: pcfu.Batch, goal: Goal, terms: Terms, paired: Array) -> int:
-    """Fill in each point's first term, list the points that have a second, and append those. Return their number."""
-    n, listed, count = len(batch.z), on_stack(len(batch.z), np.int64), 0
+def list_terms(batch: pcfu.Batch, goal: Goal, terms: Terms, paired: Array) -> int:
+    """Fill in the terms of the connection formula, and return how many points have two.
+
+    For n points, term i is the first of point i, and term n + k is the second of point paired[k].
+    """
+    n = len(batch.z)
+    listed = on_stack(n, np.int64)  # the points that have a second term
     needs_second = on_stack(n, np.float64)
+
+    # In both loops over single points, truth values are added to the counters: a branch would be
+    # mispredicted wherever the points come in no order.
+    count = 0
     for i in range(n):
-        valid = is_within_range(batch.a[i] + 0j, batch.z[i])
+        is_valid = is_in_range(batch.a[i] + 0j, batch.z[i])
         terms.a[i], terms.z[i] = first_term(batch.a[i], batch.z[i])
-        terms.a_low[i], terms.scale[i], terms.sign[i], needs_second[i] = (
-            batch.a_low[i],
-            batch.scale,
-            valid,
-            1.0,
-        )
+        terms.a_low[i] = batch.a_low[i]
+        terms.scale[i] = batch.scale
+        terms.sign[i] = 1.0 if is_valid else 0.0
+        needs_second[i] = 1.0
         listed[count] = i
-        count += valid & (batch.is_v | (batch.z[i].real < 0.0))
-    for start in range(0, count if has_real_type(batch.a[0]) and not batch.is_v else 0, LANES):
-        at = listed[lanes_from(start, count)]
-        first, second = needed_terms(real(terms.a[at]), terms.a_low[at], terms.z[at], goal)
-        terms.sign[at], needs_second[at] = where(first, 1.0, 0.0), where(second, 1.0, 0.0)
-    front, back = (
-        0,
-        count - 1,
-    )  # the points that need no second term go last, where they spare a gamma function
+        count += is_valid & (batch.is_v | (batch.z[i].real < 0.0))
+
+    # For U of a real order, leave out whichever term is negligible.
+    if has_real_type(batch.a[0]) and not batch.is_v:
+        for start in range(0, count, LANES):
+            at = listed[lanes_from(start, count)]
+            first, second = needed_terms(real(terms.a[at]), terms.a_low[at], terms.z[at], goal)
+            terms.sign[at] = where(first, 1.0, 0.0)
+            needs_second[at] = where(second, 1.0, 0.0)
+
+    # The second terms that are left out go last, where whole vectors of them skip a gamma function.
+    front = 0
+    back = count - 1
     for i in listed[:count]:
-        needed = needs_second[i] > 0.0
-        k = front if needed else back
-        front, back = front + needed, back - (not needed)
+        is_needed = needs_second[i] > 0.0
+        k = front if is_needed else back
+        front += is_needed
+        back -= not is_needed
+        paired[k] = i
         terms.a[n + k], terms.z[n + k] = second_term(terms.a[i], terms.z[i])
-        paired[k], terms.a_low[n + k], terms.scale[n + k], terms.sign[n + k] = (
-            i,
-            -terms.a_low[i],
-            -batch.scale,
-            needed,
-        )
+        terms.a_low[n + k] = -terms.a_low[i]
+        terms.scale[n + k] = -batch.scale
+        terms.sign[n + k] = needs_second[i]
     return count
 
 
 @routine
 def solve(batch: pcfu.Batch, precision: Precision) -> None:
-    a, a_low, z, wanted = batch.a, batch.a_low, batch.z, batch.wanted
-    goal = Goal(batch.parameters[0], batch.parameters[1], batch.parameters[2])
-    room = 4 * len(z)  # two terms, each with two saddles
-    noted = room if len(batch.details) else 0
-    terms = Terms(
-        on_stack(room, a.dtype),
-        on_stack(room, np.float64),
-        on_stack(room, np.complex128),
-        on_stack(room, np.float64),
-        on_stack(room, np.float64),
-        on_stack(noted, np.float64),
-        on_stack(noted, np.float64),
-        on_stack(noted, np.float64),
+    """Answer a batch in either precision: list the terms, compute them, and combine them."""
+    n = len(batch.z)
+    wanted = batch.wanted
+    wants_details = len(batch.details) > 0
+    goal = Goal(
+        tolerance=batch.parameters[0],
+        depth=batch.parameters[1],
+        decisive_log_ratio=batch.parameters[2],
     )
-    size = room * (wanted.values + wanted.slopes)
-    out, paired = columns_on_stack(size), on_stack(len(z), np.int64)
-    count = split(batch, goal, terms, paired)
-    first_quadrant(terms, len(z) + count, wanted, goal, out, precision)
-    combine(a, a_low, z, paired[:count], batch.is_v, out, wanted, precision)
-    for i in range(len(z)):
-        if is_within_range(a[i] + 0j, z[i]):
+
+    room = MOST_SADDLES * n
+    room_for_details = room if wants_details else 0
+    terms = Terms(
+        a=on_stack(room, batch.a.dtype),
+        a_low=on_stack(room, np.float64),
+        z=on_stack(room, np.complex128),
+        scale=on_stack(room, np.float64),
+        sign=on_stack(room, np.float64),
+        work=on_stack(room_for_details, np.float64),
+        truncation=on_stack(room_for_details, np.float64),
+        rounding=on_stack(room_for_details, np.float64),
+    )
+    paired = on_stack(n, np.int64)
+    slopes_start = room if wanted.values else 0
+    out = columns_on_stack(slopes_start + room if wanted.slopes else slopes_start)
+
+    pair_count = list_terms(batch, goal, terms, paired)
+    solve_in_first_quadrant(terms, n + pair_count, wanted, goal, out, precision)
+    combine(batch.a, batch.a_low, batch.z, paired[:pair_count], batch.is_v, out, wanted, precision)
+
+    for i in range(n):
+        if is_in_range(batch.a[i] + 0j, batch.z[i]):
             if wanted.values:
                 store(batch.values, i, load(out, i, precision), precision)
             if wanted.slopes:
-                store(batch.slopes, i, load(out, size - room + i, precision), precision)
-    for i in range(len(z) if noted else 0):
-        store_details(batch.details, i, (terms.work[i], terms.truncation[i], terms.rounding[i]))
-    for k in range(len(z), len(z) + count if noted else 0):
-        if out.exponent[k] > 0:  # the second term is the larger
-            store_details(
-                batch.details,
-                paired[k - len(z)],
-                (terms.work[k], terms.truncation[k], terms.rounding[k]),
-            )
+                store(batch.slopes, i, load(out, slopes_start + i, precision), precision)
+
+    if wants_details:
+        # A point reports the details of its larger term. In a second term's exponent, `combine`
+        # has left by how many bits it exceeds the first.
+        for k in range(n + pair_count):
+            if k < n or out.exponent[k] > 0:
+                point = k if k < n else paired[k - n]
+                details = terms.work[k], terms.truncation[k], terms.rounding[k]
+                store_details(batch.details, point, details)
 
 
 @kernel
-def in_doubles(batch: pcfu.Batch) -> None:
+def solve_in_doubles(batch: pcfu.Batch) -> None:
     solve(batch, DOUBLE)
 
 

@@ -2,11 +2,14 @@
 
     D_n(z) = exp(-z²/4) He_n(z),    He_{k+1} = z He_k - k He_{k-1},    He_n' = n He_{n-1}
 
-H_n obeys the same, with every coefficient doubled. Rounding errors are carried through the recurrence as in
-`parts.noise`. Where no step rounds, a polynomial's value is exact, and so is a zero.
-"""
+H_n obeys the same recurrence, with every coefficient doubled. The order is a = -n - ½.
 
-from typing import Any
+The method takes whole n from 0 to LARGEST_DEGREE, and more at z = 0. It takes real z, or for H any
+z: off the real axis, only a polynomial without the Gaussian can be exact.
+
+Rounding errors are carried through the recurrence as in `parts.noise`. Where no step rounds, a
+polynomial's value is exact, and so is a zero.
+"""
 
 import numpy as np
 
@@ -43,149 +46,195 @@ from pcfu.arithmetic import (
 )
 from pcfu.contracts import Array
 
-from .parts.noise import Noise, relative_error, rescaled, step_down, variance
+from .parts.noise import Noise, Pair, exact_pair, relative_error, rescale, step_down, variance
 
 LARGEST_DEGREE = 300  # beyond it the exponential expansion is cheaper
 LARGEST_DEGREE_AT_ORIGIN = 20_000  # where only this method can tell an exact zero
-# Outside these binades of z one power of z is all that counts. Within them no variance overflows in a block of steps.
-LOWEST, HIGHEST, BLOCK = -100.0, 49.0, 8
-EXACT_DEGREE, EXACT_ARGUMENT = (
-    12,
-    8,
-)  # up to them, a whole x keeps every number whole and below 2**53
-IS_H = ord("H")
+
+BLOCK = 8  # steps between rescalings
+# For log₂|z| between these two, no variance overflows in a block of steps. Outside them, one power
+# of z is all that counts in a polynomial.
+LOWEST_BINADE = -100.0
+HIGHEST_BINADE = 49.0
+
+# Up to this degree and this |z|, a whole z keeps every number whole and below 2⁵³.
+EXACT_DEGREE = 12
+EXACT_ARGUMENT = 8
+
+PRODUCT_ROUNDINGS = 2  # allowed for multiplying the polynomial by the Gaussian
+FUNCTION_H = ord("H")  # as `Batch.function` names it
 
 
 class Hermite(pcfu.CompiledMethod):
     """The Hermite recurrence, for whole orders of D and H."""
 
     name = "hermite"
-    whole_plane = exact_order = whole_orders_only = True
-    forms = frozenset(
-        {"derivative", "scale", "V", "H"}
-    )  # it declines V itself, which is quicker than reflecting
+    whole_plane = True
+    exact_order = True
+    whole_orders_only = True
+    # V is listed only to be declined, which is quicker than if the core built V from U first.
+    forms = frozenset({"derivative", "scale", "V", "H"})
     cost = 0.05
 
     def is_valid(self, points: pcfu.Points) -> Array:
-        is_whole = (points.a + 0.5 == np.rint(points.a + 0.5)) & (points.form.function != "V")
-        is_wanted = (points.z.imag == 0) | (
-            points.form.function == "H"
-        )  # off the axis only a polynomial is exact
-        return is_whole & is_wanted & is_in_range(points.a, points.a_low, points.z)  # type: ignore[no-any-return]
+        function = points.form.function
+        is_whole = points.a + 0.5 == np.rint(points.a + 0.5)
+        takes_function = (function != "V") & ((points.z.imag == 0) | (function == "H"))
+        valid: Array = is_whole & takes_function & is_in_range(points.a, points.a_low, points.z)
+        return valid
 
     def entry(self, rtol: float) -> pcfu.Entry:
-        return pcfu.Entry(by_recurrence)
+        return pcfu.Entry(solve_by_recurrence)
 
 
 @formula
 def is_in_range(a: Number, a_low: Number, z: Number) -> Number:
-    """Serves kernels and NumPy arrays alike."""
+    """Tell whether the degree and z are within the limits, in a kernel or for NumPy arrays."""
     size = abs(z.real) + abs(z.imag)
-    reached = (a > -1 - LARGEST_DEGREE) | ((size == 0.0) & (a > -1 - LARGEST_DEGREE_AT_ORIGIN))
-    return (
-        reached
-        & (a < 0.0)
-        & (a_low == 0.0)
-        & ((z.imag == 0.0) | ((size > 2**LOWEST) & (size < 2**HIGHEST)))
-    )
+    is_reached_at_origin = (size == 0.0) & (a > -1 - LARGEST_DEGREE_AT_ORIGIN)
+    is_reached = (a > -1 - LARGEST_DEGREE) | is_reached_at_origin
+    is_moderate = (size > 2**LOWEST_BINADE) & (size < 2**HIGHEST_BINADE)
+    return is_reached & (a < 0.0) & (a_low == 0.0) & ((z.imag == 0.0) | is_moderate)
 
 
 @formula
-def within_range(z: Number) -> tuple[Number, Number]:
-    """Return a stand-in for z, and the power of two that z is of it."""
+def reduce_argument(z: Number) -> tuple[Number, Number]:
+    """Return z / 2^excess, which lies between the two binades, and the excess.
+
+    The excess is zero for all but a huge or tiny real z. A complex z is admitted only within range.
+    """
     if is_complex(z):
         return z, like(0.0, z.real)
-    excess = where(
-        z == 0.0, 0.0, larger(binade(z) - HIGHEST, 0.0) - larger(LOWEST - binade(z), 0.0)
-    )
+    above = larger(binade(z) - HIGHEST_BINADE, 0.0)
+    below = larger(LOWEST_BINADE - binade(z), 0.0)
+    excess = where(z == 0.0, 0.0, above - below)
     return scaled_by(z, power_of_two(-excess)), excess
 
 
+@formula
+def raise_degree(pair: Pair, k: Number, z: Number, factor: Number) -> Pair:
+    """Take the polynomials of the degrees (k-1, k) to those of (k, k+1)."""
+    return step_down(pair, factor * z, whole=-factor * k, rest=0.0)
+
+
 @routine
-def polynomials(n: Number, z: Number, doubling: float) -> tuple[Any, ...]:
-    """Return those of degree n - 1 and n, their noise, and their binary exponent."""
-    zero, k = like(0.0, z), 0.0
-    below, value, noise, shift = zero, zero + 1.0, Noise(real(zero), real(zero), zero), real(zero)
+def hermite_pair(n: Number, z: Number, factor: float) -> Pair:
+    """Return He_{n-1}(z) and He_n(z) for the factor 1, or H_{n-1}(z) and H_n(z) for 2."""
+    pair = exact_pair(like(0.0, z), like(1.0, z))
+    k = 0.0
     while any_lane(n > k):
-        if every_lane(n >= k + BLOCK):  # the same steps, without the cost of asking
+        if every_lane(n >= k + BLOCK):  # no lane finishes in this block, so no step needs a test
             for j in range(BLOCK):
-                below, value, noise = step_down(
-                    below, value, noise, doubling * z, -doubling * (k + j), 0.0
-                )
+                pair = raise_degree(pair, k + j, z, factor)
         else:
             for j in range(BLOCK):
-                if not any_lane(n > k + j):
+                is_unfinished = n > k + j
+                if not any_lane(is_unfinished):
                     break
-                stepped = step_down(below, value, noise, doubling * z, -doubling * (k + j), 0.0)
-                below, value, noise = where(n > k + j, stepped, (below, value, noise))
-        below, value, noise, shift = where(
-            n > k, rescaled(below, value, noise, shift), (below, value, noise, shift)
-        )
+                pair = where(is_unfinished, raise_degree(pair, k + j, z, factor), pair)
+        pair = where(n > k, rescale(pair), pair)
         k += BLOCK
-    return below, value, noise, shift
+    return pair
 
 
 @formula
-def finished(
-    factor: Scaled, value: Number, spread: Number, degree: Number, excess: Number, is_exact: Number
+def has_exact_zeros(n: Number, z: Number) -> Number:
+    """Tell whether a polynomial that comes out as zero is truly zero, and not by rounding."""
+    is_whole = is_zero(z - nearest_whole(real(z)))
+    is_small = (abs(z) <= EXACT_ARGUMENT) & (n <= EXACT_DEGREE)
+    return is_zero(z) | (is_whole & is_small) | (n == 0.0)
+
+
+@formula
+def linear_combination(pair: Pair, p: Number, q: Number) -> tuple[Number, Number]:
+    """Return p u + q w, and its variance."""
+    first = p * pair.u
+    second = q * pair.w
+    swapped = Noise(u=pair.noise.w, w=pair.noise.u, covariance=conj(pair.noise.covariance))
+    carried = variance(swapped, q, p)
+    with_rounding = carried + squared_modulus(first) + squared_modulus(second)
+    return first + second, with_rounding
+
+
+@formula
+def assemble(
+    gaussian: Scaled,
+    polynomial: Number,
+    its_variance: Number,
+    degree: Number,
+    excess: Number,
+    is_exact: Number,
 ) -> Scaled:
-    mantissa, exponent, error = times(
-        factor, value, relative_error(spread, value, EPSILON) + 2 * EPSILON
-    )
-    leading = where(excess > 0.0, degree, abs(degree - 2.0 * nearest_whole(0.5 * degree)))
-    return where(
-        is_exact & is_zero(value), (0.0, 0.0, 0.0), (mantissa, exponent + excess * leading, error)
-    )  # type: ignore[no-any-return]
+    """Multiply a polynomial by the Gaussian, and undo `reduce_argument`."""
+    rounding_of_recurrence = relative_error(its_variance, polynomial, EPSILON)
+    rounding_of_product = PRODUCT_ROUNDINGS * EPSILON
+    rounding = rounding_of_recurrence + rounding_of_product
+    mantissa, exponent, error = times(gaussian, polynomial, rounding)
+
+    # At a huge z the highest power of z is all that counts. At a tiny one it is the lowest, 0 or 1.
+    parity = abs(degree - 2.0 * nearest_whole(0.5 * degree))
+    leading_power = where(excess > 0.0, degree, parity)
+    value = mantissa, exponent + excess * leading_power, error
+    result: Scaled = where(is_exact & is_zero(polynomial), (0.0, 0.0, 0.0), value)
+    return result
 
 
 @routine
-def answer(batch: pcfu.Batch, listed: Array, arguments: Array) -> None:
-    is_h = batch.function == IS_H
-    in_gaussian = (batch.scale - (not is_h)) / 4
+def solve_listed(batch: pcfu.Batch, listed: Array, arguments: Array) -> None:
+    """Answer the listed points. `arguments` is batch.z, or its real part for real arithmetic."""
+    is_h = batch.function == FUNCTION_H
+    factor = 2.0 if is_h else 1.0
+    # The polynomial is multiplied by exp(c z²). D has c = -¼ of its own, and H has none.
+    c = batch.scale / 4 if is_h else (batch.scale - 1) / 4
     for start in range(0, len(listed), LANES):
         at = listed[lanes_from(start, len(listed))]
-        n, (z, excess) = -0.5 - batch.a[at], within_range(arguments[at])
-        below, value, noise, shift = polynomials(n, z, 1.0 + is_h)
-        factor = like(1.0, z), shift, like(0.0, shift)
-        if in_gaussian:
-            mantissa, exponent, error = exp(
-                scaled_by(widened(arguments[at]) * arguments[at], in_gaussian), 0.0, DOUBLE
-            )
-            factor = mantissa, exponent + shift, error
-        is_small_and_whole = (
-            is_zero(z - nearest_whole(real(z))) & (abs(z) <= EXACT_ARGUMENT) & (n <= EXACT_DEGREE)
-        )
-        is_exact = is_zero(z) | is_small_and_whole | (n == 0.0)
+        n = -0.5 - batch.a[at]
+        z, excess = reduce_argument(arguments[at])
+        pair = hermite_pair(n, z, factor)
+        is_exact = has_exact_zeros(n, z)
+
+        # The Gaussian takes over the binary exponent of the pair.
+        gaussian = like(1.0, z), pair.exponent, like(0.0, n)
+        if c != 0.0:
+            z_squared = widened(arguments[at]) * arguments[at]
+            mantissa, exponent, error = exp(scaled_by(z_squared, c), 0.0, DOUBLE)
+            gaussian = mantissa, exponent + pair.exponent, error
+
         if batch.wanted.values:
-            store(batch.values, at, finished(factor, value, noise.w, n, excess, is_exact), DOUBLE)
+            value = assemble(gaussian, pair.w, pair.noise.w, n, excess, is_exact)
+            store(batch.values, at, value, DOUBLE)
         if batch.wanted.slopes:
-            p, q = (1.0 + is_h) * n, (0.0 if is_h else -0.5) * z
-            spread = variance(Noise(noise.w, noise.u, conj(noise.covariance)), q, p)
-            spread = spread + squared_modulus(p * below) + squared_modulus(q * value)
-            slope = finished(
-                factor, p * below + q * value, spread, n + (1 - 2 * is_h), excess, is_exact
-            )
+            # H_n' = 2n H_{n-1}, and D_n' = exp(-z²/4) (n He_{n-1} - z/2 He_n).
+            from_gaussian = (0.0 if is_h else -0.5) * z
+            polynomial, its_variance = linear_combination(pair, factor * n, from_gaussian)
+            degree = n + (-1.0 if is_h else 1.0)
+            slope = assemble(gaussian, polynomial, its_variance, degree, excess, is_exact)
             store(batch.slopes, at, slope, DOUBLE)
 
 
 @kernel
-def by_recurrence(batch: pcfu.Batch) -> None:
-    n = 0 if batch.is_v else len(batch.z)
-    on_axis, off_axis, real_count, complex_count = (
-        on_stack(n, np.int64),
-        on_stack(n, np.int64),
-        0,
-        0,
-    )
-    for i in range(n):
-        valid = (batch.a[i] + 0.5 == np.rint(batch.a[i] + 0.5)) & is_in_range(
-            batch.a[i], batch.a_low[i], batch.z[i]
-        )
-        on_axis[real_count], off_axis[complex_count] = i, i
-        real_count += valid & (batch.z[i].imag == 0.0)
-        complex_count += valid & (batch.z[i].imag != 0.0) & (batch.function == IS_H)
-    answer(batch, on_axis[:real_count], batch.z.real)
-    answer(batch, off_axis[:complex_count], batch.z)
+def solve_by_recurrence(batch: pcfu.Batch) -> None:
+    """Answer the points that `Hermite.is_valid` admits, the real ones in real arithmetic."""
+    if batch.is_v:
+        return
+    on_axis = on_stack(len(batch.z), np.int64)
+    off_axis = on_stack(len(batch.z), np.int64)
+    real_count = 0
+    complex_count = 0
+    for i in range(len(batch.z)):
+        a = batch.a[i]
+        z = batch.z[i]
+        is_whole = a + 0.5 == np.rint(a + 0.5)
+        if not (is_whole & is_in_range(a, batch.a_low[i], z)):
+            continue
+        if z.imag == 0.0:
+            on_axis[real_count] = i
+            real_count += 1
+        elif batch.function == FUNCTION_H:
+            off_axis[complex_count] = i
+            complex_count += 1
+    solve_listed(batch, on_axis[:real_count], batch.z.real)
+    solve_listed(batch, off_axis[:complex_count], batch.z)
 
 
 @pcfu.hookimpl

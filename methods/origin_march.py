@@ -1,8 +1,16 @@
 """Next to the zeros on the negative real axis: Taylor steps from the origin, in double-double.
 
-There the two terms of the connection formula cancel, and each has its own error in a large exponent. Here one
-expansion and recurrence give U(a, 0) and U'(a, 0) = -U(a-1, 0), so that error is a common factor which no
-cancellation magnifies. `parts.taylor` has the steps. The rest of the error is carried as a covariance.
+There the two terms of the connection formula cancel, and each has its own error in a large
+exponent. This method uses no connection formula. One expansion at an order a + N, and the
+recurrence down, give
+
+    U(a, 0)    and    U'(a, 0) = -U(a-1, 0)        DLMF 12.8.3
+
+as multiples of U(a+N, 0). So the error of the exponent is in a common factor, which no cancellation
+magnifies. `parts.taylor` then steps along U'' = (z²/4 + a) U to z.
+
+The method takes real a < 0 and z < 0, where the path is short. The error estimate is that of the
+common factor, plus the errors of the recurrence and of the steps, carried as in `parts.noise`.
 """
 
 import numpy as np
@@ -12,6 +20,7 @@ from pcfu.arithmetic import (
     DOUBLE_DOUBLE,
     LANES,
     Number,
+    Scaled,
     exp,
     formula,
     high,
@@ -22,9 +31,9 @@ from pcfu.arithmetic import (
     on_stack,
     product,
     roundoff,
+    routine,
     scaled_by,
     sqrt,
-    squared_modulus,
     store,
     times,
     widened,
@@ -32,13 +41,16 @@ from pcfu.arithmetic import (
 from pcfu.contracts import Array
 
 from .double_double import GOAL
-from .parts.descent import BLOCK, RATIO_VARIANCE, recur_down
-from .parts.noise import Noise, relative_error
-from .parts.saddle_expansion import contribution, failing_radius, lowering_ratio
-from .parts.taylor import SHORTEST_STEP, SLOW, march
+from .parts.descent import BLOCK, recur_down
+from .parts.noise import ABSOLUTE, Noise, Pair, relative_error
+from .parts.saddle_expansion import failing_radius, lowering_ratio, saddle_contribution
+from .parts.taylor import LEAST_SQUARED_RATE, SHORTEST_STEP, march
 
-STRIDE = 2.0  # radians: the last term is 2⁴⁰/40! ≈ 1e-36, and the terms cancel by less than 4
-LARGEST_ORDER, LONGEST_PATH = 200.0, 30.0  # |a|, and radians; beyond them double-double is cheaper
+# Radians a step: its last term is 2⁴⁰/40! ≈ 1e-36, and its terms cancel by less than a factor of 4.
+STRIDE = 2.0
+# Beyond this |a|, or a path of so many radians, `double-double` is cheaper.
+LARGEST_ORDER = 200.0
+LONGEST_PATH = 30.0
 
 
 class OriginMarch(pcfu.CompiledMethod):
@@ -46,68 +58,80 @@ class OriginMarch(pcfu.CompiledMethod):
 
     name = "origin-march"
     family = "exponential"  # it starts from that expansion
-    whole_plane = exact_order = gives_low = True
-    forms = frozenset(
-        {"derivative", "scale", "V"}
-    )  # it declines V itself, which is quicker than reflecting
+    whole_plane = True
+    exact_order = True
+    gives_low = True
+    # V is listed only to be declined, which is quicker than if the core built V from U first.
+    forms = frozenset({"derivative", "scale", "V"})
     cost = 1.5
 
     def is_valid(self, points: pcfu.Points) -> Array:
-        return is_in_range(points.a, points.z) & (points.form.function == "U")  # type: ignore[no-any-return]
+        valid: Array = is_in_range(points.a, points.z) & (points.form.function == "U")
+        return valid
 
     def entry(self, rtol: float) -> pcfu.Entry:
-        return pcfu.Entry(from_origin)
+        return pcfu.Entry(solve_from_origin)
 
 
 @formula
 def is_in_range(a: Number, z: Number) -> Number:
-    """Serves kernels and NumPy arrays alike."""
+    """Tell whether a and z are within the limits, in a kernel or for NumPy arrays."""
     x = z.real
-    is_near = (x < -SHORTEST_STEP) & (z.imag == 0.0) & (x * x * (SLOW - a) < LONGEST_PATH**2)
-    return is_near & (a < 0.0) & (a > -LARGEST_ORDER)
+    is_on_negative_axis = (x < -SHORTEST_STEP) & (z.imag == 0.0)
+    is_path_short = x * x * (LEAST_SQUARED_RATE - a) < LONGEST_PATH**2
+    return is_on_negative_axis & is_path_short & (a < 0.0) & (a > -LARGEST_ORDER)
+
+
+@routine
+def values_at_origin(a: Number, zero: Number) -> tuple[Scaled, Pair]:
+    """Return U(a+N, 0), and U(a, 0) and U'(a, 0) over it, as a pair whose noise is absolute."""
+    lowest_order = failing_radius(0.0, GOAL.depth) / 4  # for the expansion, as r² = 4a at z = 0
+    blocks = nearest_whole((lowest_order - high(a)) / BLOCK + 0.5)  # rounded up
+    raised = a + BLOCK * blocks
+    r = scaled_by(sqrt(raised), 2.0)
+    saddle = saddle_contribution(
+        raised, z=zero, r=r, scale=zero, goal=GOAL, precision=DOUBLE_DOUBLE
+    )
+    ratio, truncation = lowering_ratio(zero, r, saddle.t, GOAL, DOUBLE_DOUBLE)
+    pair = recur_down(a, zero, ratio, truncation, blocks, DOUBLE_DOUBLE)
+
+    unit = roundoff(DOUBLE_DOUBLE) ** 2
+    noise = Noise(u=pair.noise.u * unit, w=pair.noise.w * unit, covariance=zero)
+    return saddle.value, Pair(pair.u, -pair.w, noise, pair.exponent)
+
+
+@formula
+def times_noisy(factor: Scaled, value: Number, its_variance: Number) -> Scaled:
+    """Multiply by a value whose variance is absolute."""
+    return times(factor, value, relative_error(its_variance, high(value), ABSOLUTE))
 
 
 @kernel
-def from_origin(batch: pcfu.Batch) -> None:
-    listed, count, rounding = on_stack(len(batch.z), np.int64), 0, roundoff(DOUBLE_DOUBLE)
+def solve_from_origin(batch: pcfu.Batch) -> None:
+    if batch.is_v:
+        return
+    listed = on_stack(len(batch.z), np.int64)
+    count = 0
     for i in range(len(batch.z)):
-        listed[count] = i
-        count += is_in_range(batch.a[i], batch.z[i]) and not batch.is_v
+        if is_in_range(batch.a[i], batch.z[i]):
+            listed[count] = i
+            count += 1
+
     for start in range(0, count, LANES // len(DOUBLE_DOUBLE)):
         at = listed[lanes_from(start, count, DOUBLE_DOUBLE)]
-        a, x = widened(batch.a[at]) + batch.a_low[at], batch.z[at].real
-        zero = like(0.0, x)
-        blocks = nearest_whole((failing_radius(0.0, GOAL.depth) / 4 - high(a)) / BLOCK + 0.5)
-        raised = a + BLOCK * blocks
-        r = scaled_by(sqrt(raised), 2.0)
-        common, t, _ = contribution(raised, zero, r, zero, GOAL, DOUBLE_DOUBLE)
-        ratio, truncation = lowering_ratio(zero, r, t, GOAL, DOUBLE_DOUBLE)
-        ratio_variance = RATIO_VARIANCE * squared_modulus(high(ratio)) + squared_modulus(
-            truncation / rounding
-        )
-        u, below, noise, exponent = recur_down(
-            a, zero, ratio, Noise(zero, ratio_variance, zero), blocks, DOUBLE_DOUBLE
-        )
-        noise = Noise(noise.u * rounding**2, noise.w * rounding**2, zero)
-        u, w, noise, exponent = march(a, zero, x, u, -below, noise, exponent, STRIDE)
+        a = widened(batch.a[at]) + batch.a_low[at]
+        x = batch.z[at].real
+        origin = like(0.0, x)
+        common, pair = values_at_origin(a, origin)
+        pair = march(a, origin, x, pair, STRIDE)
+
         gaussian = exp(scaled_by(widened(x) * x, batch.scale / 4), 0.0, DOUBLE_DOUBLE)
-        common = product(
-            product(common, gaussian, DOUBLE_DOUBLE), (1.0, exponent, 0.0), DOUBLE_DOUBLE
-        )
+        common = product(common, gaussian, DOUBLE_DOUBLE)
+        common = product(common, (1.0, pair.exponent, 0.0), DOUBLE_DOUBLE)
         if batch.wanted.values:
-            store(
-                batch.values,
-                at,
-                times(common, u, relative_error(noise.u, high(u), 1.0)),
-                DOUBLE_DOUBLE,
-            )
+            store(batch.values, at, times_noisy(common, pair.u, pair.noise.u), DOUBLE_DOUBLE)
         if batch.wanted.slopes:
-            store(
-                batch.slopes,
-                at,
-                times(common, w, relative_error(noise.w, high(w), 1.0)),
-                DOUBLE_DOUBLE,
-            )
+            store(batch.slopes, at, times_noisy(common, pair.w, pair.noise.w), DOUBLE_DOUBLE)
 
 
 @pcfu.hookimpl

@@ -1,14 +1,20 @@
-"""U in the first quadrant: the saddle-point expansion at a raised order a + N, then N steps down by
+"""U in the first quadrant: the saddle-point expansion at a raised order a + N, then N steps down.
+
+`saddle_expansion` fails where r² = z² + 4a is small, and raising the order moves r² away from
+zero. The expansion gives U(a+N, z) and U(a+N-1, z), and the steps follow
 
     U(a-2, z) = z U(a-1, z) + (a-½) U(a, z)        DLMF 12.8.1
 
-N is the smallest multiple of BLOCK at which one saddle suffices. It is zero wherever the expansion holds at a
-itself; if U oscillates there, the second saddle is added. On the real axis a real order is raised until the saddle
-is real, and then the same formulas run in real arithmetic.
+N is the smallest multiple of BLOCK at which one saddle suffices. It is zero wherever the expansion
+holds at a itself; if U oscillates there, the second saddle is added. On the real axis a real order
+is raised until the saddle is real, and then the same formulas run in real arithmetic.
+
+The error estimate is that of the expansion, plus the rounding errors that `noise` carries through
+the steps. `solve_in_first_quadrant`, at the end of this file, puts the parts together.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -44,127 +50,220 @@ from pcfu.arithmetic import (
 )
 from pcfu.contracts import Array
 
-from .noise import Noise, relative_error, rescaled, step_down, variance
+from .noise import Pair, exact_pair, relative_error, rescale, step_down, variance
 from .saddle_expansion import (
-    MOST_TERMS,
-    TERMS,
     Goal,
-    contribution,
     failing_radius,
-    holds,
-    lead,
+    is_expansion_valid,
+    last_index,
+    log_saddle_ratio,
     lowering_ratio,
+    saddle_contribution,
 )
 
 BLOCK = 8  # steps between rescalings: few enough that no variance overflows
 MOST_BLOCKS = 2048  # bounds the work, and reaches the turning points of orders up to about 1e9
-MOST_REAL_BLOCKS = 24  # beyond them two complex saddles are cheaper
+MOST_REAL_BLOCKS = 24  # beyond them, two saddles in complex arithmetic are cheaper
 LARGEST_STEPPED_ORDER = 2.0**50  # beyond it, a + N is not exact
-RATIO_VARIANCE = 2.0  # of the starting ratio, in roundoffs²
+RATIO_VARIANCE = 2.0  # of the roundings of the ratio that starts the steps, in roundoffs²
 
-# Terms are sorted by their class, so that the lanes of a vector do the same work. The last two add the blocks.
-LEFT_OUT, TOO_FAR, REAL = 0, 1, 2
-COMPLEX = REAL + MOST_REAL_BLOCKS + 1
+# Terms are sorted into classes, so that the lanes of a vector do the same work.
+LEFT_OUT = 0  # the caller does not need the term
+TOO_FAR = 1  # the steps cannot reach its order
+REAL = 2  # class REAL + n takes n blocks of steps in real arithmetic
+COMPLEX = REAL + MOST_REAL_BLOCKS + 1  # class COMPLEX + n takes them in complex arithmetic
 
 
 class Terms(NamedTuple):
-    """Points in the first quadrant. The arrays have as much room again, for second saddles."""
+    """The terms exp(scale z²/4) U(a + a_low, z) of a connection formula, z in the first quadrant.
+
+    The arrays are at least twice as long as the list of terms, since a term that needs both
+    saddles is listed again for the second.
+    """
 
     a: Array
     a_low: Array
     z: Array
     scale: Array
-    sign: Array  # of r; zero for a term that is not needed
-    # Their details, which are empty unless they are wanted.
+    sign: Array  # of r, which selects the saddle. The caller gives 1, or 0 to leave the term out.
+    # The details that an experiment asks for. In an ordinary call these arrays are empty.
     work: Array
     truncation: Array
     rounding: Array
 
 
-@formula
-def r_squared(a: Number, z: Number) -> Number:
-    return widened(z) * z + scaled_by(a, 4.0)
-
-
-@formula
-def one_saddle_suffices(a: Number, r2: Number) -> Number:
-    """Tell whether the other saddle is absent or negligible: everywhere but around the oscillatory arc."""
-    short_of_stokes_line = (real(a) >= 0.0) | (r2.imag > -math.sqrt(3) * r2.real)
-    return (r2.real >= 0.0) | ((r2.imag >= 0.0) & short_of_stokes_line)
+# Planning: how many steps, which arithmetic, and which saddles
 
 
 @formula
 def has_real_type(a: Number) -> Number:
+    """Tell compiled code whether a is of a real type. `is_complex` serves only formulas."""
     return like(float(is_complex(a)), 0.0) == 0.0
 
 
-@routine
-def plan(terms: Terms, count: int, depth: float, classes: Array, leads: Array) -> None:
-    """Find each term's class, and the logarithm of its second saddle's size over the first's, or -inf."""
-    for start in range(0, count, LANES):
-        at = lanes_from(start, count)
-        a, z, needed = terms.a[at], terms.z[at], terms.sign[at] > 0.0
-        r2 = fused(z, z, 4.0 * a)
-        short, on_axis = ~holds(r2, z, depth), (z.imag == 0.0) & has_real_type(a)
-        steps_wanted, blocks = short | (on_axis & (r2.real < 0.0)), like(0.0, z.real)
-        if any_lane(steps_wanted):
-            # Each step adds 4 to Re r², and must take it out of the disc in which the expansion fails.
-            edge = sqrt(larger(squared_modulus(failing_radius(z, depth)) - r2.imag * r2.imag, 0.0))
-            blocks = where(
-                steps_wanted,
-                larger(nearest_whole((edge - r2.real) * (0.25 / BLOCK) + 0.5), 0.0),
-                0.0,
-            )
-        within_reach = (blocks == 0.0) | (
-            (blocks <= MOST_BLOCKS) & (abs(real(a)) < LARGEST_STEPPED_ORDER)
-        )
-        is_real = on_axis & within_reach & (blocks <= MOST_REAL_BLOCKS)
-        if_complex = where(short, where(within_reach, COMPLEX + blocks, TOO_FAR), COMPLEX)
-        classes[at] = where(needed, where(is_real, REAL + blocks, if_complex), LEFT_OUT)
-        two_saddles, second = (
-            needed & ~(is_real | short | one_saddle_suffices(a, r2)),
-            like(-math.inf, blocks),
-        )
-        if any_lane(two_saddles):
-            second = where(two_saddles, lead(a, z, sqrt(r2)), second)
-        leads[at] = second
+@formula
+def blocks_needed(r2: Number, z: Number, depth: Number) -> Number:
+    """Return how many blocks take r² to the right of the disc in which the expansion fails.
 
-
-@routine
-def sort(classes: Array, count: int, order: Array) -> tuple[int, int]:
-    """Fill `order`, and return where the real terms begin and where the complex ones do."""
-    sort_by_class(classes, order[:count])
-    first_real, first_complex = 0, 0
-    for i in range(count):
-        first_real, first_complex = (
-            first_real + (classes[i] < REAL),
-            first_complex + (classes[i] < COMPLEX),
-        )
-    return first_real, first_complex
+    Raising the order by one adds 4 to Re r².
+    """
+    radius = failing_radius(z, depth)
+    right_edge = sqrt(larger(squared_modulus(radius) - r2.imag * r2.imag, 0.0))
+    blocks = (right_edge - r2.real) * (0.25 / BLOCK)
+    rounded_up = nearest_whole(blocks + 0.5)
+    return larger(rounded_up, 0.0)
 
 
 @formula
-def block_down(
-    u: Number, w: Number, noise: Noise, exponent: Number, z: Number, whole: Number, rest: Number
-) -> Any:
+def is_within_reach(a: Number, blocks: Number) -> Number:
+    can_step = (blocks <= MOST_BLOCKS) & (abs(real(a)) < LARGEST_STEPPED_ORDER)
+    return (blocks == 0.0) | can_step
+
+
+@formula
+def is_one_saddle_enough(a: Number, r2: Number) -> Number:
+    """Tell whether the saddle at -r is absent or negligible.
+
+    That is so everywhere but around the arc on which U oscillates.
+    """
+    is_before_stokes_line = (real(a) >= 0.0) | (r2.imag > -math.sqrt(3) * r2.real)
+    return (r2.real >= 0.0) | ((r2.imag >= 0.0) & is_before_stokes_line)
+
+
+@routine
+def classify(terms: Terms, count: int, depth: float, classes: Array, log_ratios: Array) -> None:
+    """Fill in each term's class, and its `log_saddle_ratio`: -inf if one saddle is enough."""
+    for start in range(0, count, LANES):
+        at = lanes_from(start, count)
+        a = terms.a[at]
+        z = terms.z[at]
+        is_needed = terms.sign[at] > 0.0
+        r2 = fused(z, z, 4.0 * a)
+        expansion_fails = ~is_expansion_valid(r2, z, depth)
+        is_on_axis = (z.imag == 0.0) & has_real_type(a)
+
+        wants_steps = expansion_fails | (is_on_axis & (r2.real < 0.0))
+        blocks = like(0.0, z.real)
+        if any_lane(wants_steps):
+            blocks = where(wants_steps, blocks_needed(r2, z, depth), 0.0)
+
+        is_reached = is_within_reach(a, blocks)
+        is_real = is_on_axis & is_reached & (blocks <= MOST_REAL_BLOCKS)
+        class_with_steps = where(is_reached, COMPLEX + blocks, TOO_FAR)
+        complex_class = where(expansion_fails, class_with_steps, COMPLEX)
+        classes[at] = where(is_needed, where(is_real, REAL + blocks, complex_class), LEFT_OUT)
+
+        has_two_saddles = is_needed & ~(is_real | expansion_fails | is_one_saddle_enough(a, r2))
+        log_ratio = like(-math.inf, blocks)
+        if any_lane(has_two_saddles):
+            log_ratio = where(has_two_saddles, log_saddle_ratio(a, z, sqrt(r2)), log_ratio)
+        log_ratios[at] = log_ratio
+
+
+@routine
+def choose_saddles(
+    terms: Terms, log_ratios: Array, goal: Goal, classes: Array, doubled: Array
+) -> int:
+    """Give each term its larger saddle, or list it again if both count. Return the new count.
+
+    The k-th term that is appended is the saddle at -r of the term doubled[k].
+    """
+    count = len(log_ratios)
+    end = count
+    for i in range(count):
+        if log_ratios[i] > goal.decisive_log_ratio:
+            terms.sign[i] = -1.0
+        elif log_ratios[i] > -goal.decisive_log_ratio:
+            terms.a[end] = terms.a[i]
+            terms.a_low[end] = terms.a_low[i]
+            terms.z[end] = terms.z[i]
+            terms.scale[end] = terms.scale[i]
+            terms.sign[end] = -1.0
+            classes[end] = COMPLEX
+            doubled[end - count] = i
+            end += 1
+    return end
+
+
+@routine
+def sort_terms(classes: Array, order: Array, blocks: Array) -> tuple[int, int]:
+    """Fill `order` with the indices of the terms by class, and `blocks` with each term's blocks.
+
+    Return where in `order` the real classes begin, and where the complex ones do.
+    """
+    sort_by_class(classes, order)
+    first_real = 0
+    first_complex = 0
+    for i in range(len(order)):
+        blocks[i] = classes[i] - (COMPLEX if classes[i] >= COMPLEX else REAL)
+        # Adding truth values counts without a branch, which mixed classes would mispredict.
+        first_real += classes[i] < REAL
+        first_complex += classes[i] < COMPLEX
+    return first_real, first_complex
+
+
+# The recurrence
+
+
+@formula
+def starting_pair(ratio: Number, truncation: Number, precision: Precision) -> Pair:
+    """Return the pair (1, ratio), with the errors of the ratio as its noise."""
+    variance_of_rounding = RATIO_VARIANCE * squared_modulus(high(ratio))
+    variance_of_truncation = squared_modulus(truncation / roundoff(precision))
+    pair = exact_pair(like(1.0, ratio), ratio)
+    noise = pair.noise._replace(w=variance_of_rounding + variance_of_truncation)
+    return pair._replace(noise=noise)
+
+
+@formula
+def block_down(pair: Pair, z: Number, whole: Number, rest: Number) -> Pair:
+    """Take BLOCK steps down from the order whole + rest + ½."""
     for k in range(BLOCK):
-        u, w, noise = step_down(u, w, noise, z, whole - k, rest)
-    return rescaled(u, w, noise, exponent)
+        pair = step_down(pair, z, whole - k, rest)
+    return rescale(pair)
 
 
 @routine
 def recur_down(
-    a: Number, z: Number, ratio: Number, noise: Noise, blocks: Number, precision: Precision
-) -> Any:
-    """Return U(a), U(a-1), their noise and their binary exponent, given U(a+N) = 1 and U(a+N-1) = ratio."""
+    a: Number, z: Number, ratio: Number, truncation: Number, blocks: Number, precision: Precision
+) -> Pair:
+    """Return U(a) and U(a-1), both over U(a+N), where N = BLOCK · blocks.
+
+    `ratio` is U(a+N-1) / U(a+N), and `truncation` its absolute error.
+    """
     whole = nearest_whole(real(high(a)) - 0.5)
     rest = to_precision(a - (whole + 0.5), precision)
-    u, w, exponent = like(1.0, ratio), ratio, like(0.0, blocks)
+    pair = starting_pair(ratio, truncation, precision)
     while any_lane(blocks > 0.0):
-        stepped = block_down(u, w, noise, exponent, z, whole + BLOCK * blocks, rest)
-        u, w, noise, exponent = where(blocks > 0.0, stepped, (u, w, noise, exponent))
+        stepped = block_down(pair, z, whole + BLOCK * blocks, rest)
+        pair = where(blocks > 0.0, stepped, pair)
         blocks = blocks - 1.0
-    return u, w, noise, exponent
+    return pair
+
+
+@formula
+def error_of_steps(its_variance: Number, value: Number, precision: Precision) -> Number:
+    """Return the relative error that a factor from the recurrence adds to the expansion's."""
+    carried_rounding = relative_error(its_variance, high(value), roundoff(precision))
+    rounding_of_product = roundoff(precision)
+    return carried_rounding + rounding_of_product
+
+
+@formula
+def slope_variance(pair: Pair, half_z: Number) -> Number:
+    """Return the variance of u z/2 - w."""
+    carried = variance(pair.noise, half_z, -1.0)
+    rounding_of_product = squared_modulus(half_z * high(pair.u))
+    return carried + rounding_of_product
+
+
+# The expansion and the recurrence together
+
+
+@formula
+def r_squared(a: Number, z: Number) -> Number:
+    """Return z² + 4a as a double-double."""
+    return widened(z) * z + scaled_by(a, 4.0)
 
 
 @routine
@@ -177,105 +276,114 @@ def descend(
     out: Columns,
     precision: Precision,
 ) -> None:
-    """Compute the listed terms from the saddle r = sign √(z²+4a)."""
-    rounding = roundoff(precision)
+    """Compute the listed terms, each from its saddle r = sign √(z² + 4a), and store them."""
+    wants_details = len(terms.work) > 0
+    slopes_start = len(terms.z) if wanted.values else 0
     for start in range(0, len(listed), LANES // len(precision)):
         at = listed[lanes_from(start, len(listed), precision)]
-        z, count, a = terms.z[at], blocks[at], widened(terms.a[at]) + terms.a_low[at]
-        raised = a + BLOCK * count
+        a = widened(terms.a[at]) + terms.a_low[at]
+        z = terms.z[at]
+        steps = BLOCK * blocks[at]
+        has_steps = steps > 0.0
+
+        # The expansion gives U(a+N).
+        raised = a + steps
         r = scaled_by(sqrt(to_precision(r_squared(raised, z), precision)), terms.sign[at])
-        (mantissa, exponent, error), t, left_out = contribution(
-            raised, z, r, terms.scale[at], goal, precision
-        )
-        u, w, noise = like(1.0, r), r, Noise(like(0.0, count), like(0.0, count), like(0.0, z))
-        if wanted.slopes or any_lane(count > 0.0):
-            ratio, truncation = lowering_ratio(z, r, t, goal, precision)
-            ratio_variance = RATIO_VARIANCE * squared_modulus(high(ratio)) + squared_modulus(
-                truncation / rounding
-            )
-            u, w, noise, shift = recur_down(
-                a, z, ratio, Noise(noise.u, ratio_variance, noise.covariance), count, precision
-            )
-            exponent = exponent + shift
-            if len(terms.work):
-                left_out = left_out + where(
-                    (count > 0.0) | wanted.slopes, truncation / abs(high(ratio)), 0.0
-                )
-        if len(terms.work):
-            terms.work[at], terms.truncation[at] = (
-                BLOCK * count + (TERMS, MOST_TERMS)[len(precision) - 1],
-                left_out,
-            )
+        saddle = saddle_contribution(raised, z, r, terms.scale[at], goal, precision)
+        mantissa, exponent, error = saddle.value
+        truncation = saddle.truncation
+
+        # The pair holds U(a) and U(a-1) over U(a+N). A value without steps needs only u = 1, and
+        # then r merely lends w its type.
+        pair = exact_pair(like(1.0, r), r)
+        if wanted.slopes or any_lane(has_steps):
+            ratio, truncation_of_ratio = lowering_ratio(z, r, saddle.t, goal, precision)
+            pair = recur_down(a, z, ratio, truncation_of_ratio, blocks[at], precision)
+            exponent = exponent + pair.exponent
+            if wants_details:
+                from_ratio = truncation_of_ratio / abs(high(ratio))
+                truncation = truncation + where(has_steps | wanted.slopes, from_ratio, 0.0)
+
+        if wants_details:
+            terms.work[at] = steps + last_index(precision)
+            terms.truncation[at] = truncation
         if wanted.values:
-            added = where(count > 0.0, relative_error(noise.u, high(u), rounding) + rounding, 0.0)
-            store(out, at, (mantissa * u, exponent, error + added), precision)
-        if wanted.slopes:  # U'(a) = z/2 U(a) - U(a-1), DLMF 12.8.3
-            half = scaled_by(z, 0.5)
-            slope, spread = (
-                u * half - w,
-                variance(noise, half, -1.0) + squared_modulus(half * high(u)),
-            )
-            added = relative_error(spread, high(slope), rounding) + rounding
-            store(
-                out,
-                at + wanted.values * len(blocks),
-                (mantissa * slope, exponent, error + added),
-                precision,
-            )
+            rounding = where(has_steps, error_of_steps(pair.noise.u, pair.u, precision), 0.0)
+            store(out, at, (mantissa * pair.u, exponent, error + rounding), precision)
+        if wanted.slopes:
+            half_z = scaled_by(z, 0.5)
+            slope = pair.u * half_z - pair.w  # U'(a) = z/2 U(a) - U(a-1), DLMF 12.8.3
+            rounding = error_of_steps(slope_variance(pair, half_z), slope, precision)
+            store(out, at + slopes_start, (mantissa * slope, exponent, error + rounding), precision)
 
 
 @routine
-def first_quadrant(
+def store_uncomputed(
+    listed: Array, classes: Array, out: Columns, section: int, precision: Precision
+) -> None:
+    """Store an exact zero for each term that is left out, and NaN for each that is too far."""
+    exact_zero = 0j, 0.0, 0.0
+    no_value = complex(math.nan, 0), 0.0, math.inf
+    for i in listed:
+        store(out, section + i, exact_zero if classes[i] == LEFT_OUT else no_value, precision)
+
+
+@routine
+def add_second_saddles(
+    doubled: Array, count: int, out: Columns, section: int, precision: Precision
+) -> None:
+    """Add term count + k to the term doubled[k], in the part of `out` that begins at `section`."""
+    for start in range(0, len(doubled), LANES // len(precision)):
+        k = lanes_from(start, len(doubled), precision)
+        at = doubled[k] + section
+        first = load(out, at, precision)
+        second = load(out, k + (section + count), precision)
+        store(out, at, total(first, second, precision), precision)
+
+
+@routine
+def solve_in_first_quadrant(
     terms: Terms, count: int, wanted: pcfu.Wanted, goal: Goal, out: Columns, precision: Precision
 ) -> None:
-    """Compute exp(scale z²/4) times U, U' or both. `out` has a stretch as long as `terms` for each."""
+    """Compute exp(scale z²/4) times U, U' or both, for the first `count` terms.
+
+    `out` has a section as long as the arrays of `terms` for each that is wanted, the values first.
+    """
     room = len(terms.z)
-    classes, order, doubled = (
-        on_stack(room, np.int64),
-        on_stack(room, np.int64),
-        on_stack(count, np.int64),
-    )
-    leads, blocks = on_stack(count, np.float64), on_stack(room, np.float64)
-    plan(terms, count, goal.depth, classes, leads)
-    size = count
-    for i in range(count):
-        blocks[i] = classes[i] - (COMPLEX if classes[i] >= COMPLEX else REAL)
-        if leads[i] > goal.decisive:
-            terms.sign[i] = -1.0
-        elif leads[i] > -goal.decisive:
-            terms.a[size], terms.a_low[size], terms.z[size] = terms.a[i], terms.a_low[i], terms.z[i]
-            terms.scale[size], terms.sign[size], classes[size], blocks[size] = (
-                terms.scale[i],
-                -1.0,
-                COMPLEX,
-                0.0,
-            )
-            doubled[size - count], size = i, size + 1
-    first_real, first_complex = sort(classes, size, order)
+    classes = on_stack(room, np.int64)
+    order = on_stack(room, np.int64)
+    blocks = on_stack(room, np.float64)
+    doubled = on_stack(count, np.int64)
+    log_ratios = on_stack(count, np.float64)
+
+    classify(terms, count, goal.depth, classes, log_ratios)
+    end = choose_saddles(terms, log_ratios, goal, classes, doubled)
+    second_saddles = end - count
+    first_real, first_complex = sort_terms(classes, order[:end], blocks)
+
     if has_real_type(terms.a[0]):
+        # The same terms, with the real parts of a and z, compile to real arithmetic.
         on_axis = Terms(terms.a.real, terms.a_low, terms.z.real, *terms[3:])
         descend(on_axis, order[first_real:first_complex], blocks, wanted, goal, out, precision)
-    descend(terms, order[first_complex:size], blocks, wanted, goal, out, precision)
-    if len(terms.work):  # for now, as a share of the error
-        for i in order[first_real:size]:
+    descend(terms, order[first_complex:end], blocks, wanted, goal, out, precision)
+
+    # Adding two saddles changes the error. Until then, the truncation is kept as a share of it.
+    wants_details = len(terms.work) > 0
+    if wants_details:
+        for i in order[first_real:end]:
             terms.truncation[i] = min(terms.truncation[i] / out.error[i], 1.0)
-        for k in range(size - count):
+        for k in range(second_saddles):
             terms.work[doubled[k]] += terms.work[count + k]
-    for offset in range(0, len(out.error), room):
-        for i in order[:first_real]:
-            nothing = (
-                (0j, 0.0, 0.0) if classes[i] == LEFT_OUT else (complex(math.nan, 0), 0.0, math.inf)
-            )
-            store(out, offset + i, nothing, precision)
-        for start in range(0, size - count, LANES // len(precision)):
-            listed = lanes_from(start, size - count, precision)
-            at = doubled[listed] + offset
-            both = total(
-                load(out, at, precision), load(out, listed + (offset + count), precision), precision
-            )
-            store(out, at, both, precision)
-    for i in range(count if len(terms.work) else 0):
-        terms.work[i], share = (
-            (terms.work[i], terms.truncation[i]) if classes[i] >= REAL else (0.0, 0.0)
-        )
-        terms.truncation[i], terms.rounding[i] = share * out.error[i], (1.0 - share) * out.error[i]
+
+    for section in range(0, len(out.error), room):
+        store_uncomputed(order[:first_real], classes, out, section, precision)
+        add_second_saddles(doubled[:second_saddles], count, out, section, precision)
+
+    if wants_details:
+        for i in range(count):
+            share = terms.truncation[i]
+            if classes[i] < REAL:  # the term was not computed
+                share = 0.0
+                terms.work[i] = 0.0
+            terms.truncation[i] = share * out.error[i]
+            terms.rounding[i] = (1.0 - share) * out.error[i]

@@ -1,7 +1,9 @@
-"""How rounding errors grow in a linear recurrence on a pair (u, w).
+"""How rounding errors grow in a linear recurrence on a pair of numbers (u, w).
 
-Bounding each step would lose a factor at every step. The errors are instead taken as independent, and their
-covariance is carried through the same linear map as the pair. It grows only where the recurrence is unstable.
+A strict bound would overestimate the error by a further factor at every step. So the roundings
+are instead taken as independent random errors. Their covariance matrix, the `Noise`, is carried
+through the same linear map as the pair, and each step adds the variance of its own roundings.
+Relative to the pair, the noise then grows fast only where the recurrence is unstable.
 """
 
 from typing import NamedTuple
@@ -15,6 +17,7 @@ from pcfu.arithmetic import (
     high,
     is_complex,
     larger,
+    like,
     power_of_two,
     real,
     scaled_by,
@@ -22,63 +25,95 @@ from pcfu.arithmetic import (
     squared_modulus,
 )
 
+# The standard deviation of a step's roundings is about 0.65 roundoffs of its two products, and
+# the error estimate allows 4 standard deviations.
+ALLOWANCE = 2.6
+# The `unit` of a noise that is absolute, and not counted in roundoffs.
+ABSOLUTE = 1.0
+
 
 class Noise(NamedTuple):
-    """The variances of u and w, and the mean of (error of w) times conj(error of u), in units of roundoff²."""
+    """The covariance matrix of the errors δu and δw, in roundoffs² unless it is called absolute."""
+
+    u: Number  # the mean of |δu|²
+    w: Number  # the mean of |δw|²
+    covariance: Number  # the mean of δw conj(δu)
+
+
+class Pair(NamedTuple):
+    """The state of a recurrence: the numbers u·2^exponent and w·2^exponent, and their noise."""
 
     u: Number
     w: Number
-    covariance: Number
-
-
-# A step's roundings deviate by about 0.65 roundoffs of its two products, and we allow 4 deviations.
-ALLOWANCE = 2.6
+    noise: Noise  # of u and w as they stand, without the power of two
+    exponent: Number
 
 
 @formula
-def plus_square(total: Number, x: Number) -> Number:
-    return (
-        fused(x.real, x.real, fused(x.imag, x.imag, total)) if is_complex(x) else fused(x, x, total)
-    )
+def exact_pair(u: Number, w: Number) -> Pair:
+    """Return the pair (u, w) without any noise."""
+    zero = like(0.0, high(w))
+    no_noise = Noise(u=real(zero), w=real(zero), covariance=zero)
+    return Pair(u, w, no_noise, exponent=real(zero))
+
+
+@formula
+def add_square(total: Number, x: Number) -> Number:
+    """Return total + |x|²."""
+    if is_complex(x):
+        return fused(x.real, x.real, fused(x.imag, x.imag, total))
+    return fused(x, x, total)
 
 
 @formula
 def variance(noise: Noise, p: Number, q: Number) -> Number:
-    """Return the variance of p u + q w."""
+    """Return the variance of p u + q w, which is the mean of |p δu + q δw|²."""
     mixed = (2.0 * q) * noise.covariance
+    from_w = squared_modulus(q) * noise.w
     if is_complex(p):
-        return squared_modulus(p) * noise.u + squared_modulus(q) * noise.w + real(mixed * conj(p))
-    return fused(p, fused(p, noise.u, real(mixed)), squared_modulus(q) * noise.w)
+        return squared_modulus(p) * noise.u + from_w + real(mixed * conj(p))
+    return fused(p, fused(p, noise.u, real(mixed)), from_w)
 
 
 @formula
-def step_down(
-    u: Number, w: Number, noise: Noise, z: Number, whole: Number, rest: Number
-) -> tuple[Number, ...]:
-    """Go from (U(c), U(c-1)) to (U(c-1), U(c-2)) by DLMF 12.8.1, where c - ½ = whole + rest.
+def step_down(pair: Pair, z: Number, whole: Number, rest: Number) -> Pair:
+    """Take (u, w) to (w, z w + (whole + rest) u).
 
-    Rounding that sum would bias every step the same way, so its parts multiply one after the other.
+    With c - ½ = whole + rest, that takes (U(c), U(c-1)) to (U(c-1), U(c-2)), by DLMF 12.8.1.
+    Rounding whole + rest would bias every step the same way, so each part multiplies u by itself.
     """
-    lower = fused(z, w, fused(u, whole, u * rest))
-    factor = high(rest) + whole
+    u, w, noise, exponent = pair
+    next_w = fused(z, w, fused(u, whole, u * rest))
+
+    # Rounding the two products is like changing u and w by a roundoff each before the step.
     with_rounding = Noise(
-        plus_square(noise.u, high(u)), plus_square(noise.w, high(w)), noise.covariance
+        u=add_square(noise.u, high(u)),
+        w=add_square(noise.w, high(w)),
+        covariance=noise.covariance,
     )
-    covariance = fused(z, noise.w, conj(noise.covariance) * factor)
-    return w, lower, Noise(noise.w, variance(with_rounding, factor, z), covariance)
+    factor = high(rest) + whole
+    next_noise = Noise(
+        u=noise.w,
+        w=variance(with_rounding, factor, z),
+        covariance=fused(z, noise.w, conj(noise.covariance) * factor),
+    )
+    return Pair(w, next_w, next_noise, exponent)
 
 
 @formula
-def rescaled(
-    u: Number, w: Number, noise: Noise, exponent: Number
-) -> tuple[Number, Number, Noise, Number]:
-    """Move the size of the pair into its binary exponent."""
-    shift = larger(binade(u), binade(w))
-    down = power_of_two(-shift)
-    smaller = Noise(*(part * down * down for part in noise))
-    return scaled_by(u, down), scaled_by(w, down), smaller, exponent + shift
+def rescale(pair: Pair) -> Pair:
+    """Move the size of the pair into its binary exponent, so that further steps do not overflow."""
+    shift = larger(binade(pair.u), binade(pair.w))
+    factor = power_of_two(-shift)
+    return Pair(
+        u=scaled_by(pair.u, factor),
+        w=scaled_by(pair.w, factor),
+        noise=Noise(*(entry * factor * factor for entry in pair.noise)),
+        exponent=pair.exponent + shift,
+    )
 
 
 @formula
-def relative_error(variance: Number, value: Number, roundoff: Number) -> Number:
-    return ALLOWANCE * roundoff * sqrt(abs(variance) / squared_modulus(value))
+def relative_error(its_variance: Number, value: Number, unit: Number) -> Number:
+    """Return the error estimate for a value. Its variance is in unit²: a roundoff, or ABSOLUTE."""
+    return ALLOWANCE * unit * sqrt(abs(its_variance) / squared_modulus(value))

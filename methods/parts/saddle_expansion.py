@@ -1,17 +1,21 @@
-"""The contribution of one saddle point to U, when either a or z is large (compare DLMF 12.10(vi)).
+"""The contribution of one saddle point to U, when either a or z is large.
 
-With r = ±√(z²+4a), t = (z+r)/2, m = t - z = a/t, β = z/r and v = 1/(2rt):
+This is the logarithm of Temme's expansion (compare DLMF 12.10(vi)). The two saddles differ in the
+sign of r = ±√(z² + 4a). With t = (z + r)/2, m = t - z = a/t, β = z/r and v = 1/(2rt):
 
     log U ~ m²/2 - z²/4 - a log t - ½ log r + Σ_{s≥1} v^s g_s(β)
     U(a-1, z) / U(a, z) ~ t - Σ_{s≥0} q_s(β) / r^(2s+1)
 
-`coefficients.saddle` derives g_s and q_s. The large terms are stationary in t, so only their products and the
-logarithm need double-double. Where the expansion holds, term s is about s!/(2π K^(s+1)) at most, K being the
-`depth` below. The truncation error is estimated from the last terms as computed.
+`coefficients.saddle` derives the polynomials g_s and q_s. The large terms of log U are stationary
+in t, so only their products and the logarithm need double-double.
+
+The expansion fails for small |r|, that is, near the turning points z² = -4a. Where
+`is_expansion_valid` accepts a point for a number K, the *depth*, term s is about s!/(2π K^(s+1))
+at most. The truncation error is estimated from the last two terms as computed.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from pcfu.arithmetic import (
     DOUBLE,
@@ -46,173 +50,253 @@ from pcfu.arithmetic import (
     where,
     widened,
 )
+from pcfu.contracts import Array
 
 from ..coefficients import stored
 
-G, G_LOW, Q, Q_LOW = (stored("saddle", name) for name in ("g", "g_low", "q", "q_low"))
+# Row s holds the coefficients of g_s, from the constant up. With G_LOW they are double-doubles.
+G = stored("saddle", "g")
+G_LOW = stored("saddle", "g_low")
+# q_s is a polynomial in β², times β if s is even. Row s holds the coefficients of that polynomial.
+Q = stored("saddle", "q")
+Q_LOW = stored("saddle", "q_low")
 
-TERMS, MOST_TERMS = (
-    12,
-    24,
-)  # for each precision: they trade against steps of the recurrence, and the cost is flat here
-DEPTH_PER_NAT = 1.5  # so that exp(-K), which no term shows, is far below the tolerance
-# The expansion holds where |r²|³ ≥ K² (NEAR_ORIGIN |r²| + NEAR_TURNING_POINT |z²|): fitted to the size of its terms.
-NEAR_ORIGIN, NEAR_TURNING_POINT = 1.6, 10.0
-# It holds sooner around β = 1, where z² and r² are aligned and the turning points are further off. Fitted likewise.
-ALIGNED, ALIGNED_UP_TO = 6.0, 1.25
-ROOT_ROUNDINGS = 3.0  # r², two square roots, a division and a product
-WIDE_TERMS = 10  # that need double-double: the next is below 1e-16
-TAIL_ROUNDINGS = 4.0  # of that next term, summed in absolute value
-ABREAST = 3  # polynomials: as many as the registers hold
-SMALLEST_ORDER = 1e-150  # below it the order has no say in which saddle leads
+# The last s in each precision. More terms need fewer steps of the recurrence in a, and around
+# these numbers the total cost is flat.
+DOUBLE_TERMS = 12
+DOUBLE_DOUBLE_TERMS = 24
+# In double-double, only so many terms need all its digits: the next is below 1e-16.
+WIDE_TERMS = 10
+# Horner's rule runs on so many polynomials side by side: as many as the registers hold.
+INTERLEAVED_POLYNOMIALS = 3
+
+# K is at least this times -log(tolerance). Then exp(-K), an error that no term shows, is far below
+# the tolerance.
+DEPTH_PER_NAT = 1.5
+# The expansion holds where |r²|³ > K² (NEAR_ORIGIN |r²| + NEAR_TURNING_POINT |z²|). Both numbers
+# are fitted to the size of its terms.
+NEAR_ORIGIN = 1.6
+NEAR_TURNING_POINT = 10.0
+# It holds sooner around β = 1, where z² and r² are aligned and the turning points are further off.
+# These two are fitted likewise, and `is_expansion_valid` shows how they enter.
+ALIGNED = 6.0
+ALIGNED_UP_TO = 1.25
+NEWTON_STEPS = 4  # towards the |r²| from which it holds
+
+ROOT_ROUNDINGS = 3.0  # of the factor 1/√r: r², two square roots, a division and a product
+TAIL_ROUNDINGS = 4.0  # of the first term after WIDE_TERMS, its monomials summed in absolute value
+SMALLEST_ORDER = 1e-150  # below this |a|, the order has no say in which saddle is the larger
 
 
 class Goal(NamedTuple):
-    tolerance: float
+    """The accuracy that is asked of the expansion, and what follows from it."""
+
+    tolerance: float  # of the truncation error, relative to U
     depth: float  # K
-    decisive: float  # the lead past which the lesser of two saddles is negligible
+    decisive_log_ratio: float  # of two saddles' sizes: beyond it, the smaller one is negligible
 
 
-def goal_for(tolerance: float, terms: int) -> Goal:
+class Contribution(NamedTuple):
+    """What one saddle contributes to exp(scale z²/4) U(a, z)."""
+
+    value: Scaled
+    t: Number  # the saddle point, which `lowering_ratio` needs again
+    truncation: Number  # the part of the value's relative error that is due to the series
+
+
+def make_goal(tolerance: float, terms: int) -> Goal:
+    """Choose the depth K at which the last term, terms!/(2π K^(terms+1)), meets the tolerance."""
     nats = -math.log(tolerance)
-    depth = (math.factorial(terms) / (2 * math.pi * tolerance)) ** (1 / (terms + 1))
-    return Goal(tolerance, max(depth, DEPTH_PER_NAT * nats), nats + math.log(4))
+    depth_for_last_term = (math.factorial(terms) / (2 * math.pi * tolerance)) ** (1 / (terms + 1))
+    return Goal(
+        tolerance=tolerance,
+        depth=max(depth_for_last_term, DEPTH_PER_NAT * nats),
+        decisive_log_ratio=nats + math.log(4),  # a saddle is dropped at a quarter of the tolerance
+    )
+
+
+# Where the expansion holds
 
 
 @formula
-def holds(r_squared: Number, z: Number, depth: Number) -> Number:
-    size, z_size = abs(r_squared), squared_modulus(z)
-    alignment = larger(real(z * z * conj(r_squared)), 0.0) / larger(size, ALIGNED_UP_TO * z_size)
-    needed = (
-        depth * depth * (NEAR_ORIGIN * size + NEAR_TURNING_POINT * z_size - ALIGNED * alignment)
-    )
-    return size * size * size > needed
+def is_expansion_valid(r_squared: Number, z: Number, depth: Number) -> Number:
+    """Tell whether |r²| is so large that the terms fall as the depth promises."""
+    r2_size = abs(r_squared)
+    z2_size = squared_modulus(z)
+    inner_product = larger(real(z * z * conj(r_squared)), 0.0)
+    alignment = inner_product / larger(r2_size, ALIGNED_UP_TO * z2_size)
+    threshold = NEAR_ORIGIN * r2_size + NEAR_TURNING_POINT * z2_size - ALIGNED * alignment
+    return r2_size * r2_size * r2_size > depth * depth * threshold
 
 
 @formula
 def failing_radius(z: Number, depth: Number) -> Number:
-    """Return the |r²| from which the expansion holds, or a little more: Newton's steps from above."""
-    linear, constant = (
-        NEAR_ORIGIN * depth * depth,
-        NEAR_TURNING_POINT * depth * depth * squared_modulus(z),
-    )
-    radius = sqrt(linear) + power_of_two(nearest_whole(binade(constant) * (1 / 3) + 0.7))
-    for _ in range(4):
-        radius = fused(radius * radius, 2.0 * radius, constant) / fused(
-            3.0 * radius, radius, -linear
-        )
+    """Return the |r²| from which the expansion holds for any phase of r², or a little more.
+
+    That is the positive root of R³ = linear R + constant. Newton's method nears it from above.
+    """
+    linear = NEAR_ORIGIN * depth * depth
+    constant = NEAR_TURNING_POINT * depth * depth * squared_modulus(z)
+    above_cube_root = power_of_two(nearest_whole(binade(constant) * (1 / 3) + 0.7))
+    radius = sqrt(linear) + above_cube_root
+    for _ in range(NEWTON_STEPS):
+        numerator = fused(radius * radius, 2.0 * radius, constant)
+        denominator = fused(3.0 * radius, radius, -linear)
+        radius = numerator / denominator
     return radius
+
+
+# The two saddles
 
 
 @formula
 def saddle_point(a: Number, z: Number, r: Number) -> tuple[Number, Number]:
-    """Return t and m = t - z as double-doubles, the smaller one by division, so that neither cancels."""
-    t_is_larger = real(z * conj(high(r))) >= 0.0
-    smaller = widened(a / scaled_by(r + where(t_is_larger, z, -z), 0.5))
-    other = smaller + where(t_is_larger, z, -z)
-    return where(t_is_larger, (other, smaller), (smaller, other))  # type: ignore[no-any-return]
+    """Return t = (r + z)/2 and m = (r - z)/2 as double-doubles.
+
+    One of the two sums may cancel, so the smaller number comes from t m = a instead.
+    """
+    is_t_larger = real(z * conj(high(r))) >= 0.0
+    difference = where(is_t_larger, z, -z)  # the greater of the two minus the smaller
+    smaller = widened(a / scaled_by(r + difference, 0.5))
+    greater = smaller + difference
+    t, m = where(is_t_larger, (greater, smaller), (smaller, greater))
+    return t, m
 
 
 @formula
-def lead(a: Number, z: Number, r: Number) -> Number:
-    """Return the logarithm of the size of the saddle at -r over that at r, for z and r in the first quadrant."""
+def log_saddle_ratio(a: Number, z: Number, r: Number) -> Number:
+    """Return log |saddle at -r / saddle at r| to leading order, for z and r in the first quadrant.
+
+    That is the real part of z r/2 + a log(t / -m).
+    """
     if is_complex(a):
         t, m = saddle_point(a, z, r)
-        return real(0.5 * z * r + a * (log(high(t), DOUBLE) - log(-high(m), DOUBLE)))
-    return 0.5 * real(z * r) + a * log(
-        0.25 * squared_modulus(z + r) / larger(abs(a), SMALLEST_ORDER), DOUBLE
-    )
+        log_quotient = log(high(t), DOUBLE) - log(-high(m), DOUBLE)
+        return real(0.5 * z * r + a * log_quotient)
+    quotient = 0.25 * squared_modulus(z + r) / larger(abs(a), SMALLEST_ORDER)  # |t/m| = |t²/a|
+    return 0.5 * real(z * r) + a * log(quotient, DOUBLE)
+
+
+# Polynomials with real coefficients
 
 
 @formula
-def horner_step(
-    x: Number, first: Number, second: Number, coefficient: Number
-) -> tuple[Number, Number]:
-    """A complex x stays out of the loop: the polynomial is divided by (· - x)(· - x̄) (Knuth, TAOCP 4.6.4 (3))."""
+def horner_step(x: Number, b1: Number, b2: Number, coefficient: Number) -> tuple[Number, Number]:
+    """Take the real numbers (b_{k+1}, b_{k+2}) to (b_k, b_{k+1}), given the coefficient c_k.
+
+    For a real x this is Horner's rule, b_k = c_k + x b_{k+1}, and b2 is not used. For a complex x
+    the polynomial in y is divided by (y - x)(y - x̄), which keeps complex numbers out of the loop:
+    b_k = c_k + 2 Re x b_{k+1} - |x|² b_{k+2} (Knuth, TAOCP 4.6.4 (3)).
+    """
     if is_complex(x):
-        return fused(
-            scaled_by(x.real, 2.0), first, fused(-squared_modulus(x), second, coefficient)
-        ), first
-    return fused(x, first, coefficient), second
+        without_b1 = fused(-squared_modulus(x), b2, coefficient)
+        return fused(scaled_by(x.real, 2.0), b1, without_b1), b1
+    return fused(x, b1, coefficient), b2
 
 
 @formula
-def last_horner_step(x: Number, first: Number, second: Number, coefficient: Number) -> Number:
-    return fused(
-        x, first, fused(-squared_modulus(x), second, coefficient) if is_complex(x) else coefficient
-    )
+def last_horner_step(x: Number, b1: Number, b2: Number, constant: Number) -> Number:
+    """Return the polynomial's value, given b_1, b_2 and its constant coefficient."""
+    if is_complex(x):
+        return fused(x, b1, fused(-squared_modulus(x), b2, constant))
+    return fused(x, b1, constant)
 
 
-def polynomials(rows: list[Any], x: Number) -> list[Number]:
-    """Write out real polynomials in doubles, as part of a formula. A few go abreast, so that none waits for itself."""
+def interleaved_horner(rows: list[list[float]], x: Number) -> list[Number]:
+    """Evaluate polynomials by turns, so that no instruction has to wait for the one before it."""
+    states: list[tuple[Number, Number]] = [(row[-1], 0.0) for row in rows]
+    degrees = [len(row) - 1 for row in rows]
+    for k in range(max(degrees) - 1, 0, -1):
+        for i, row in enumerate(rows):
+            if k < degrees[i]:
+                states[i] = horner_step(x, *states[i], row[k])
+    return [last_horner_step(x, *state, row[0]) for row, state in zip(rows, states, strict=True)]
+
+
+def unrolled_polynomials(rows: list[Array], x: Number) -> list[Number]:
+    """Evaluate a polynomial for each row of coefficients, in doubles. Only formulas call this."""
     values = []
-    for start in range(0, len(rows), ABREAST):
-        group = [row.tolist() for row in rows[start : start + ABREAST]]
-        states = [(row[-1], 0.0) for row in group]
-        for k in range(max(map(len, group)) - 2, 0, -1):
-            pairs = zip(group, states, strict=True)
-            states = [
-                horner_step(x, *state, row[k]) if k < len(row) - 1 else state
-                for row, state in pairs
-            ]
-        values += [
-            last_horner_step(x, *state, row[0]) for row, state in zip(group, states, strict=True)
-        ]
+    for start in range(0, len(rows), INTERLEAVED_POLYNOMIALS):
+        group = rows[start : start + INTERLEAVED_POLYNOMIALS]
+        values += interleaved_horner([row.tolist() for row in group], x)
     return values
 
 
 @routine
 def wide_polynomial(
-    highs: Any, lows: Any, s: int, degree: int, x: Number, precision: Precision
+    highs: Array, lows: Array, s: int, degree: int, x: Number, precision: Precision
 ) -> Number:
-    """Evaluate row s of a table in a loop, since double-double would be long to write out."""
-    first, second = (
-        like(joined(highs[s, degree], lows[s, degree], precision), real(x)),
-        like(0.0, real(x)),
-    )
+    """Evaluate row s of a table in a loop, since in double-double it is too long to unroll."""
+    b1 = like(joined(highs[s, degree], lows[s, degree], precision), real(x))
+    b2 = like(0.0, real(x))
     for k in range(degree - 1, 0, -1):
-        first, second = horner_step(x, first, second, joined(highs[s, k], lows[s, k], precision))
-    return last_horner_step(x, first, second, joined(highs[s, 0], lows[s, 0], precision))
+        b1, b2 = horner_step(x, b1, b2, joined(highs[s, k], lows[s, k], precision))
+    return last_horner_step(x, b1, b2, joined(highs[s, 0], lows[s, 0], precision))
 
 
-def in_doubles(precision: Precision) -> range:
-    """Return the terms that are small enough to be summed in doubles."""
-    return range(WIDE_TERMS + 1, MOST_TERMS + 1) if len(precision) > 1 else range(1, TERMS + 1)
+# The tail of either series: the terms that are summed in doubles
+
+
+def tail_indices(precision: Precision) -> range:
+    """Return the s of the terms that are so small that doubles suffice for them."""
+    if len(precision) == len(DOUBLE):
+        return range(1, DOUBLE_TERMS + 1)
+    return range(WIDE_TERMS + 1, DOUBLE_DOUBLE_TERMS + 1)
+
+
+@formula
+def last_index(precision: Precision) -> Number:
+    """Return the s of the last term."""
+    return tail_indices(precision)[-1]
+
+
+def sum_powers(
+    coefficients: list[Number], x: Number, depth: Number, precision: Precision
+) -> tuple[Number, Number]:
+    """Return Σ coefficients[k] x^k, and its truncation error. Only formulas call this.
+
+    The error is the size of the last term. That may vanish by chance, as it does at z = 0 in the
+    ratio. So its expected size is added, which is s/K times that of the term before it.
+    """
+    *earlier, previous, last = coefficients
+    x_size = abs(x)
+    total = fused(x, last, previous)
+    truncation = abs(last) * x_size + abs(previous) * (last_index(precision) / depth)
+    for coefficient in reversed(earlier):
+        total = fused(x, total, coefficient)
+        truncation = truncation * x_size
+    return total, truncation
+
+
+# The expansion of log U
 
 
 @formula
 def series_tail(
     beta: Number, v: Number, power: Number, depth: Number, precision: Precision
 ) -> tuple[Number, Number]:
-    """Return the terms of Σ v^s g_s(β) from the one with v^s = `power`, and their error."""
-    terms, size = in_doubles(precision), abs(v)
-    *earlier, previous, last = polynomials([G[s, : 2 * s + 1] for s in terms], beta)
-    # The last term may vanish by chance, so the one before it is heard too.
-    total, error = fused(v, last, previous), abs(last) * size + abs(previous) * (terms[-1] / depth)
-    for g in reversed(earlier):
-        total, error = fused(v, total, g), error * size
-    if len(precision) > 1:
-        error = (
-            error
-            + TAIL_ROUNDINGS
-            * EPSILON
-            * polynomials([abs(G[terms[0], : 2 * terms[0] + 1])], abs(beta))[0]
-        )
+    """Return the tail of Σ v^s g_s(β), and its error. `power` is the v^s of its first term."""
+    rows = [G[s, : 2 * s + 1] for s in tail_indices(precision)]  # g_s has the degree 2s
+    total, error = sum_powers(unrolled_polynomials(rows, beta), v, depth, precision)
+    if len(precision) > 1:  # beside double-double, the roundings of doubles count
+        (size_of_first_term,) = unrolled_polynomials([abs(rows[0])], abs(beta))
+        rounding_of_tail = TAIL_ROUNDINGS * EPSILON * size_of_first_term
+        error = error + rounding_of_tail
     return power * total, abs(power) * error
 
 
 @routine
 def series(beta: Number, v: Number, goal: Goal, precision: Precision) -> tuple[Number, Number]:
-    """Return Σ v^s g_s(β), and an estimate of its error."""
-    power, head = v, like(0.0, v)
-    if len(precision) > 1:
+    """Return Σ v^s g_s(β), and an estimate of its absolute error."""
+    power = v
+    head = like(0.0, v)
+    if len(precision) > 1:  # the terms that need double-double
         for s in range(1, WIDE_TERMS + 1):
-            head, power = (
-                head + power * wide_polynomial(G, G_LOW, s, 2 * s, beta, precision),
-                power * v,
-            )
-    tail, error = series_tail(high(beta), high(v), high(power), goal.depth, precision)
-    return head + tail, error + goal.tolerance / 2
+            head = head + power * wide_polynomial(G, G_LOW, s, 2 * s, beta, precision)
+            power = power * v
+    tail, error_of_tail = series_tail(high(beta), high(v), high(power), goal.depth, precision)
+    reserve = goal.tolerance / 2  # for what no term shows, such as a saddle that is left out
+    return head + tail, error_of_tail + reserve
 
 
 @formula
@@ -222,69 +306,76 @@ def exponential(
     t: Number,
     m: Number,
     scale: Number,
-    rest: Number,
-    error: Number,
+    series_sum: Number,
+    truncation: Number,
     precision: Precision,
 ) -> Scaled:
-    """Return exp(m²/2 + (scale - 1) z²/4 - a log t + rest), where `rest` has the absolute `error`."""
-    gaussian, logarithm = scaled_by(widened(z) * z, (scale - 1) / 4), log(t, precision)
-    exponent = gaussian + scaled_by(m * m, 0.5) + rest - a * logarithm
-    sizes = abs(real(high(gaussian))) + abs(imag(high(gaussian))) + 2.0 * squared_modulus(high(m))
-    sizes = sizes + abs(high(a)) * abs(high(logarithm))
-    return exp(
-        exponent,
-        error + sizes * roundoff(DOUBLE_DOUBLE) + abs(high(a)) * log_error(precision),
-        precision,
+    """Return exp(m²/2 + (scale - 1) z²/4 - a log t + series_sum).
+
+    `truncation` is the absolute error of `series_sum`.
+    """
+    log_gaussian = scaled_by(widened(z) * z, (scale - 1) / 4)
+    log_t = log(t, precision)
+    exponent = log_gaussian + scaled_by(m * m, 0.5) + series_sum - a * log_t
+
+    size_of_terms = (
+        abs(real(high(log_gaussian)))
+        + abs(imag(high(log_gaussian)))
+        + 2.0 * squared_modulus(high(m))
+        + abs(high(a)) * abs(high(log_t))
     )
+    rounding_of_exponent = size_of_terms * roundoff(DOUBLE_DOUBLE)
+    error_of_logarithm = abs(high(a)) * log_error(precision)
+    return exp(exponent, truncation + rounding_of_exponent + error_of_logarithm, precision)
 
 
 @routine
-def contribution(
+def saddle_contribution(
     a: Number, z: Number, r: Number, scale: Number, goal: Goal, precision: Precision
-) -> tuple[Scaled, Number, Number]:
-    """Return the saddle's share of exp(scale z²/4) U(a, z), t, and the truncation within that share's error."""
-    t, m = saddle_point(to_precision(a, precision), z, r)
-    rest, truncation = series(z / r, 0.5 / (r * to_precision(t, precision)), goal, precision)
-    value = exponential(a, z, t, m, scale, rest, truncation, precision)
-    return (
-        times(value, 1.0 / sqrt(r), ROOT_ROUNDINGS * roundoff(precision)),
-        to_precision(t, precision),
-        truncation,
-    )
+) -> Contribution:
+    """Return what the saddle with this sign of r contributes to exp(scale z²/4) U(a, z)."""
+    wide_t, wide_m = saddle_point(to_precision(a, precision), z, r)
+    t = to_precision(wide_t, precision)
+    beta = z / r
+    v = 0.5 / (r * t)
+    series_sum, truncation = series(beta, v, goal, precision)
+    without_root = exponential(a, z, wide_t, wide_m, scale, series_sum, truncation, precision)
+    rounding_of_root = ROOT_ROUNDINGS * roundoff(precision)
+    value = times(without_root, 1.0 / sqrt(r), rounding_of_root)
+    return Contribution(value, t, truncation)
+
+
+# The expansion of U(a-1, z) / U(a, z)
 
 
 @formula
 def ratio_tail(
-    beta: Number, step: Number, power: Number, depth: Number, precision: Precision
+    beta: Number, inverse_r2: Number, power: Number, depth: Number, precision: Precision
 ) -> tuple[Number, Number]:
-    """Return the terms of Σ q_s(β) / r^(2s+1) from the one with 1/r^(2s+1) = `power`, and their error."""
-    terms, size = in_doubles(precision), abs(step)
-    in_squares = polynomials([Q[s, : (s + 3) // 2] for s in terms], beta * beta)
-    *earlier, previous, last = (
-        q if s % 2 else q * beta for s, q in zip(terms, in_squares, strict=True)
-    )
-    # The last term vanishes at z = 0, so the one before it is heard too.
-    total, error = (
-        fused(step, last, previous),
-        abs(last) * size + abs(previous) * (terms[-1] / depth),
-    )
-    for q in reversed(earlier):
-        total, error = fused(step, total, q), error * size
-    return power * total, abs(power) * error
+    """Return the tail of Σ q_s(β) / r^(2s+1), and its error. `power` is its first 1/r^(2s+1)."""
+    indices = tail_indices(precision)
+    rows = [Q[s, : (s + 3) // 2] for s in indices]  # in β², the degree is (s + 1) // 2
+    even_parts = unrolled_polynomials(rows, beta * beta)
+    q = [part if s % 2 else part * beta for s, part in zip(indices, even_parts, strict=True)]
+    total, truncation = sum_powers(q, inverse_r2, depth, precision)
+    return power * total, abs(power) * truncation
 
 
 @routine
 def lowering_ratio(
     z: Number, r: Number, t: Number, goal: Goal, precision: Precision
 ) -> tuple[Number, Number]:
-    """Return U(a-1, z) / U(a, z) and its absolute truncation error. q_s is a polynomial in β², times β if s is even."""
-    power = 1.0 / r
-    beta, step = z * power, power * power
-    head, power = scaled_by(beta * power, -0.5), power * step
-    if len(precision) > 1:
-        square = beta * beta
+    """Return U(a-1, z) / U(a, z) for one saddle, and its absolute truncation error."""
+    inverse_r = 1.0 / r
+    inverse_r2 = inverse_r * inverse_r
+    beta = z * inverse_r
+    head = scaled_by(beta * inverse_r, -0.5)  # q_0 = -β/2
+    power = inverse_r * inverse_r2
+    if len(precision) > 1:  # the terms that need double-double
+        beta_squared = beta * beta
         for s in range(1, WIDE_TERMS + 1):
-            term = power * wide_polynomial(Q, Q_LOW, s, (s + 1) // 2, square, precision)
-            head, power = head + (term if s % 2 else term * beta), power * step
-    tail, truncation = ratio_tail(high(beta), high(step), high(power), goal.depth, precision)
+            term = power * wide_polynomial(Q, Q_LOW, s, (s + 1) // 2, beta_squared, precision)
+            head = head + (term if s % 2 else term * beta)
+            power = power * inverse_r2
+    tail, truncation = ratio_tail(high(beta), high(inverse_r2), high(power), goal.depth, precision)
     return t - (head + tail), truncation

@@ -1,13 +1,18 @@
-"""Taylor steps in double-double along U'' = (z²/4 + a) U. With step h from z, the terms c_k = U⁽ᵏ⁾(z) hᵏ/k! obey
+"""Taylor steps in double-double along the differential equation U'' = (z²/4 + a) U.
 
-    k (k-1) c_k = h² [(z²/4 + a) c_{k-2} + (zh/2) c_{k-3} + (h²/4) c_{k-4}].
+For a step h from z, the terms c_k = U⁽ᵏ⁾(z) hᵏ/k! obey
 
-The error of the start, and each step's truncation and rounding, are carried along as in `noise`.
+    k (k-1) c_k = h² [(z²/4 + a) c_{k-2} + (zh/2) c_{k-3} + (h²/4) c_{k-4}],
+
+and give U(z+h) = Σ c_k and h U'(z+h) = Σ k c_k. Throughout, u is U and w is U'.
+
+A step's truncation is estimated by its last four terms, and its rounding by the root of the sum of
+all their squares. These errors, and that of the start, are carried along as in `noise`.
 """
 
 import math
 from fractions import Fraction
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,103 +38,146 @@ from pcfu.arithmetic import (
     widened,
 )
 
-from .noise import Noise, plus_square, rescaled, variance
+from .noise import Noise, Pair, add_square, rescale, variance
 
-TERMS = 40
+TERMS = 40  # of each step
 MOST_STEPS = 8192  # bounds the work
-SHORTEST_STEP = 1e-100  # the square of a shorter one would underflow, so it is left out, and counted as an error
-TERM_ROUNDINGS = 3.0  # the deviation of a term, from its own roundings and those that it inherits
-SLOW = 25.0  # added to |z²/4 + a|, so that a step is short where that is small too
+# The square of a shorter step would underflow, so it is left out, and counted as an error.
+SHORTEST_STEP = 1e-100
+# The standard deviation of a term in roundoffs, from its own roundings and those that it inherits.
+TERM_ROUNDINGS = 3.0
+# The solutions turn or grow at the rate √|z²/4 + a|. This is added under the root, so that a step
+# is short even where that rate is small.
+LEAST_SQUARED_RATE = 25.0
 
+# 1/(k (k-1)), as the two parts of a double-double. The entries for k < 2 are not used.
 _RECIPROCALS = [Fraction(1, max(k * (k - 1), 1)) for k in range(TERMS)]
 RECIPROCAL = np.array([float(x) for x in _RECIPROCALS])
 RECIPROCAL_LOW = np.array([float(x - Fraction(float(x))) for x in _RECIPROCALS])
 
 
+class Step(NamedTuple):
+    """U and U' at the end of a step, and the absolute errors that the step itself has made."""
+
+    u: Number
+    w: Number
+    u_error: Number
+    w_error: Number
+
+
 @formula
 def next_term(
-    p: Number, q: Number, r: Number, c2: Number, c3: Number, c4: Number, reciprocal: Number
+    p2: Number, p3: Number, p4: Number, c2: Number, c3: Number, c4: Number, reciprocal: Number
 ) -> Number:
-    return fused(p, c2, fused(q, c3, r * c4)) * reciprocal
+    """Return c_k. Here c2 stands for c_{k-2} and p2 for its coefficient, and so on."""
+    return fused(p2, c2, fused(p3, c3, p4 * c4)) * reciprocal
 
 
 @routine
-def taylor_step(a: Number, z: Number, h: Number, u: Number, w: Number, precision: Precision) -> Any:
-    """Return U and U' at z + h from u = U(z) and w = U'(z), and their errors."""
-    a, z, h = to_precision(a, precision), to_precision(z, precision), to_precision(h, precision)
-    square = h * h
-    p, q = square * (scaled_by(z * z, 0.25) + a), scaled_by(square * h * z, 0.5)
-    r = scaled_by(square * square, 0.25)
-    c4, c3, c2, c1 = like(0.0, u), like(0.0, u), u, w * h
-    value, slope, slope_size = c2 + c1, c1, squared_modulus(high(c1))
-    size = plus_square(slope_size, high(c2))
+def taylor_step(
+    a: Number, z: Number, h: Number, u: Number, w: Number, precision: Precision
+) -> Step:
+    """Step from u = U(z) and w = U'(z) to z + h."""
+    a = to_precision(a, precision)
+    z = to_precision(z, precision)
+    h = to_precision(h, precision)
+    h_squared = h * h
+    p2 = h_squared * (scaled_by(z * z, 0.25) + a)
+    p3 = scaled_by(h_squared * h * z, 0.5)
+    p4 = scaled_by(h_squared * h_squared, 0.25)
+
+    # The last four terms: c1 is the newest, c_{k-1}, and c4 the oldest.
+    c1 = w * h
+    c2 = u
+    c3 = like(0.0, u)
+    c4 = like(0.0, u)
+    value = c2 + c1  # Σ c_k
+    slope = c1  # Σ k c_k
+    slope_squares = squared_modulus(high(c1))  # Σ |k c_k|²
+    value_squares = add_square(slope_squares, high(c2))  # Σ |c_k|²
     for k in range(2, TERMS):
-        c4, c3, c2, c1 = (
-            c3,
-            c2,
-            c1,
-            next_term(p, q, r, c2, c3, c4, joined(RECIPROCAL[k], RECIPROCAL_LOW[k], precision)),
-        )
-        value, slope = value + c1, fused(c1, k, slope)
-        size, slope_size = plus_square(size, high(c1)), plus_square(slope_size, high(c1) * k)
+        reciprocal = joined(RECIPROCAL[k], RECIPROCAL_LOW[k], precision)
+        term = next_term(p2, p3, p4, c2, c3, c4, reciprocal)
+        c4, c3, c2, c1 = c3, c2, c1, term
+        value = value + term
+        slope = fused(term, k, slope)
+        value_squares = add_square(value_squares, high(term))
+        slope_squares = add_square(slope_squares, high(term) * k)
+
     truncation = abs(high(c1)) + abs(high(c2)) + abs(high(c3)) + abs(high(c4))
-    rounding = TERM_ROUNDINGS * roundoff(precision)
-    return (
-        value,
-        slope / h,
-        truncation + sqrt(size) * rounding,
-        (TERMS * truncation + sqrt(slope_size) * rounding) / abs(high(h)),
+    rounding_of_term = TERM_ROUNDINGS * roundoff(precision)
+    rounding_of_value = sqrt(value_squares) * rounding_of_term
+    rounding_of_slope = sqrt(slope_squares) * rounding_of_term
+    return Step(
+        u=value,
+        w=slope / h,
+        u_error=truncation + rounding_of_value,
+        w_error=(TERMS * truncation + rounding_of_slope) / abs(high(h)),
     )
 
 
 @formula
-def carried(noise: Noise, from_u: Any, from_w: Any, u_error: Number, w_error: Number) -> Noise:
-    """Map the noise through a step, given what the step makes of (1, 0) and (0, 1), and add the step's own."""
-    (p, r, *_), (q, s, *_) = from_u, from_w
+def carry_noise(noise: Noise, step: Step, from_u: Step, from_w: Step) -> Noise:
+    """Map the noise through a step, and add the step's own errors.
+
+    The step takes (u, w) to (p u + q w, r u + s w). `from_u` is what it makes of (1, 0), and
+    `from_w` what it makes of (0, 1).
+    """
+    p, r = from_u.u, from_u.w
+    q, s = from_w.u, from_w.w
     mixed = s * conj(p) * noise.covariance + r * conj(q * noise.covariance)
-    covariance = r * conj(p) * noise.u + s * conj(q) * noise.w + mixed
     return Noise(
-        variance(noise, p, q) + u_error * u_error,
-        variance(noise, r, s) + w_error * w_error,
-        covariance,
+        u=variance(noise, p, q) + step.u_error * step.u_error,
+        w=variance(noise, r, s) + step.w_error * step.w_error,
+        covariance=r * conj(p) * noise.u + s * conj(q) * noise.w + mixed,
     )
 
 
-@routine
-def march(
-    a: Number,
-    z: Number,
-    goal: Number,
-    u: Number,
-    w: Number,
-    noise: Noise,
-    exponent: Number,
-    stride: float,
-) -> Any:
-    """Return U, U', their noise and their exponent at `goal`, by steps of `stride` radians or nats.
+@formula
+def squared_rate(a: Number, z: Number) -> Number:
+    """Return |U''/U|."""
+    return abs(0.25 * z * z + high(a))
 
-    The noise is absolute here, and not in roundoffs.
+
+@formula
+def next_point(a: Number, z: Number, end: Number, stride: Number) -> Number:
+    """Return the point one step from z on the line to `end`, or `end` itself if that is nearer."""
+    # A step is at most 1 long, so within it z²/4 + a changes by less than what is added here.
+    largest_rate = sqrt(squared_rate(a, z) + 2.0 * abs(z) + LEAST_SQUARED_RATE)
+    length = stride / largest_rate
+    distance = abs(end - z)
+    return where(distance <= length, end, z + (end - z) * (length / distance))
+
+
+@formula
+def add_remaining_distance(pair: Pair, a: Number, z: Number, end: Number) -> Pair:
+    """Count it as an error that the march stopped at z: an infinite one if it ran out of steps."""
+    size_of_derivatives = abs(high(pair.w)) + squared_rate(a, z) * abs(high(pair.u))
+    change = SHORTEST_STEP * size_of_derivatives
+    added = where(abs(end - z) > SHORTEST_STEP, math.inf, change * change)
+    noise = pair.noise._replace(u=pair.noise.u + added, w=pair.noise.w + added)
+    return pair._replace(noise=noise)
+
+
+@routine
+def march(a: Number, z: Number, end: Number, pair: Pair, stride: float) -> Pair:
+    """Carry the pair (U, U') along the line from z to `end`. Its noise is absolute.
+
+    In one step a solution turns by at most `stride` radians, or grows by as many nats.
     """
-    one, zero = like(1.0, z), like(0.0, z)
+    one = like(1.0, z)
+    zero = like(0.0, z)
     for _ in range(MOST_STEPS):
-        distance = abs(goal - z)
-        if not any_lane(distance > SHORTEST_STEP):
+        is_under_way = abs(end - z) > SHORTEST_STEP
+        if not any_lane(is_under_way):
             break
-        # A step is at most 1 long, so z²/4 + a changes within it by less than the last two terms.
-        reach = stride / sqrt(abs(0.25 * z * z + high(a)) + 2.0 * abs(z) + SLOW)
-        next_z = where(distance <= reach, goal, z + (goal - z) * (reach / distance))
+        next_z = next_point(a, z, end, stride)
         h = widened(next_z) - z
-        next_u, next_w, u_error, w_error = taylor_step(a, z, h, u, w, DOUBLE_DOUBLE)
-        from_u, from_w = (
-            taylor_step(a, z, h, one, zero, DOUBLE),
-            taylor_step(a, z, h, zero, one, DOUBLE),
-        )
-        stepped = rescaled(
-            next_u, next_w, carried(noise, from_u, from_w, u_error, w_error), exponent
-        )
-        z, (u, w, noise, exponent) = where(
-            distance > SHORTEST_STEP, (next_z, stepped), (z, (u, w, noise, exponent))
-        )
-    change = SHORTEST_STEP * (abs(high(w)) + abs(0.25 * z * z + high(a)) * abs(high(u)))
-    unfinished = where(abs(goal - z) > SHORTEST_STEP, math.inf, change * change)
-    return u, w, Noise(noise.u + unfinished, noise.w + unfinished, noise.covariance), exponent
+        step = taylor_step(a, z, h, pair.u, pair.w, DOUBLE_DOUBLE)
+        from_u = taylor_step(a, z, h, one, zero, DOUBLE)
+        from_w = taylor_step(a, z, h, zero, one, DOUBLE)
+        noise = carry_noise(pair.noise, step, from_u, from_w)
+        stepped = rescale(Pair(step.u, step.w, noise, pair.exponent))
+        pair = where(is_under_way, stepped, pair)
+        z = where(is_under_way, next_z, z)
+    return add_remaining_distance(pair, a, z, end)
