@@ -1,10 +1,12 @@
 """Fits a Bragg curve to noisy doses, with exact gradients in every parameter, the order included.
 
-A beam whose dose at depth x goes as (R - x)^(q-1), blurred by a Gaussian spread σ of its range R, deposits
+A beam whose dose at depth x goes as (R - x)^(q-1), blurred by a Gaussian spread σ of its range R,
+deposits
 
     dose(x) = A exp(-ζ²/4) D_{-q}(ζ),    ζ = (x - R)/σ
 
-by DLMF 12.5.1. The factor and D each leave the doubles far from the peak, so `scale=-1` computes their product.
+by DLMF 12.5.1. The factor and D each leave the doubles far from the peak, so `scale=-1` computes
+their product.
 """
 
 import matplotlib.pyplot as plt

@@ -1,7 +1,7 @@
 """Fits a distribution by the gradients of its likelihood, with JAX.
 
-The density x^(k-1) exp(-x²/2 - bx) on x > 0 has the norm Γ(k) exp(b²/4) D_{-k}(b), by DLMF 12.5.1. With `scale=1` and
-`log=True` no factor of it can overflow.
+The density x^(k-1) exp(-x²/2 - bx) on x > 0 has the norm Γ(k) exp(b²/4) D_{-k}(b), by DLMF 12.5.1.
+With `scale=1` and `log=True` no factor of it can overflow.
 """
 
 import jax

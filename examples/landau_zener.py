@@ -1,7 +1,8 @@
-"""A Landau-Zener sweep of finite duration, in closed form and by integrating the Schrödinger equation.
+"""A Landau-Zener sweep of finite length, in closed form and by integrating Schrödinger's equation.
 
-For H = [[vt/2, g], [g, -vt/2]], the first amplitude solves Weber's equation in z = √(iv) t with a = -1/2 + ig²/v.
-It is therefore a sum of U(a, z) and U(a, -z), and the second amplitude is (i c₁' - vt c₁/2) / g.
+For H = [[vt/2, g], [g, -vt/2]], the first amplitude solves Weber's equation in z = √(iv) t with
+a = -1/2 + ig²/v. It is therefore a sum of U(a, z) and U(a, -z), and the second amplitude is
+(i c₁' - vt c₁/2) / g.
 """
 
 import matplotlib.pyplot as plt

@@ -1,6 +1,7 @@
 """The transfer function of a leaky integrate-and-fire neuron driven by white noise.
 
-With v' = -v + μ + √(2σ²) ξ(t), threshold 1 and reset 0, the firing rate follows a weak signal added to μ by
+With v' = -v + μ + √(2σ²) ξ(t), threshold 1 and reset 0, the firing rate follows a weak signal
+added to μ by
 
     χ(ω) = r₀/σ · iω/(iω-1) · [d_{iω-1}(x_T) - d_{iω-1}(x_R)] / [d_{iω}(x_T) - d_{iω}(x_R)]
 

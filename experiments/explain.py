@@ -8,7 +8,7 @@ import numpy as np
 
 from pcfu import Status
 from pcfu.arithmetic import EPSILON
-from pcfu.cli.evaluate import with_both_parts
+from pcfu.cli.evaluate import format_in_full
 from pcfu.cli.numbers import format_number
 from pcfu.contracts import DEFAULT_RTOL, Declarations, MethodChoices, Plugin, Strategy
 from pcfu.internal import DEFAULT_STRATEGY, refresh_kernels
@@ -101,7 +101,7 @@ class Explanation:
         # A value beyond the doubles, at either end, is written from its mantissa and exponent.
         fits_a_double = abs(exponent) < -np.finfo(float).minexp
         status = Status.OK if fits_a_double else Status.OVERFLOW
-        return f"= {with_both_parts(value, mantissa, int(exponent), status)}"
+        return f"= {format_in_full(value, mantissa, int(exponent), status)}"
 
     def _format_terms(self) -> list[str]:
         if not self.terms:

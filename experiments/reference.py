@@ -28,8 +28,8 @@ from .measuring.truth import (
     LARGEST_EXPONENT,
     LAST_PRECISION,
     Ball,
-    ball,
     cached_reference,
+    enclose,
 )
 from .measuring.workers import Workers
 
@@ -119,7 +119,7 @@ def _format_value(a: complex, z: complex, form: FormOptions) -> str:
     precision = FIRST_PRECISION
     while precision <= LAST_PRECISION:
         with working_precision(precision):
-            value = ball(acb(a), acb(z), **form)
+            value = enclose(acb(a), acb(z), **form)
             if is_real:
                 value = acb(value.real)
             if value.is_finite():

@@ -66,8 +66,7 @@ B_COLUMN = 2  # B̂_s is in column B_COLUMN + 2s
 
 @dataclass(frozen=True)
 class AiryCauchy(pcfu.CompiledMethod):
-    # The list of plugins prints the next line, so it cannot be wrapped.
-    """Airy-type expansions for large |a|, up to s = `terms`, by Cauchy integrals over `nodes` nodes."""  # noqa: E501
+    """Airy-type expansions up to s = `terms`, by Cauchy integrals over `nodes` nodes."""
 
     terms: int = TERMS
     nodes: int = NODES

@@ -72,7 +72,7 @@ class Arb:
         answers = []
         for a, a_low, z in iterate_points(points):
             ball = self.enclose(a, a_low, z, points.form, GOAL_BITS)
-            answers.append(rounded(ball))
+            answers.append(round_to_double(ball))
         return collect_answers(answers)
 
     def enclose(
@@ -134,7 +134,7 @@ def is_accurate(ball: Ball, bits: int) -> bool:
     return bool(ball.is_finite() and ball.rel_accuracy_bits() >= bits)
 
 
-def rounded(ball: Ball) -> Answer:
+def round_to_double(ball: Ball) -> Answer:
     """Round a ball's midpoint to doubles. The error is its relative radius, plus that rounding."""
     if ball.is_zero():
         return EXACT_ZERO

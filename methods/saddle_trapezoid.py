@@ -85,8 +85,7 @@ LANE_NUMBERS = np.arange(float(LANES))  # 0, 1, 2, …, from which a vector of n
 
 @dataclass(frozen=True)
 class SaddleTrapezoid(pcfu.CompiledMethod):
-    # The list of plugins prints the next line, so it cannot be wrapped.
-    """The trapezoidal rule on a vertical path `shift` right of the saddle point, for |s| ≤ `half_width`."""  # noqa: E501
+    """The trapezoidal rule on a path `shift` right of the saddle, for |s| ≤ `half_width`."""
 
     shift: float = SHIFT
     half_width: float = HALF_WIDTH

@@ -25,7 +25,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .arithmetic import Columns
-from .compiler.kernels import kernel_around
+from .compiler.kernels import make_kernel_around
 from .contracts import (
     DEFAULT_RTOL,
     NO_METHOD,
@@ -39,7 +39,7 @@ from .contracts import (
 
 # The most points in a batch: enough to fill the vectors, and few enough that a kernel's arrays stay
 # in the processor's cache.
-BATCH = 256
+BATCH_SIZE = 256
 
 MOST_PARAMETERS = 16  # of an entry
 NO_ROWS = np.zeros((0, 0))
@@ -93,7 +93,7 @@ class Entry(NamedTuple):
 
     details: tuple[str, ...] = ()  # the names of the rows of `Batch.details`
 
-    def checked(self) -> "Entry":
+    def validate(self) -> "Entry":
         """Return the entry with its parameters and its table as the arrays that kernels take."""
         if len(self.parameters) > MOST_PARAMETERS:
             raise ValueError(
@@ -124,24 +124,24 @@ class CompiledMethod(ABC):
 
     def is_valid(self, points: Points) -> Array:
         """Apply the entry's predicate. Without one, accept every point."""
-        entry = Entry(*self.entry(DEFAULT_RTOL)).checked()
+        entry = Entry(*self.entry(DEFAULT_RTOL)).validate()
         verdicts = np.ones(len(points), np.int64)
         if entry.predicate:
-            apply_predicate = locator(entry.predicate)
+            apply_predicate = make_locator(entry.predicate)
             apply_predicate(np.asarray(entry.parameters), as_records(points), verdicts)
         return verdicts > 0
 
     def evaluate(self, points: Points, rtol: float) -> Approximation:
         """Run the kernel from Python, a batch at a time. An ordinary call does not come here."""
-        entry = Entry(*self.entry(rtol)).checked()
+        entry = Entry(*self.entry(rtol)).validate()
         answers = Approximation.declined(len(points), with_low=True)
         answers.error[:] = UNTOUCHED
         details = np.empty((len(entry.details), len(points)))
 
-        for start in range(0, len(points), BATCH):
-            part = slice(start, start + BATCH)
+        for start in range(0, len(points), BATCH_SIZE):
+            part = slice(start, start + BATCH_SIZE)
             room = Columns._make(column[part] for column in answers.columns())
-            batch = batch_of(
+            batch = make_batch(
                 points.a[part], points.a_low[part], points.z[part], points.form, entry, room
             )
             entry.kernel(batch)
@@ -157,7 +157,7 @@ class CompiledMethod(ABC):
         return answers
 
 
-def batch_of(a: Array, a_low: Array, z: Array, form: Form, entry: Entry, room: Columns) -> Batch:
+def make_batch(a: Array, a_low: Array, z: Array, form: Form, entry: Entry, room: Columns) -> Batch:
     """Make a batch for a checked entry. It wants values or slopes, and either go into `room`."""
     wants_slopes = bool(form.derivative)
     return Batch(
@@ -199,7 +199,7 @@ def as_records(points: Points) -> Array:
 
 
 @lru_cache(maxsize=256)
-def locator(locate: Callable[[Point, Array], int]) -> Callable[[Array, Array, Array], None]:
+def make_locator(locate: Callable[[Point, Array], int]) -> Callable[[Array, Array, Array], None]:
     """Return a kernel that applies a routine of one point to many points.
 
     The routine gives the index of a point's region. A predicate is the case of two regions: 0 for
@@ -210,4 +210,4 @@ def locator(locate: Callable[[Point, Array], int]) -> Callable[[Array, Array, Ar
         for i in range(len(points)):
             regions[i] = locate(points[i], numbers)
 
-    return kernel_around(locate, locate_all)
+    return make_kernel_around(locate, locate_all)

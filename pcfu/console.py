@@ -33,7 +33,7 @@ SPELLINGS = {
 }
 
 
-def in_ascii(symbol: str) -> str:
+def spell_in_ascii(symbol: str) -> str:
     """Spell one character: ≤ as <=, Δ as Delta, é as e, and failing all that as an escape."""
     if symbol in SPELLINGS:
         return SPELLINGS[symbol]
@@ -54,7 +54,7 @@ def _spell_out(error: UnicodeError) -> tuple[str, int]:
     if not isinstance(error, UnicodeEncodeError):
         raise error
     symbols = error.object[error.start : error.end]
-    return "".join(map(in_ascii, symbols)), error.end
+    return "".join(map(spell_in_ascii, symbols)), error.end
 
 
 codecs.register_error(SPELL_OUT, _spell_out)
@@ -76,10 +76,10 @@ _SPECIAL_IN_DOUBLE_QUOTES = re.compile(r'["$`\\!]')  # to a POSIX shell
 
 def command_line(words: Iterable[str]) -> str:
     """Join the words of a command, each quoted if it has to be."""
-    return " ".join(map(quoted, words))
+    return " ".join(map(quote_word, words))
 
 
-def quoted(word: str, for_windows: bool = sys.platform == "win32") -> str:
+def quote_word(word: str, for_windows: bool = sys.platform == "win32") -> str:
     """Quote one word of a command.
 
     Double quotes are preferred, since POSIX shells, cmd.exe and PowerShell read them alike.

@@ -35,14 +35,14 @@ class Result:
     error: ShapedLikeInput  # the estimated relative error of mantissa * 2**exponent
     status: ShapedLikeInput  # a `Status`, or an array of their numbers
 
-    _codes: ShapedLikeInput  # each value's method id, which is an index into `_names`
+    _method_ids: ShapedLikeInput  # each value's method id, which is an index into `_names`
     _names: tuple[str, ...]  # the labels of the call's methods
     _details: dict[str, ShapedLikeInput] = field(default_factory=dict)  # only in an experiment
 
     @property
     def method(self) -> ShapedLikeInput:
         """The label of the method behind each value, or behind its larger term. "" if none."""
-        return np.array(self._names, object)[self._codes]
+        return np.array(self._names, object)[self._method_ids]
 
     def __repr__(self) -> str:
         return self._format_scalar() if np.ndim(self.value) == 0 else self._format_array()
@@ -60,7 +60,7 @@ class Result:
             np.asarray(self.value), threshold=MOST_VALUES_SHOWN, separator=", ", prefix=opening
         )
         largest_error = np.max(np.asarray(self.error), initial=0.0)
-        methods = _count_by_name(self._codes, self._names)
+        methods = _count_by_name(self._method_ids, self._names)
         statuses = _count_by_name(self.status, [status.name for status in Status])
         return (
             f"{opening}{values},\n"

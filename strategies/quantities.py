@@ -110,7 +110,7 @@ def tilted_quantity(quantity_id: int, slope: float, tilt: float, a: complex, z: 
     return quantity(quantity_id, a, z) - slope * abs_a - tilt * a.real
 
 
-def values_of(by: str, slope: float, tilt: float, a: Array, z: Array) -> Array:
+def tabulate_quantity(by: str, slope: float, tilt: float, a: Array, z: Array) -> Array:
     """Return `tilted_quantity` at many points, from Python. `by` is a key of QUANTITIES."""
     values = np.empty(len(z))
     # With the types always the same, the kernel is compiled only once.

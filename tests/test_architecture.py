@@ -1,7 +1,10 @@
 import ast
+import re
 from importlib import import_module
 
 import pytest
+
+import pcfu
 
 
 def test_imports_point_one_way(root):
@@ -76,3 +79,19 @@ def test_few_modules_know_how_an_interrupt_is_told_from_a_fault(root):
 def test_what_released_plugins_import_is_still_there(names):
     module, _, attributes = names.partition(":")
     assert set(attributes.split()) <= set(dir(import_module(f"pcfu.{module}")))
+
+
+def test_the_plugins_that_ship_import_only_documented_names(root):
+    manual = " ".join(page.read_text(encoding="utf-8") for page in root.glob("docs/*.md"))
+    documented = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", manual))))
+    for file in [*(root / "methods").rglob("*.py"), *(root / "strategies").rglob("*.py")]:
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and re.match(
+                r"pcfu(?!\.methods)\b", node.module or ""
+            ):
+                assert f"`{node.module}`" in manual, file
+                assert not {alias.name for alias in node.names} - documented, file
+            elif isinstance(node, ast.ImportFrom):
+                assert node.level < len(file.relative_to(root).parts), file
+            elif isinstance(node, ast.Attribute) and ast.unparse(node.value) == "pcfu":
+                assert node.attr in documented & set(pcfu.__all__), file

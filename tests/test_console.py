@@ -27,7 +27,7 @@ def test_a_rule_keeps_its_meaning(encoding, printing, python):
 
 
 def test_every_symbol_in_the_source_has_a_spelling(root):
-    from pcfu.console import in_ascii
+    from pcfu.console import spell_in_ascii
 
     symbols = set()
     for file in [
@@ -47,7 +47,7 @@ def test_every_symbol_in_the_source_has_a_spelling(root):
                     symbol for symbol in node.value if symbol.isprintable() and not symbol.isascii()
                 }
     assert "≤" in symbols
-    assert not {symbol for symbol in symbols if "\\" in in_ascii(symbol)}
+    assert not {symbol for symbol in symbols if "\\" in spell_in_ascii(symbol)}
 
 
 @pytest.mark.parametrize(
@@ -60,6 +60,9 @@ def test_every_symbol_in_the_source_has_a_spelling(root):
     ],
 )
 def test_quotes(word, posix, windows):
-    from pcfu.console import quoted
+    from pcfu.console import quote_word
 
-    assert (quoted(word, for_windows=False), quoted(word, for_windows=True)) == (posix, windows)
+    assert (quote_word(word, for_windows=False), quote_word(word, for_windows=True)) == (
+        posix,
+        windows,
+    )

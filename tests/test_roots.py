@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.linalg import eigvalsh_tridiagonal
 
 import pcfu
-from pcfu.experiments.measuring.truth import ball
+from pcfu.experiments.measuring.truth import enclose
 from pcfu.roots import in_disc
 
 near_half_orders = st.builds(
@@ -19,7 +19,7 @@ near_half_orders = st.builds(
 
 def distance_to_zero(a, z):
     with ctx.workprec(1500):
-        return float(abs(ball(acb(a), acb(z)) / ball(acb(a), acb(z), derivative=True)).mid())
+        return float(abs(enclose(acb(a), acb(z)) / enclose(acb(a), acb(z), derivative=True)).mid())
 
 
 @given(st.floats(-15, 15) | near_half_orders, st.floats(0.5, 12))
@@ -53,8 +53,8 @@ def test_a_polynomial_has_no_other_zeros_however_far_one_looks():
 
 
 def test_a_zero_that_is_missed_raises(monkeypatch):
-    guesses = in_disc.complex_guesses
-    monkeypatch.setattr(in_disc, "complex_guesses", lambda a, count: guesses(a, count)[1:])
+    guesses = in_disc.guess_complex_zeros
+    monkeypatch.setattr(in_disc, "guess_complex_zeros", lambda a, count: guesses(a, count)[1:])
     with pytest.raises(ArithmeticError, match="argument principle"):
         pcfu.zeros(1.3, 10)
 
@@ -81,7 +81,7 @@ def test_order_zeros_are_the_eigenvalues_with_a_wall(x, derivative):
     with ctx.workprec(600):
         for v in found.tolist():
             below, above = (
-                ball(acb(v) + side * (4e-16 * abs(v) or 1e-99), acb(x), "D", derivative)
+                enclose(acb(v) + side * (4e-16 * abs(v) or 1e-99), acb(x), "D", derivative)
                 for side in (-1, 1)
             )
             assert (below * above).real < 0

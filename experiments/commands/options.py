@@ -11,7 +11,7 @@ from typing import BinaryIO
 import click
 import numpy as np
 
-from pcfu.cli.options import Decorator, form_options, rtol_option, timeout_option, together
+from pcfu.cli.options import Decorator, combine_options, form_options, rtol_option, timeout_option
 from pcfu.cli.points import read_points
 from pcfu.contracts import Array
 from pcfu.functions import function_named
@@ -84,7 +84,7 @@ def _range_option(name: str, help: str) -> Decorator:
 
 def sample_options(default_points: int | None) -> Decorator:
     """Return --points and --seed."""
-    return together(
+    return combine_options(
         click.option(
             "--points",
             type=_parse_count,
@@ -108,7 +108,7 @@ def out_option(default: str) -> Decorator:
     )
 
 
-worker_options = together(
+worker_options = combine_options(
     click.option("--workers", type=int, help="Processes.  [default: all cores]"),
     click.option("--scheduler", metavar="ADDRESS", help="Send the chunks to this Dask cluster."),
     timeout_option,
@@ -123,7 +123,7 @@ input_option = click.option(
 )
 
 # The keys of BoxAndFormOptions, and `methods`.
-subject_options = together(
+subject_options = combine_options(
     _range_option("--a", help="Re a. One number fixes it.  [default: -30:30]"),
     _range_option("--a-im", help="Im a.  [default: 0]"),
     _range_option("--radius", help="|z|.  [default: 0:30]"),
@@ -139,7 +139,7 @@ subject_options = together(
 )
 
 # For `tune` and `fit`: the keys of MeasureOptions, and `vary`, `plane`, `methods` and `rtol`.
-search_options = together(
+search_options = combine_options(
     vary_option,
     plane_option,
     subject_options,

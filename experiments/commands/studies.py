@@ -11,7 +11,7 @@ from pathlib import Path
 
 import click
 
-from pcfu.cli.options import beyond_option, rtol_option, together
+from pcfu.cli.options import beyond_option, combine_options, rtol_option
 
 from ..compare import make_labels_distinct
 from ..map import POINTS
@@ -27,7 +27,7 @@ from .variants import Sweeps, expand_variants, vary_option
 LONGEST_STEM = 100  # characters of a file's name, not counting its hash
 HASH_LENGTH = 6  # hexadecimal digits
 
-study_options = together(
+study_options = combine_options(
     click.option(
         "--program",
         "programs",

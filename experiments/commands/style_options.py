@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 import click
 from matplotlib.colors import is_color_like
 
-from pcfu.cli.options import together
+from pcfu.cli.options import combine_options
 
 from ..figures.planes import PLANES
 from ..tables import parse_column_names
@@ -53,7 +53,7 @@ plane_option = click.option(
     help="(|z|, a), the z plane, the a plane or (arg z, a).  [default: by the box]",
 )
 
-style_options = together(
+style_options = combine_options(
     click.option(
         "--label",
         "label_texts",

@@ -1,12 +1,13 @@
 """The option --vary, and the specs of the variants that it stands for."""
 
 from collections.abc import Sequence
+from typing import cast
 
 import click
 
 from pcfu.contracts import Plugin
 from pcfu.plugins.registry import get_registry, label
-from pcfu.plugins.specs import Spec, parse, parse_values
+from pcfu.plugins.specs import Spec, Value, parse, parse_values
 
 from ..measuring.settings import MOST_VARIANTS, combinations, settings_of, variant_of
 
@@ -74,4 +75,4 @@ def _write_variant(spec: Spec, plugin: Plugin, settings: dict[str, object]) -> s
     """Return the spec with these parameters set. `plugin` is what the spec stands for."""
     if any("." in path for path in settings):  # only the object can reach into a nested plugin
         return label(variant_of(plugin, settings))
-    return str(Spec(spec.name, spec.parameters | settings))
+    return str(Spec(spec.name, spec.parameters | cast(dict[str, Value], settings)))

@@ -13,7 +13,7 @@ import numpy as np
 from pcfu.contracts import Array, Plugin, Strategy
 from pcfu.plugins.specs import format_value
 from pcfu.strategies import Split
-from pcfu.strategies.quantities import QUANTITIES, values_of
+from pcfu.strategies.quantities import QUANTITIES, tabulate_quantity
 
 
 class Feature(NamedTuple):
@@ -24,7 +24,7 @@ class Feature(NamedTuple):
     tilt: float = 0.0
 
     def evaluate(self, a: Array, z: Array) -> Array:
-        return np.asarray(values_of(self.by, self.slope, self.tilt, a, z))
+        return np.asarray(tabulate_quantity(self.by, self.slope, self.tilt, a, z))
 
 
 class Branch(NamedTuple):

@@ -13,7 +13,7 @@ from typing import Any, cast
 
 import pcfu
 from pcfu.contracts import Plugin
-from pcfu.plugins.parameters import as_value, parameters_of
+from pcfu.plugins.parameters import parameters_of, to_spec_value
 from pcfu.plugins.registry import get_registry
 from pcfu.plugins.specs import format_value, parse_values
 
@@ -31,7 +31,9 @@ def settings_of(plugin: Plugin) -> dict[str, str]:
         if members:
             settings[name] = "+".join(member.name for member in members)
         else:
-            settings[name] = format_value(as_value(getattr(plugin, name), get_registry().spec_of))
+            settings[name] = format_value(
+                to_spec_value(getattr(plugin, name), get_registry().spec_of)
+            )
         for member in reversed(members):  # so that the first wins, if several have the same path
             for path, value in settings_of(member).items():
                 settings[f"{name}.{path}"] = value
@@ -65,7 +67,7 @@ def _with_setting(plugin: Plugin, path: str, value: object) -> Plugin:
         if hasattr(value, "evaluate"):  # a plugin object, which perhaps no spec could name
             return _with_parameter(plugin, name, value)
     # The registry checks the value, and reports a parameter that does not exist.
-    varied: Plugin = get_registry().varied(plugin, {name: _as_spec_value(value)})
+    varied: Plugin = get_registry().with_settings(plugin, {name: _as_spec_value(value)})
     return varied
 
 

@@ -124,7 +124,7 @@ def differentiate_by_cauchy(f: Callable[[Ball], Ball], a: Ball) -> Ball:
     return total / (4 * h) + acb(remainder, remainder)
 
 
-def ball(
+def enclose(
     a: Ball,
     z: Ball,
     function: str = "U",
@@ -174,7 +174,7 @@ def certify(
     precision = FIRST_PRECISION
     while precision <= LAST_PRECISION:
         with working_precision(precision):
-            value = ball(acb(a), acb(z), **form)
+            value = enclose(acb(a), acb(z), **form)
             if value.is_zero():
                 return ZERO
             if value.is_finite() and value.rel_accuracy_bits() >= bits:

@@ -32,5 +32,5 @@ def clip_exponent(exponent: int) -> float:
 
 
 def collect_answers(answers: Sequence[Answer]) -> pcfu.Approximation:
-    columns = zip(*answers, strict=True)
-    return pcfu.Approximation(*columns)
+    values, errors, exponents = zip(*answers, strict=True)
+    return pcfu.Approximation(values, errors, exponents)

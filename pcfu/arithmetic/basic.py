@@ -9,8 +9,8 @@ from collections.abc import Callable
 
 from ..compiler import number_types
 from ..compiler.formulas import formula
-from ..compiler.instructions import EXPONENT_BIAS, call
-from ..compiler.number_types import Complex, DoubleDouble, Number, is_extended, lift
+from ..compiler.instructions import EXPONENT_BIAS, call_intrinsic
+from ..compiler.number_types import Complex, DoubleDouble, Number, as_number, is_extended
 
 # A precision has an entry for each double of a number, and the last entry is its unit roundoff.
 # Tuples of different lengths are different types to Numba, so a kernel is compiled once for each.
@@ -68,7 +68,7 @@ def _map_doubles(function: Callable[..., Number], *numbers: Number) -> Number:
 
     For a real x and a complex y, the result is function(x, Re y) + i function(0, Im y).
     """
-    numbers = tuple(lift(x) for x in numbers)
+    numbers = tuple(as_number(x) for x in numbers)
     if any(isinstance(x, Complex) for x in numbers):
         real_part = _map_doubles(function, *map(real, numbers))
         imaginary_part = _map_doubles(function, *map(imag, numbers))
@@ -96,7 +96,7 @@ def real(x: Number) -> Number:
 
 @formula
 def imag(x: Number) -> Number:
-    return x.imag if isinstance(x, Complex) else lift(0.0)
+    return x.imag if isinstance(x, Complex) else as_number(0.0)
 
 
 @formula
@@ -143,7 +143,7 @@ def where(condition: Number, yes: Number, no: Number) -> Number:
 @formula
 def larger(x: Number, y: Number) -> Number:
     """Return the larger of two real doubles, and y if either is NaN."""
-    return where(lift(x) > y, x, y)
+    return where(as_number(x) > y, x, y)
 
 
 @formula
@@ -170,7 +170,7 @@ def lane_sum(x: Number) -> Number:
 def like(x: Number, model: Number) -> Number:
     """Promote x to the type of `model`, as the first value of a loop's variable must be."""
     # A choice promotes both of its sides to one type, so choose x by a condition that always holds.
-    always = lift(0.0) == 0.0
+    always = as_number(0.0) == 0.0
     return _map_doubles(always.select, x, model)
 
 
@@ -180,7 +180,7 @@ def like(x: Number, model: Number) -> Number:
 @formula
 def nearest_whole(x: Number) -> Number:
     """Round a real double to a whole number. A tie goes to the even one."""
-    return call("rint", x)
+    return call_intrinsic("rint", x)
 
 
 @formula
@@ -208,7 +208,7 @@ def scaled_by(x: Number, factor: Number) -> Number:
         return Complex(scaled_by(x.real, factor), scaled_by(x.imag, factor))
     if is_extended(x):
         return x.exactly(lambda double: double * factor)
-    return lift(x) * factor
+    return as_number(x) * factor
 
 
 # The square root
@@ -221,7 +221,7 @@ def sqrt(x: Number) -> Number:
         return _double_double_sqrt(x)
     if isinstance(x, Complex):
         return _complex_sqrt(x)
-    return call("sqrt", x)
+    return call_intrinsic("sqrt", x)
 
 
 def _double_double_sqrt(x: Number) -> Number:

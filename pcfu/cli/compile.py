@@ -5,7 +5,7 @@ from functools import partial
 
 import click
 
-from ..compiler.ahead_of_time import compile_gates, compile_method, compile_steps
+from ..compiler.ahead_of_time import compile_entry_kernels, compile_method, compile_transforms
 from ..plugins.registry import get_registry
 from .options import timeout_option
 
@@ -25,7 +25,7 @@ def compile_command(timeout: float | None) -> None:
     """
     from ..isolation import run_isolated
 
-    jobs = {"the gates": compile_gates, "the steps": compile_steps}
+    jobs = {"entry kernels": compile_entry_kernels, "transforms": compile_transforms}
     for name in sorted(get_registry().entries["method"]):
         jobs[name] = partial(compile_method, name)
 

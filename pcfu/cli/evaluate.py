@@ -175,7 +175,7 @@ def _evaluate_in_worker(
 
 
 def _describe_result(result: Result) -> str:
-    value = with_both_parts(result.value, result.mantissa, int(result.exponent), result.status)
+    value = format_in_full(result.value, result.mantissa, int(result.exponent), result.status)
     lines = [
         f"value   {value}",
         f"error   {result.error:.1e}",
@@ -185,7 +185,7 @@ def _describe_result(result: Result) -> str:
     return "\n".join(lines)
 
 
-def with_both_parts(value: complex, mantissa: complex, exponent: int, status: int) -> str:
+def format_in_full(value: complex, mantissa: complex, exponent: int, status: int) -> str:
     """Write a real value as `format_part` does, and a complex one as two such parts."""
     real = format_part(float(value.real), float(mantissa.real), exponent, status)
     if not np.iscomplexobj(value):

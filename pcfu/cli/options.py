@@ -20,7 +20,7 @@ DEFAULT_TIMEOUT = 1800.0  # seconds: a chunk of the harness at over half a secon
 DERIVATIVES: dict[str | None, Derivative] = {None: False, "z": True, "order": "order"}
 
 
-def together(*decorators: Decorator) -> Decorator:
+def combine_options(*decorators: Decorator) -> Decorator:
     """Return one decorator that acts as these would, if they were stacked in this order."""
 
     def decorate(command: Decorated) -> Decorated:
@@ -129,7 +129,7 @@ beyond_option = click.option(
 )
 
 # What to compute, and by which methods. A command with these needs `cls=FormCommand`.
-form_options = together(
+form_options = combine_options(
     click.option(
         "--function",
         type=click.Choice(FUNCTIONS, case_sensitive=False),

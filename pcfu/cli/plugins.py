@@ -9,7 +9,7 @@ from ..contracts import Plugin, PluginError, Strategy
 from ..functions import evaluate
 from ..plugins.faults import collect_faults, mark_running
 from ..plugins.listings import Listing, Problem
-from ..plugins.parameters import as_value, parameters_of
+from ..plugins.parameters import parameters_of, to_spec_value
 from ..plugins.registry import get_registry
 from ..plugins.specs import format_value
 from .options import timeout_option
@@ -73,7 +73,7 @@ def _describe_listing(name: str, listing: Listing) -> str:
 
 
 def _format_setting(plugin: Plugin, parameter: str) -> str:
-    value = as_value(getattr(plugin, parameter), get_registry().spec_of)
+    value = to_spec_value(getattr(plugin, parameter), get_registry().spec_of)
     return f"{parameter}={format_value(value)}"
 
 

@@ -74,7 +74,7 @@ def _collect_problems() -> Iterator[Problems]:
     problems.unsaved.extend(save_failures[earlier_failures:])
 
 
-def compile_gates() -> Problems:
+def compile_entry_kernels() -> Problems:
     """Compile the entry kernels, through which every call passes."""
     with _collect_problems() as problems:
         for entry_kernels in (REAL, COMPLEX):
@@ -84,7 +84,7 @@ def compile_gates() -> Problems:
     return problems
 
 
-def compile_steps(strategies: Sequence[str] | None = None) -> Problems:
+def compile_transforms(strategies: Sequence[str] | None = None) -> Problems:
     """Compile all between the entry kernels and the methods, for these strategies or for all."""
     with _collect_problems() as problems:
         for name in strategies or sorted(get_registry().entries["strategy"]):
@@ -150,7 +150,7 @@ def _list_wheel_jobs() -> list[str]:
     """Return the calls of this module, as source code, that compile the default strategy."""
     registry = get_registry()
     methods = registry.methods_for(registry.find("strategy", DEFAULT_STRATEGY), None)
-    core_jobs = ["compile_gates()", f"compile_steps([{DEFAULT_STRATEGY!r}])"]
+    core_jobs = ["compile_entry_kernels()", f"compile_transforms([{DEFAULT_STRATEGY!r}])"]
     method_jobs = [f"compile_method({method.name!r})" for method in methods]
     return core_jobs + method_jobs
 

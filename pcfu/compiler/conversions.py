@@ -24,7 +24,7 @@ from .instructions import (
     type_of_width,
     width_of,
 )
-from .number_types import Complex, DoubleDouble, Number, is_extended, lift
+from .number_types import Complex, DoubleDouble, Number, as_number, is_extended
 
 StandIn = Any  # a Number, a Mask, or a tuple of stand-ins
 
@@ -116,7 +116,7 @@ def to_numba(context: Context, x: StandIn) -> tuple[NumbaType, Value]:
         width = width_of(x.value)
         kind = MaskType(width) if width else types.boolean
         return kind, x.value
-    return _pack_number(lift(x))
+    return _pack_number(as_number(x))
 
 
 def _pack_number(x: Number) -> tuple[NumbaType, Value]:

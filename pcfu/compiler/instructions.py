@@ -108,7 +108,7 @@ def _values_of(*operands: Operand) -> list[Value]:
     return [broadcast(value, width) for value in values] if width else values
 
 
-def call(intrinsic: str, *operands: Operand) -> Real:
+def call_intrinsic(intrinsic: str, *operands: Operand) -> Real:
     """Call one of LLVM's intrinsic functions of doubles, such as "sqrt" or "fma"."""
     values = _values_of(*operands)
     width = width_of(values[0])
@@ -197,7 +197,7 @@ class Real:
         return Real(current_builder().fneg(self.value))
 
     def __abs__(self) -> Real:
-        return call("fabs", self)
+        return call_intrinsic("fabs", self)
 
     def lane_sum(self) -> Real:
         """Add the lanes pairwise: the upper half to the lower half, until one is left."""

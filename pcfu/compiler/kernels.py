@@ -87,7 +87,7 @@ def uncounted_kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
-def kernel_around(part: Dispatcher, function: Function, *variant: object) -> Function:
+def make_kernel_around(part: Dispatcher, function: Function, *variant: object) -> Function:
     """Make a kernel of `function`, a closure that calls the routine `part`.
 
     All closures from one definition have the same name, and their cache files would pass for

@@ -15,7 +15,7 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-from .instructions import Real, call
+from .instructions import Real, call_intrinsic
 
 Number = Any  # real or complex, double or double-double, one value or a vector of lanes
 
@@ -55,9 +55,9 @@ class DoubleDouble(DerivedOperators):
     """
 
     def __init__(self, high: Number, low: Number = None) -> None:
-        self.large: Real = lift(high)
+        self.large: Real = as_number(high)
         # None is a zero for which no instruction is written.
-        self.small: Real | None = None if low is None else lift(low)
+        self.small: Real | None = None if low is None else as_number(low)
         self.is_normalized = True
         # If a sum cancels, `small` may be as large as `large`.
         self.may_have_cancelled = False
@@ -104,7 +104,7 @@ class DoubleDouble(DerivedOperators):
 
     def __add__(self, other: Number) -> Number:
         if isinstance(other, Complex | complex):
-            return lift(other) + self
+            return as_number(other) + self
         x = self
         y = widened(other)
         total, lost = _two_sum(x.large, y.large)
@@ -120,7 +120,7 @@ class DoubleDouble(DerivedOperators):
 
     def __mul__(self, other: Number) -> Number:
         if isinstance(other, Complex | complex):
-            return lift(other) * self
+            return as_number(other) * self
         x = self
         y = widened(other)
         # The term x.small * y.small is left out, so each small part must really be small.
@@ -131,9 +131,9 @@ class DoubleDouble(DerivedOperators):
         if x.small is None and y.small is None:
             return DoubleDouble(product, lost)
         if x.small is not None:
-            lost = call("fma", x.small, y.large, lost)
+            lost = call_intrinsic("fma", x.small, y.large, lost)
         if y.small is not None:
-            lost = call("fma", y.small, x.large, lost)
+            lost = call_intrinsic("fma", y.small, x.large, lost)
         return self.unnormalized(product, lost, may_have_cancelled=False)
 
 
@@ -149,7 +149,7 @@ def _two_sum(x: Real, y: Real) -> tuple[Real, Real]:
 def _two_product(x: Real, y: Real) -> tuple[Real, Real]:
     """Return x * y rounded, and exactly what the rounding lost."""
     product = x * y
-    lost = call("fma", x, y, -product)
+    lost = call_intrinsic("fma", x, y, -product)
     return product, lost
 
 
@@ -157,8 +157,8 @@ class Complex(DerivedOperators):
     """A complex number. If either part is given as a double-double, both become so."""
 
     def __init__(self, real: Number, imag: Number) -> None:
-        self.real = lift(real)
-        self.imag = lift(imag)
+        self.real = as_number(real)
+        self.imag = as_number(imag)
         if is_extended(self.real) or is_extended(self.imag):
             self.real = widened(self.real)
             self.imag = widened(self.imag)
@@ -168,16 +168,16 @@ class Complex(DerivedOperators):
 
     def __abs__(self) -> Real:
         """Return the modulus as a double, whatever the precision of the number."""
-        return call("sqrt", squared_modulus(high(self)))
+        return call_intrinsic("sqrt", squared_modulus(high(self)))
 
     def __add__(self, other: Number) -> Complex:
-        other = lift(other)
+        other = as_number(other)
         if isinstance(other, Complex):
             return Complex(self.real + other.real, self.imag + other.imag)
         return Complex(self.real + other, self.imag)
 
     def __mul__(self, other: Number) -> Complex:
-        other = lift(other)
+        other = as_number(other)
         if isinstance(other, Complex):
             real = fused(self.real, other.real, -(self.imag * other.imag))
             imag = fused(self.real, other.imag, self.imag * other.real)
@@ -185,7 +185,7 @@ class Complex(DerivedOperators):
         return Complex(self.real * other, self.imag * other)
 
 
-def lift(x: Number) -> Number:
+def as_number(x: Number) -> Number:
     """Turn a Python number into a stand-in for that constant. A stand-in is returned as it is."""
     if isinstance(x, complex):
         return Complex(x.real, x.imag)
@@ -202,7 +202,7 @@ def high(x: Number) -> Number:
     """Round a real or complex number to double precision."""
     if isinstance(x, Complex):
         return Complex(high(x.real), high(x.imag))
-    return x.high if isinstance(x, DoubleDouble) else lift(x)
+    return x.high if isinstance(x, DoubleDouble) else as_number(x)
 
 
 def widened(x: Number) -> Number:
@@ -220,7 +220,7 @@ def squared_modulus(x: Number) -> Number:
 
 def fused(x: Number, y: Number, z: Number) -> Number:
     """Return x*y + z, with as few roundings as the operands allow."""
-    x, y, z = map(lift, (x, y, z))
+    x, y, z = map(as_number, (x, y, z))
     if is_extended(x) or is_extended(y) or is_extended(z):
         return x * y + z
     if isinstance(x, Complex) and isinstance(y, Complex):
@@ -236,18 +236,21 @@ def fused(x: Number, y: Number, z: Number) -> Number:
 def _fused_with_real(x: Real | Complex, factor: Real, z: Real | Complex) -> Real | Complex:
     """Return x*factor + z in doubles, with one rounding in each part."""
     if isinstance(x, Complex) and isinstance(z, Complex):
-        return Complex(call("fma", x.real, factor, z.real), call("fma", x.imag, factor, z.imag))
+        return Complex(
+            call_intrinsic("fma", x.real, factor, z.real),
+            call_intrinsic("fma", x.imag, factor, z.imag),
+        )
     if isinstance(x, Complex):
-        return Complex(call("fma", x.real, factor, z), x.imag * factor)
+        return Complex(call_intrinsic("fma", x.real, factor, z), x.imag * factor)
     if isinstance(z, Complex):
-        return Complex(call("fma", x, factor, z.real), z.imag)
-    return call("fma", x, factor, z)
+        return Complex(call_intrinsic("fma", x, factor, z.real), z.imag)
+    return call_intrinsic("fma", x, factor, z)
 
 
 def divide(x: Number, y: Number) -> Number:
     """Return x/y. A complex y must lie between 1e-150 and 1e150 in size, since it is squared."""
-    x = lift(x)
-    y = lift(y)
+    x = as_number(x)
+    y = as_number(y)
     if is_extended(x) or is_extended(y):
         return _divide_extended(x, y)
     if isinstance(y, Complex):

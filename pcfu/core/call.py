@@ -91,7 +91,7 @@ class Call:
         Return None for other input, or if a point needs a warning or a change of type. The caller
         then takes `evaluate_arrays`. Each Python call here would add a tenth to a scalar's time.
         """
-        scalar_type: type
+        scalar_type: Output  # the class of the result
         if type(a) in REAL_SCALARS and type(z) in REAL_SCALARS:
             entry_kernel = REAL.one_point
             scalar_type = float64
@@ -209,7 +209,7 @@ class Call:
             exponent=operands.restore_shape(fields["exponent"]),
             error=operands.restore_shape(fields["error"]),
             status=status if operands.shape else Status(int(status)),
-            _codes=method_ids.without_details(ids),
+            _method_ids=method_ids.without_details(ids),
             _names=tuple(method_ids.labels),
             _details=method_ids.pop_details(ids),
         )

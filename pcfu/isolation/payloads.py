@@ -18,7 +18,7 @@ from weakref import WeakValueDictionary
 
 from ..contracts import Plugin
 from ..internal import refresh_kernels
-from ..plugins.faults import ignore_faults, message_of, refuse_exits
+from ..plugins.faults import error_message, ignore_faults, refuse_exits
 from ..plugins.registry import get_registry
 from . import pickling
 from .user_code import Constants, constants_of_plugins
@@ -99,7 +99,7 @@ def pack_task(task: partial[Any]) -> Payload | None:
         pickled = pickling.dumps((task, plugins))
     except Exception as error:
         warnings.warn(
-            f"running on one core: a plugin cannot be sent to workers ({message_of(error)})",
+            f"running on one core: a plugin cannot be sent to workers ({error_message(error)})",
             stacklevel=4,
         )
         return None

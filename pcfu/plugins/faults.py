@@ -2,7 +2,7 @@
 
 An *interrupt* is what a signal handler raised, such as the TimeoutError of an alarm. It surfaces in
 whatever code was running, but is not that code's fault, and must reach the caller. So whoever
-catches every exception of a plugin passes it to `describe_error` or `message_of`, or uses
+catches every exception of a plugin passes it to `describe_error` or `error_message`, or uses
 `ignore_faults`. All three raise an interrupt again.
 """
 
@@ -26,7 +26,7 @@ def ignore_faults(*kinds: type[BaseException]) -> AbstractContextManager[None]:
     return ignoring(*kinds) if kinds else ignoring(Exception)
 
 
-def message_of(error: Exception) -> str:
+def error_message(error: Exception) -> str:
     """Return the message of an error that needs no file and line. Raise an interrupt again."""
     pass_on_interrupt(error)
     return str(error)

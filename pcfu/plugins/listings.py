@@ -11,7 +11,7 @@ from types import ModuleType
 from typing import NamedTuple
 
 from ..contracts import Plugin
-from .faults import describe_error, message_of
+from .faults import describe_error, error_message
 from .loading import import_file, module_name_for
 from .offers import HOOK_NAMES, Kind, collect_offers, validate_plugin
 
@@ -89,7 +89,7 @@ class Listings:
                 plugin = validate_plugin(offer.kind, offer.plugin)
                 self._insert(offer.kind, Listing(plugin, origin, source, is_installed), outdated)
             except Exception as error:
-                self.problems.append(Problem(origin, message_of(error)))
+                self.problems.append(Problem(origin, error_message(error)))
 
     def _from_earlier_definitions(self, source: object) -> list[Listing]:
         """Return what was listed for `source` before its notebook cell or module was run again."""

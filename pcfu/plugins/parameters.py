@@ -125,13 +125,13 @@ def changed_parameters(plugin: Plugin, usual: Plugin | None, spec_of: SpecOf) ->
         expected = default if usual is None else getattr(usual, attribute, NO_DEFAULT)
         if own is expected:
             continue
-        value = as_value(own, spec_of)
-        if expected is NO_DEFAULT or value != as_value(expected, spec_of):
+        value = to_spec_value(own, spec_of)
+        if expected is NO_DEFAULT or value != to_spec_value(expected, spec_of):
             changed[attribute.lstrip("_")] = value
     return changed
 
 
-def as_value(given: object, spec_of: SpecOf) -> Value:
+def to_spec_value(given: object, spec_of: SpecOf) -> Value:
     """Return a parameter as a spec holds it. What no spec can hold is named in angle brackets."""
     if given is None:
         return None
@@ -144,7 +144,7 @@ def as_value(given: object, spec_of: SpecOf) -> Value:
     if isinstance(given, numbers.Complex):
         return complex(given)
     if isinstance(given, list | tuple):
-        return [as_value(item, spec_of) for item in given]
+        return [to_spec_value(item, spec_of) for item in given]
     if isinstance(given, str) or _is_named_plugin(given):
         return spec_of(given)
     return f"<{_describe_opaque(given, spec_of)}>"
@@ -160,7 +160,10 @@ def _describe_opaque(given: object, spec_of: SpecOf) -> str:
         layout = repr((given.shape, given.dtype)).encode()
         return f"array {_short_digest(layout + given.tobytes())}"
     if isinstance(given, dict):
-        items = [(as_value(key, spec_of), as_value(item, spec_of)) for key, item in given.items()]
+        items = [
+            (to_spec_value(key, spec_of), to_spec_value(item, spec_of))
+            for key, item in given.items()
+        ]
         return f"dict {_short_digest(repr(items).encode())}"
     name: str = getattr(given, "__name__", type(given).__name__)
     return name.strip("<>")  # "<lambda>" has brackets of its own

@@ -41,7 +41,7 @@ class Resolver:
             names = ", ".join(sorted(by_name))
             raise ValueError(f"unknown {kind} {spec.name!r}; choose from {names}")
         plugin = by_name[spec.name].plugin
-        return self.varied(plugin, spec.parameters) if spec.parameters else plugin
+        return self.with_settings(plugin, spec.parameters) if spec.parameters else plugin
 
     def find_member(self, choice: Choice) -> Plugin:
         """Return the method that a choice stands for, or failing that the strategy."""
@@ -53,7 +53,7 @@ class Resolver:
             return self.find("strategy", choice)
         return self.find("method", choice)
 
-    def varied(self, plugin: PluginT, settings: Mapping[str, object]) -> PluginT:
+    def with_settings(self, plugin: PluginT, settings: Mapping[str, object]) -> PluginT:
         """Return a copy of a plugin with other parameters, given as a spec holds them."""
         return apply_settings(
             plugin, settings, find_member=self.find_member, is_plugin=self.is_plugin
@@ -107,7 +107,7 @@ class Resolver:
             return listing.plugin
         return None
 
-    def methods_for(self, strategy: Strategy, methods: MethodChoices) -> list[Plugin]:
+    def methods_for(self, strategy: Plugin, methods: MethodChoices) -> list[Plugin]:
         """Return the members that a strategy gets for the keyword `methods`, each of them once."""
         choices = _as_list(DEFAULT_MEMBERS if methods is None else methods)
         if not choices:
@@ -124,7 +124,7 @@ class Resolver:
                 members.setdefault(key, member)
         return list(members.values())
 
-    def _default_choices(self, strategy: Strategy) -> list[str | Plugin]:
+    def _default_choices(self, strategy: Plugin) -> list[str | Plugin]:
         """Return a strategy's `default_methods`, or else every method that is no last resort."""
         declared = getattr(strategy, "default_methods", None)
         if declared is None:

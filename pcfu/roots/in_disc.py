@@ -23,10 +23,10 @@ from .search import (
     USELESS_ERROR,
     Evaluator,
     RealNumber,
-    by_secants,
     evaluate_roughly,
     find_sign_changes,
     refine_brackets,
+    refine_by_secants,
     to_real_number,
 )
 
@@ -154,7 +154,7 @@ def _estimate_pair_count(a: float, radius: float) -> float:
     return float(np.maximum(k, 0) + 2)
 
 
-def complex_guesses(a: float, count: int) -> Array:
+def guess_complex_zeros(a: float, count: int) -> Array:
     """Solve the equation for G, and so guess the first `count` zeros in the upper half-plane.
 
     Newton's method must meet no branch cut. So it follows the solution of G(w) = target - i detour
@@ -173,9 +173,9 @@ def complex_guesses(a: float, count: int) -> Array:
 
 
 def _find_upper_zeros(f: Evaluator, a: float, count: int) -> Array:
-    guesses = complex_guesses(a, count)
+    guesses = guess_complex_zeros(a, count)
     nearby = guesses + 1e-3 / _wave_number(a, abs(guesses))  # the second point of each secant
-    return by_secants(f, guesses, nearby, "zeros")
+    return refine_by_secants(f, guesses, nearby, "zeros")
 
 
 # The count by the argument principle

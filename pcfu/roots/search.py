@@ -110,11 +110,11 @@ def refine_brackets(f: Evaluator, brackets: Brackets, name: str) -> Array:
         zero_is_above = middle_is_positive == low_is_positive
         low = np.where(zero_is_above, middle, low)
         high = np.where(zero_is_above, high, middle)
-    return by_secants(f, low, high, name)
+    return refine_by_secants(f, low, high, name)
 
 
 @np.errstate(all="ignore")
-def by_secants(f: Evaluator, near: Array, far: Array, name: str) -> Array:
+def refine_by_secants(f: Evaluator, near: Array, far: Array, name: str) -> Array:
     """Return the zero next to each pair of points, by the secant method.
 
     `name` is the public function's, for a warning. The two points of a pair come in either order.

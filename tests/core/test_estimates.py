@@ -8,9 +8,9 @@ import pytest
 from flint import acb, arb, ctx
 
 import pcfu
-from pcfu.methods.arb import rounded
+from pcfu.methods.arb import round_to_double
 from pcfu.methods.parts.balls import order_derivative
-from pcfu.roots.search import by_secants
+from pcfu.roots.search import refine_by_secants
 
 BLUR = 1e-8
 
@@ -79,7 +79,7 @@ def test_interpolating_between_two_orders_estimates_its_curvature():
 
 
 def test_the_error_of_arb_is_the_radius_of_its_ball():
-    _, error, _ = rounded(acb(arb(3, 4e-5), 4))
+    _, error, _ = round_to_double(acb(arb(3, 4e-5), 4))
     assert error == pytest.approx(4e-5 / 5)
 
 
@@ -92,6 +92,6 @@ def test_a_zero_that_is_in_doubt_by_a_thousand_roundings_warns():
     def without_a_digit(x):
         return pcfu.Approximation(x - 1, np.ones(len(x)), np.zeros(len(x)), np.zeros(len(x), int))
 
-    by_secants(without_a_digit, np.array([1 + 1e-15]), np.array([1 - 1e-15]), "zeros")
+    refine_by_secants(without_a_digit, np.array([1 + 1e-15]), np.array([1 - 1e-15]), "zeros")
     with pytest.warns(pcfu.AccuracyWarning, match="zeros only to within 2e-13"):
-        by_secants(without_a_digit, np.array([1 + 1e-13]), np.array([1 - 1e-13]), "zeros")
+        refine_by_secants(without_a_digit, np.array([1 + 1e-13]), np.array([1 - 1e-13]), "zeros")

@@ -1,10 +1,8 @@
 import csv
-from dataclasses import dataclass
 
 import numpy as np
 import pytest
 
-import pcfu
 from pcfu.experiments import (
     Box,
     compare,
@@ -12,6 +10,7 @@ from pcfu.experiments import (
     measure,
     table,
 )
+from stand_ins import Faulty, Split, legend_of
 
 
 def test_compare(cli, tmp_path):
@@ -24,26 +23,6 @@ def test_compare(cli, tmp_path):
 
 
 FIRST_QUADRANT = Box(angle=(0, 90))
-
-
-@dataclass(frozen=True)
-class Split:
-    """Right for a > 0 and wrong for a < 0, with one estimate for all."""
-
-    estimate: float = 1e-3
-    name = "split"
-
-    def is_valid(self, points):
-        return np.ones(len(points), bool)
-
-    def evaluate(self, points, rtol):
-        return pcfu.Approximation(
-            pcfu.U(points.a, points.z) * (1 + 1e-6 * (points.a < 0)), self.estimate
-        )
-
-
-def legend_of(figure):
-    return [text.get_text() for text in figure.legends[0].get_texts()]
 
 
 def test_a_sweep_gives_a_row_and_a_panel_for_each_value(cli, tmp_path):
@@ -88,32 +67,6 @@ def test_the_oracle_goes_by_true_error_and_finds_avoidable_misses():
     assert np.array_equal(alone.oracle == "", run.a < 0)
     assert np.array_equal(np.isnan(alone.oracle_cost), run.a < 0)
     assert f"no method ({np.sum(run.a < 0)})" in legend_of(draw_map(alone, "oracle"))
-
-
-@dataclass(frozen=True)
-class Faulty:
-    """Wrong by `blur`, and admits to the two shares. It may also move z by roundoffs, silently."""
-
-    blur: float = 0.0
-    truncation: float = 1e-20
-    rounding: float = 1e-20
-    roundoffs: float = 0.0
-    name = "faulty"
-    work_unit = "nods"
-
-    def is_valid(self, points):
-        return np.ones(len(points), bool)
-
-    def evaluate(self, points, rtol):
-        z = points.z * (1 + self.roundoffs * 2.0**-52)
-        value = pcfu.U(points.a, z, rtol=3e-16) * (1 + self.blur * np.sign(points.a))
-        details = {
-            "work": abs(z),
-            "truncation": self.truncation,
-            "rounding": self.rounding,
-            "order": points.a,
-        }
-        return pcfu.Approximation(value, self.truncation + self.rounding + 3e-16, details=details)
 
 
 def test_compare_shows_work_with_its_unit_and_how_each_subject_ran():

@@ -1,36 +1,7 @@
 import shlex
-from dataclasses import dataclass
 
-import numpy as np
-
-import pcfu
 from pcfu.experiments import explain
-
-
-@dataclass(frozen=True)
-class Faulty:
-    """Wrong by `blur`, and admits to the two shares. It may also move z silently, by roundoffs."""
-
-    blur: float = 0.0
-    truncation: float = 1e-20
-    rounding: float = 1e-20
-    roundoffs: float = 0.0
-    name = "faulty"
-    work_unit = "nods"
-
-    def is_valid(self, points):
-        return np.ones(len(points), bool)
-
-    def evaluate(self, points, rtol):
-        z = points.z * (1 + self.roundoffs * 2.0**-52)
-        value = pcfu.U(points.a, z, rtol=3e-16) * (1 + self.blur * np.sign(points.a))
-        details = {
-            "work": abs(z),
-            "truncation": self.truncation,
-            "rounding": self.rounding,
-            "order": points.a,
-        }
-        return pcfu.Approximation(value, self.truncation + self.rounding + 3e-16, details=details)
+from stand_ins import Faulty
 
 
 def test_explain_has_the_terms_and_a_row_for_each_method():

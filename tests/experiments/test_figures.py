@@ -7,12 +7,9 @@ from matplotlib.figure import Figure
 
 from pcfu.experiments import Box, compare, draw_comparison, draw_map, draw_regions, measure
 from pcfu.experiments.figures.style import PALETTE
+from stand_ins import legend_of
 
 FIRST_QUADRANT = Box(angle=(0, 90))
-
-
-def legend_of(figure):
-    return [text.get_text() for text in figure.legends[0].get_texts()]
 
 
 def test_regions_are_drawn_filled_and_in_slices_where_a_third_coordinate_counts():

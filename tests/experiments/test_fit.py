@@ -13,6 +13,7 @@ from pcfu.experiments.fit import measurements
 from pcfu.experiments.fit.code import generate_code
 from pcfu.experiments.fit.rule import Branch, Feature, build_strategy
 from pcfu.strategies.quantities import QUANTITIES
+from stand_ins import RightBetween
 
 FIRST_QUADRANT = Box(angle=(0, 90))
 PAPERS = ["poincare", "airy-uniform", "airy-cauchy", "saddle-trapezoid"]
@@ -152,24 +153,6 @@ RTOL = 1e-6
 
 
 LINE = Box(a=1, x=(0, 10))
-
-
-class Everywhere:
-    def is_valid(self, points):
-        return np.ones(len(points), bool)
-
-
-@dataclass(frozen=True)
-class RightBetween(Everywhere):
-    """Right for low ≤ |z| ≤ high. Elsewhere it is wrong, and says so."""
-
-    low: float = 0.0
-    high: float = np.inf
-    name = "right-between"
-
-    def evaluate(self, points, rtol):
-        blur = 1e-3 * ((abs(points.z) < self.low) | (abs(points.z) > self.high))
-        return pcfu.Approximation(pcfu.U(points.a, points.z) * (1 + blur), blur + 1e-13)
 
 
 @pytest.fixture

@@ -1,36 +1,15 @@
 """`pcfu map` and `measure`: misses, borders, the oracle, and a user's own points."""
 
 import shlex
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 import pytest
 
-import pcfu
 from pcfu.experiments import Box, Outcome, Run, draw_map, measure
+from stand_ins import Split, legend_of
 
 FIRST_QUADRANT = Box(angle=(0, 90))
-
-
-@dataclass(frozen=True)
-class Split:
-    """Right for a > 0 and wrong for a < 0, with one estimate for all."""
-
-    estimate: float = 1e-3
-    name = "split"
-
-    def is_valid(self, points):
-        return np.ones(len(points), bool)
-
-    def evaluate(self, points, rtol):
-        return pcfu.Approximation(
-            pcfu.U(points.a, points.z) * (1 + 1e-6 * (points.a < 0)), self.estimate
-        )
-
-
-def legend_of(figure):
-    return [text.get_text() for text in figure.legends[0].get_texts()]
 
 
 def test_points_that_leave_their_region_are_counted(cli):

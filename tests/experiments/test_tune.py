@@ -1,5 +1,3 @@
-from dataclasses import dataclass
-
 import numpy as np
 import pytest
 
@@ -9,6 +7,7 @@ from pcfu.experiments.measuring.borders import Borders
 from pcfu.experiments.tune import sweep
 from pcfu.experiments.tune.grid import find_best_borders
 from pcfu.strategies import RegionMap
+from stand_ins import RightBetween
 
 
 def test_tune_finds_the_fewest_terms_and_reaches_into_a_spec(cli):
@@ -81,24 +80,6 @@ RTOL = 1e-6
 
 
 LINE = Box(a=1, x=(0, 10))
-
-
-class Everywhere:
-    def is_valid(self, points):
-        return np.ones(len(points), bool)
-
-
-@dataclass(frozen=True)
-class RightBetween(Everywhere):
-    """Right for low ≤ |z| ≤ high. Elsewhere it is wrong, and says so."""
-
-    low: float = 0.0
-    high: float = np.inf
-    name = "right-between"
-
-    def evaluate(self, points, rtol):
-        blur = 1e-3 * ((abs(points.z) < self.low) | (abs(points.z) > self.high))
-        return pcfu.Approximation(pcfu.U(points.a, points.z) * (1 + blur), blur + 1e-13)
 
 
 @pytest.mark.filterwarnings("ignore:unlike times")

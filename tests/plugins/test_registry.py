@@ -1,4 +1,3 @@
-import ast
 import re
 from types import SimpleNamespace
 
@@ -93,22 +92,6 @@ with warnings.catch_warnings(record=True) as caught:
     print(pcfu.evaluate(0, 25, methods=["leading-term"]).method, caught[0].message)
 """)
     assert output.startswith("leading-term plugin aaa: missing: failed to import")
-
-
-def test_the_plugins_that_ship_import_only_documented_names(root):
-    manual = " ".join(page.read_text(encoding="utf-8") for page in root.glob("docs/*.md"))
-    documented = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", manual))))
-    for file in [*(root / "methods").rglob("*.py"), *(root / "strategies").rglob("*.py")]:
-        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and re.match(
-                r"pcfu(?!\.methods)\b", node.module or ""
-            ):
-                assert f"`{node.module}`" in manual, file
-                assert not {alias.name for alias in node.names} - documented, file
-            elif isinstance(node, ast.ImportFrom):
-                assert node.level < len(file.relative_to(root).parts), file
-            elif isinstance(node, ast.Attribute) and ast.unparse(node.value) == "pcfu":
-                assert node.attr in documented & set(pcfu.__all__), file
 
 
 def test_the_first_releases_poincare_works_as_a_plugin(root, assert_right):

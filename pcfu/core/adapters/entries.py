@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from ...arithmetic import Columns, kernel, nearest_whole, on_stack, routine
-from ...compiled import BATCH, UNTOUCHED, Batch, Entry, Wanted, batch_of
+from ...compiled import BATCH_SIZE, UNTOUCHED, Batch, Entry, Wanted, make_batch
 from ...compiler.kernels import address_of, types_of
 from ...compiler.memory import array_at, succeeds_at
 from ...contracts import NO_METHOD, Approximation, Array, Form
@@ -39,14 +39,15 @@ def _batch_signature(is_complex: bool) -> tuple[object, ...]:
     a = np.empty(0, complex if is_complex else float)
     a_low = np.empty(0)
     z = np.empty(0, complex)
+    entry = Entry(kernel=lambda batch: None).validate()
     room = Approximation.declined(0).columns()
-    return types_of(batch_of(a, a_low, z, Form(), Entry(None).checked(), room))
+    return types_of(make_batch(a, a_low, z, Form(), entry, room))
 
 
 @kernel
 def run_entry(node: NodeRecord, points: Array, answers: Array) -> None:
-    for start in range(0, len(points), BATCH):
-        if not run_batch(node, points[start : start + BATCH], answers, start, len(points)):
+    for start in range(0, len(points), BATCH_SIZE):
+        if not run_batch(node, points[start : start + BATCH_SIZE], answers, start, len(points)):
             ask(node, 0, points, answers)
             return
 

@@ -70,7 +70,7 @@ class MethodAdapter(Adapter):
         """Build the node for a question that the method can take as it is."""
         if self.has_entry:
             with ignore_faults(Exception, SystemExit):  # the Python leaf will meet and report it
-                entry = Entry(*self.plugin.entry(question.rtol)).checked()
+                entry = Entry(*self.plugin.entry(question.rtol)).validate()
                 if not (self.keeps_to_predicate and entry_leaks(self.plugin, self.spec, question)):
                     return self._compiled_leaf(question, entry)
         answer = partial(self._answer_where_valid, question.rtol)

@@ -21,7 +21,7 @@ from .plans import CompiledStrategy, InTurn, Plan, PlanBuilder
 from .selection import add_transforms
 from .validation import check_approximation, is_in_force
 
-FORMS_WITH_TERMS = frozenset({"V", "W", "H", "order"})  # that are built from several values of U
+FORMS_OF_ONE_TERM = frozenset({"derivative", "scale", "log"})  # all others need several values of U
 
 
 class StrategyAdapter(Adapter):
@@ -62,7 +62,7 @@ class StrategyAdapter(Adapter):
 
         # This strategy gives each point to one method. If none takes all the terms of a point,
         # different methods may still take one each. So it is then asked about the terms.
-        forms = self.declared.forms - FORMS_WITH_TERMS
+        forms = self.declared.forms & FORMS_OF_ONE_TERM
         only_terms = self.declared._replace(whole_plane=False, forms=forms)
         term_by_term = partial(add_transforms, self._choice, only_terms, question)
         if question.form.function == "U" and not isinstance(question.form.derivative, str):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...arithmetic import kernel, on_stack
-from ...compiled import POINT, locator
+from ...compiled import POINT, make_locator
 from ...compiler.kernels import Routine, address_of, types_of
 from ...compiler.memory import call_at, exchange
 from ...contracts import Array
@@ -30,7 +30,7 @@ def by_region(
     """
     children = [*regions, Child("", partial(declining_node, question))]
     if isinstance(locate, Routine):
-        helper = address_of(locator(locate), _LOCATOR_SIGNATURE)
+        helper = address_of(make_locator(locate), _LOCATOR_SIGNATURE)
         return Node(
             "by region", distribute, question, children, parameters=parameters, helper=helper
         )

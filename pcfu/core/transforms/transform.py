@@ -7,7 +7,7 @@ from functools import cache, partial
 from numpy.typing import ArrayLike
 
 from ...arithmetic import Precision, is_zero, routine
-from ...compiler.kernels import kernel_around
+from ...compiler.kernels import make_kernel_around
 from ...contracts import NO_METHOD, Array
 from ..dispatch.nodes import Child, Node, NodeKernel, NodeRecord, Solver
 from ..dispatch.question import Question
@@ -41,7 +41,7 @@ def _kernel_for(arithmetic: Arithmetic, precision: Precision) -> NodeKernel:
         arithmetic(node, points, answers, precision)
         settle_special_cases(answers)
 
-    return kernel_around(arithmetic, transform, len(precision))
+    return make_kernel_around(arithmetic, transform, len(precision))
 
 
 @routine

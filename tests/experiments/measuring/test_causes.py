@@ -1,7 +1,5 @@
 """Details, condition numbers and causes, on methods that are built to fail in one known way."""
 
-from dataclasses import dataclass
-
 import mpmath
 import numpy as np
 import pytest
@@ -11,35 +9,10 @@ import pcfu
 from pcfu.experiments import Box, Run, check, draw_map, measure, table
 from pcfu.experiments.measuring import runs
 from pcfu.experiments.measuring.causes import Evidence, causes_of
+from stand_ins import Faulty
 
 SMALL = Box(a=(1, 5), radius=(1, 3), angle=(0, 90))
 WITH_DETAILS = "poincare", "airy-uniform", "airy-cauchy", "saddle-trapezoid", "maclaurin"
-
-
-@dataclass(frozen=True)
-class Faulty:
-    """Wrong by `blur`, and admits to the two shares. It may also move z by roundoffs, silently."""
-
-    blur: float = 0.0
-    truncation: float = 1e-20
-    rounding: float = 1e-20
-    roundoffs: float = 0.0
-    name = "faulty"
-    work_unit = "nods"
-
-    def is_valid(self, points):
-        return np.ones(len(points), bool)
-
-    def evaluate(self, points, rtol):
-        z = points.z * (1 + self.roundoffs * 2.0**-52)
-        value = pcfu.U(points.a, z, rtol=3e-16) * (1 + self.blur * np.sign(points.a))
-        details = {
-            "work": abs(z),
-            "truncation": self.truncation,
-            "rounding": self.rounding,
-            "order": points.a,
-        }
-        return pcfu.Approximation(value, self.truncation + self.rounding + 3e-16, details=details)
 
 
 @pytest.mark.parametrize(

@@ -8,15 +8,11 @@ from pcfu.experiments import Outcome, measure
 from pcfu.experiments.measuring import oracle
 from pcfu.experiments.measuring.measure import CHUNK
 from pcfu.experiments.measuring.sampling import samples_of
+from stand_ins import Everywhere
 
 pytestmark = pytest.mark.filterwarnings("ignore:unlike times")
 
 RTOL = 1e-6
-
-
-class Everywhere:
-    def is_valid(self, points):
-        return np.ones(len(points), bool)
 
 
 class WrongByZ(Everywhere):
