@@ -251,7 +251,7 @@ def logarithm(mp: Context, value: MpNumber, is_on_axis: bool) -> MpNumber:
 
 def is_exactly_one(mp: Context, a: MpNumber, z: complex, form: Form) -> bool:
     """Tell whether the form is a polynomial whose value is 1, before its logarithm is taken."""
-    n = -mp.fadd(0.5, a, exact=True)
+    n = mp.fsub(-0.5, a, exact=True)
     has_gaussian = z != 0 and form.scale != 1
     if form.function != "U" or not is_degree(mp, n, EXACT_DEGREE) or has_gaussian:
         return False

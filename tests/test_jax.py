@@ -183,3 +183,9 @@ def work():
 threading.Thread(target=work).start()
 """
     assert python(code) == "1.0\n"
+
+
+def test_a_warning_points_to_the_caller():
+    with pytest.warns(pcfu.AccuracyWarning) as caught:
+        pcfu.jax.U(1.0, -100.0)
+    assert caught[0].filename == __file__

@@ -179,10 +179,13 @@ class TextColumnPainter(Painter):
     def styles(self) -> dict[str, Style]:
         names: set[str] = set()
         for run in self.runs:
-            names.update(_read_column(run, self.kind))
+            if self.kind in run.column_names():
+                names.update(_read_column(run, self.kind))
         return assign_styles(sorted(name for name in names if name))
 
     def group_points(self, run: Run) -> list[Group]:
+        if self.kind not in run.column_names():
+            return []
         return group_by_name(_read_column(run, self.kind), self.styles)
 
 

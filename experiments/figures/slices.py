@@ -99,7 +99,7 @@ def _find_hidden_coordinate(
     if z.imag.any():
         return Coordinate.ARG_Z, _fold_angles(subject, sample)
     if plane.y.coordinate is Coordinate.IM_A:
-        return Coordinate.IM_A, 0 * a.imag
+        return Coordinate.RE_A, a.real
     return Coordinate.IM_A, a.imag
 
 
@@ -154,9 +154,9 @@ def _locate_points(
         Coordinate.ABS_Z: float(np.median(abs(sample.z))),
         Coordinate.ARG_Z: float(np.median(abs(np.angle(sample.z, deg=True)))),
     }
+    values[where.coordinate] = where.value
     values[plane.x.coordinate] = x
     values[plane.y.coordinate] = y
-    values[where.coordinate] = where.value
 
     a = values[Coordinate.RE_A] + 1j * values[Coordinate.IM_A]
     z: Array | complex

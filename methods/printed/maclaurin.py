@@ -62,8 +62,8 @@ class PrintedMaclaurin:
         a = points.a
         z = points.z
         bracket = self.sum_bracket(a, z)
-        value = bracket.total.copy()
-        value *= np.sqrt(np.pi) * 2 ** (-a / 2 - 0.25) * np.exp(-z * z / 4)
+        factor = np.sqrt(np.pi) * 2 ** (-a / 2 - 0.25) * np.exp(-z * z / 4)
+        value = bracket.total * factor
 
         # An exact zero has no absolute error, and so no relative one.
         size = abs(bracket.total)

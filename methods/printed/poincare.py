@@ -88,10 +88,9 @@ class PrintedPoincare:
         is_summing = np.ones(len(z), bool)
 
         for s in range(self.terms):
-            # The mask is 0 at a point that has finished, so that its sums stay as they are.
-            total = total + is_summing * term
+            total = np.where(is_summing, total + term, total)
             count += is_summing
-            roundings += is_summing * (STEP_ROUNDINGS * s * abs(term) + abs(total) / 2)
+            roundings += np.where(is_summing, STEP_ROUNDINGS * s * abs(term) + abs(total) / 2, 0)
 
             next_term = -term * (alpha + 2 * s) * (alpha + 2 * s + 1) / (2 * (s + 1) * z * z)
             term = np.where(is_summing, next_term, term)

@@ -15,7 +15,7 @@ import click
 from .. import __version__
 from ..console import SPELL_OUT
 from ..contracts import PluginError
-from ..plugins.faults import refuse_exits
+from ..plugins.faults import error_message, refuse_exits
 from .compile import compile_command
 from .evaluate import eval_command
 from .options import plugin_option
@@ -54,7 +54,8 @@ class Commands(click.Group):
             try:
                 self.add_command(entry_point.load(), name)
             except Exception as error:
-                _print_warning(f"the command {entry_point.value} failed to import: {error}")
+                cause = error_message(error)
+                _print_warning(f"the command {entry_point.value} failed to import: {cause}")
 
     def invoke(self, ctx: click.Context) -> object:
         """Run a subcommand. Its warnings, and errors that a user can mend, get one line each."""

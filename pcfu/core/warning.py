@@ -30,6 +30,7 @@ NOT_THE_CALLER = (
     "pcfu.jax",
     "pcfu.ratios",
     "pcfu.roots.",
+    "contextlib",
     "numpy._core._ufunc_config",
     "jax.",
     "pandas.",

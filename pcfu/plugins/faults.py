@@ -7,6 +7,7 @@ catches every exception of a plugin passes it to `describe_error` or `error_mess
 """
 
 import inspect
+import os
 import traceback
 import warnings
 from collections.abc import Callable, Iterator
@@ -16,7 +17,7 @@ from pathlib import Path
 from ..contracts import Plugin, PluginError, PluginWarning
 from ..interrupts import ignoring, pass_on_interrupt
 
-PCFU_FOLDER = str(Path(__file__).parents[1])
+PCFU_FOLDER = str(Path(__file__).parents[1]) + os.sep
 
 # Catching a plugin's exceptions
 

@@ -90,3 +90,14 @@ def test_maps_go_into_a_users_axes_on_shared_scales():
     assert left.get_xlim() == right.get_xlim()
     with pytest.raises(ValueError, match="one axes for each"):
         draw_map(runs, ax=left)
+
+
+def test_regions_follow_the_imaginary_part_of_the_order_where_it_is_an_axis():
+    spec = "split(by=im-a, at=5, below=maclaurin, above=poincare, strict=True)"
+    figure = draw_regions(spec, Box(a=2, a_im=(0, 25), x=(1, 20)))
+    assert legend_of(figure) == ["maclaurin", "poincare"]
+
+
+def test_a_column_of_names_may_be_missing_from_one_run():
+    runs = [measure("region-map", points=50), measure("poincare", points=50)]
+    assert "outer" in legend_of(draw_map(runs, "region"))

@@ -110,3 +110,14 @@ def test_the_estimate_sees_truncation_next_to_a_zero_at_the_origin(rtol, assert_
 def test_taylor_steps_whose_square_would_underflow(assert_right):
     x = [-6e-162, -1e-155, -1e-99]
     assert_right(21.0, x, function="W", derivative=True, methods=["taylor-march"])
+
+
+def test_a_printed_series_that_has_ended_is_not_spoilt_by_its_neighbours():
+    run = measure("printed-poincare", at=([-0.5, 1], [0, 20]), beyond_predicate=True)
+    assert run.value[0] == 1
+
+
+def test_the_printed_maclaurin_series_gives_the_same_bits_alone_and_in_an_array():
+    z = np.exp(1j * np.linspace(0, 1.5, 50))
+    alone = [pcfu.U(3.3, point, methods=["printed-maclaurin"]) for point in z]
+    assert list(pcfu.U(3.3, z, methods=["printed-maclaurin"])) == alone

@@ -83,3 +83,18 @@ def test_a_logarithm_goes_on_to_the_last_resort_past_methods_that_decline(assert
 
 def test_arb_declines_what_it_cannot_afford():
     assert pcfu.evaluate(-1e10, 2e5, methods=["arb"]).status == pcfu.Status.NO_METHOD
+
+
+def test_mpmath_does_not_take_a_nearly_whole_order_for_a_polynomial(python):
+    """A new process has a new context, whose precision no earlier point has raised."""
+    code = """
+import pcfu
+from pcfu.contracts import Form
+from pcfu.methods.arbitrary_precision import ArbitraryPrecision
+points = pcfu.Points([-1.5], [1], [1e-25], Form(scale=1, log=True))
+found = ArbitraryPrecision().evaluate(points, 1e-13)
+print(complex(found.value[0]).real * 2 ** found.exponent[0])
+"""
+    with mpmath.workdps(60):
+        truth = mpmath.log(mpmath.pcfu(-1.5 + mpmath.mpf(1e-25), 1)) + 0.25
+    assert float(python(code)) == pytest.approx(float(truth), rel=1e-15, abs=0)
