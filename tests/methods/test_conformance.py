@@ -118,6 +118,6 @@ def test_a_printed_series_that_has_ended_is_not_spoilt_by_its_neighbours():
 
 
 def test_the_printed_maclaurin_series_gives_the_same_bits_alone_and_in_an_array():
-    z = np.exp(1j * np.linspace(0, 1.5, 50))
+    z = 0.5 * np.exp(1j * np.linspace(0, 1.5, 50))
     alone = [pcfu.U(3.3, point, methods=["printed-maclaurin"]) for point in z]
     assert list(pcfu.U(3.3, z, methods=["printed-maclaurin"])) == alone
