@@ -170,7 +170,7 @@ def explain(
     # The strategy's own methods come first.
     plugins = {method.label: method.plugin for method in subject.adapter().all_methods()}
     if methods is None:
-        for name, listing in sorted(get_registry().entries["method"].items()):
+        for name, listing in sorted(get_registry().listings["method"].items()):
             plugins.setdefault(name, listing.plugin)
     point = Sample(*own_points((a, z)), {"box": None, "seed": None})
     return run_isolated(_measure_point, subject, plugins, point, timeout=timeout)

@@ -262,11 +262,11 @@ sort_points = make_sorter(effort)
 @kernel
 def solve(batch: pcfu.Batch) -> None:
     tolerance = batch.parameters[1]
-    order = on_stack(len(batch.z), np.int64)
-    sort_points(batch.a, batch.z, order)
+    by_effort = on_stack(len(batch.z), np.int64)
+    sort_points(batch.a, batch.z, by_effort)
 
     for start in range(0, len(batch.z), LANES):
-        at = order[lanes_from(start, len(batch.z))]
+        at = by_effort[lanes_from(start, len(batch.z))]
         variables = variables_at(batch.a[at], batch.z[at])
         sums = sum_expansions(variables, batch.table, tolerance)
         a_function = coefficient_function(variables.phi, sums.for_a, sums)

@@ -43,7 +43,7 @@ FIRST_PRECISION = 192
 SPARE_PRECISION = 8192
 # It has so many more for each nat by which the terms grow: 1.44, and twice that where the result is
 # as small as the terms are large.
-BITS_PER_NAT = 3.0
+PRECISION_PER_NAT = 3.0
 
 MOST_GROWTH = 1.5e5  # nats; it covers |a|, |z| ≤ 1e4
 LARGEST_ORDER = 1e30  # beyond it no exponent of a result could be told
@@ -117,7 +117,7 @@ def rising_precisions(a: Ball, z: Ball, form: Form, bits: int) -> Iterator[int]:
     with np.errstate(all="ignore"):
         nats = growth(np.abs(complex(a)), np.abs(complex(z)), form)
         affordable_nats = float(np.fmin(nats, MOST_GROWTH))
-    last = SPARE_PRECISION + 4 * bits + int(BITS_PER_NAT * affordable_nats)
+    last = SPARE_PRECISION + 4 * bits + int(PRECISION_PER_NAT * affordable_nats)
     while precision < last:
         precision = min(2 * precision, last)
         yield precision

@@ -12,8 +12,8 @@ The method takes any complex a and z short of overflow. For Re z < 0, and for V,
 connection formula of `pcfu.identities` itself, so that it can leave out a term that is negligible.
 
 The error estimate adds the last terms of the series, the rounding of the exponent, and the rounding
-errors that are carried through the recurrence. The recurrence is stable for Im a · Im z ≥ 0.
-Elsewhere those errors may grow, and the estimate grows with them.
+errors that are carried through the recurrence. For z in the first quadrant, the recurrence is
+unstable where Im(z² + 4a) < 0, which takes Im a < 0. There the estimate grows with those errors.
 """
 
 import math

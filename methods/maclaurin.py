@@ -233,11 +233,11 @@ sort_points = make_sorter(effort)
 @kernel
 def solve(batch: pcfu.Batch) -> None:
     terms = int(batch.parameters[0])
-    order = on_stack(len(batch.z), np.int64)
-    sort_points(batch.a, batch.z, order)
+    by_effort = on_stack(len(batch.z), np.int64)
+    sort_points(batch.a, batch.z, by_effort)
 
     for start in range(0, len(batch.z), LANES):
-        at = order[lanes_from(start, len(batch.z))]
+        at = by_effort[lanes_from(start, len(batch.z))]
         a = batch.a[at]
         z = batch.z[at]
         sigma = where(abs(z.real) >= abs(z.imag), 1.0, -1.0)  # the sign of Re z²

@@ -179,18 +179,18 @@ sort_points = make_sorter(effort)
 def solve(batch: pcfu.Batch) -> None:
     terms = int(batch.parameters[0])
     tolerance = batch.parameters[1]
-    order = on_stack(len(batch.z), np.int64)
-    sort_points(batch.a, batch.z, order)
+    by_effort = on_stack(len(batch.z), np.int64)
+    sort_points(batch.a, batch.z, by_effort)
 
     for start in range(0, len(batch.z), LANES):
-        at = order[lanes_from(start, len(batch.z))]
+        at = by_effort[lanes_from(start, len(batch.z))]
         a = batch.a[at]
         z = batch.z[at]
         series = sum_series(a, z, terms, tolerance)
         factor = prefactor(a, z)
 
         size = abs(series.value)
-        truncation = series.error - series.rounding
+        truncation = series.error - series.rounding  # the sum carries only their total along
         error = (truncation + series.rounding) / size + EPSILON  # EPSILON is for the product
         store(batch.values, at, times(factor, series.value, error), DOUBLE)
 

@@ -57,7 +57,7 @@ class Wanted(NamedTuple):
 
 
 class Batch(NamedTuple):
-    """Up to BATCH points, and room for their answers.
+    """Up to BATCH_SIZE points, and room for their answers.
 
     The points and the form stay within what the method declares. To decline a point, the kernel
     stores nothing for it.

@@ -15,7 +15,7 @@ from __future__ import annotations
 import numbers
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 import pluggy
@@ -41,7 +41,7 @@ PerPoint = Any
 # What a plugin is asked
 
 
-Derivative = bool | str  # False, True for d/dz, or "order"
+Derivative = bool | str  # False, True for d/dz, or "order". In a `Form` also "degree".
 
 
 class Form(NamedTuple):
@@ -134,6 +134,10 @@ class Point(Protocol):
 
 
 NO_METHOD = 0  # in `Approximation.method`, marks a point that every method declined
+NAMES_NO_METHOD = (
+    "this Approximation names no method, as one from a candidate's `evaluate` does;"
+    " to mix in values of your own, offer them as a method"
+)
 
 # The names in `Approximation.details` that experiments understand: the terms, nodes or steps that a
 # point needed, and the two shares of its error estimate.
@@ -199,6 +203,8 @@ class Approximation:
 
     def __setitem__(self, index: Index, other: Approximation) -> None:
         """Overwrite the answers of some of the points. Their fields here must be arrays."""
+        if other.method is None:
+            raise TypeError(NAMES_NO_METHOD)
         self.value[index] = other.value
         self.error[index] = other.error
         self.exponent[index] = other.exponent
@@ -322,6 +328,14 @@ class Candidate(Protocol):
 
     def stands_for(self, plugin: object) -> bool:
         """Tell whether `plugin` is the user's object behind this candidate."""
+
+
+CandidateT = TypeVar("CandidateT", bound=Candidate)
+
+
+def sort_by_cost(methods: Iterable[CandidateT]) -> list[CandidateT]:
+    """Return the cheapest first. A last resort comes after all others, whatever it costs."""
+    return sorted(methods, key=lambda method: (method.last_resort, method.cost))
 
 
 # What a method may declare

@@ -1,4 +1,4 @@
-"""An earlier place of `function_named`, for the plugins that import it from here."""
+"""An alias for plugins that import `function_named` from here, as the docs once told them to."""
 
 from .functions import function_named
 

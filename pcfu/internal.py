@@ -16,16 +16,16 @@ from .core.adapters.strategy import StrategyAdapter
 from .core.call import Call, checked_rtol
 from .core.dispatch.question import Question
 from .core.family import FUNCTIONS, function_named
-from .core.inputs.chunks import CHUNK as LONGEST_CALL
+from .core.inputs.chunks import CHUNK as CORE_CHUNK
 from .core.transforms.quotient import Quotient
 from .plugins.faults import ignore_faults
 from .plugins.registry import WATCHERS, get_registry
 
 __all__ = [
     "CACHED_CALLS",
+    "CORE_CHUNK",
     "DEFAULT_STRATEGY",
     "FUNCTIONS",
-    "LONGEST_CALL",
     "Call",
     "MethodAdapter",
     "StrategyAdapter",
@@ -106,7 +106,10 @@ def prepare_call(
     quotient: Quotient | None = None,
     title: str | None = None,
 ) -> Call:
-    """Return the call for the options of `pcfu.evaluate`, from the cache if it was seen before."""
+    """Return the call for the options of `pcfu.evaluate`, from the cache if it was seen before.
+
+    The public functions pass these by position, which a scalar call notices in its time.
+    """
     if type(methods) is list:
         methods = tuple(methods)
     key = function, derivative, scale, log, strategy, methods, rtol, workers, quotient, title

@@ -6,7 +6,7 @@ Only the points that still miss `rtol` go on to more expensive methods.
 from collections.abc import Sequence
 
 import pcfu
-from pcfu.contracts import ALL_FORMS, Candidate
+from pcfu.contracts import ALL_FORMS, Candidate, sort_by_cost
 
 
 class Adaptive(pcfu.CompiledStrategy):
@@ -31,9 +31,7 @@ class Adaptive(pcfu.CompiledStrategy):
     )
 
     def plan(self, methods: Sequence[Candidate]) -> pcfu.InTurn:
-        # A last resort comes after all other methods, whatever it costs.
-        by_cost = sorted(methods, key=lambda method: (method.last_resort, method.cost))
-        return pcfu.InTurn(by_cost)
+        return pcfu.InTurn(sort_by_cost(methods))
 
 
 @pcfu.hookimpl

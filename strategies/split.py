@@ -12,7 +12,7 @@ import numpy as np
 
 import pcfu
 from pcfu.arithmetic import routine
-from pcfu.contracts import Array, Candidate, Point, require
+from pcfu.contracts import Array, Candidate, Point, require, sort_by_cost
 
 from .choices import Choice, SingleChoice, as_list, extend_beyond_predicates, find_candidates
 from .quantities import QUANTITIES, tilted_quantity
@@ -53,7 +53,7 @@ class Split(pcfu.CompiledStrategy):
         table.add_split(self, methods, is_strict=self.strict)
 
         distinct = dict.fromkeys(flatten_splits(methods))
-        fallbacks = sorted(distinct, key=lambda method: (method.last_resort, method.cost))
+        fallbacks = sort_by_cost(distinct)
         plans = [plan_region(region, fallbacks) for region in table.regions]
         return pcfu.ByRegion(region_at, plans, numbers=table.numbers)
 

@@ -47,14 +47,14 @@ def quick_timings_and_small_figures(monkeypatch):
 def forget_plugins():
     known = get_registry()
     entries, problems = (
-        {kind: dict(named) for kind, named in known.entries.items()},
+        {kind: dict(named) for kind, named in known.listings.items()},
         list(known.problems),
     )
     yield
     for entry in [
         entry
         for kind in entries
-        for name, entry in known.entries[kind].items()
+        for name, entry in known.listings[kind].items()
         if name not in entries[kind]
     ]:
         known.remove(entry.source)

@@ -17,14 +17,17 @@ class Laplace:
     name = "laplace"
 
     def is_valid(self, points: pcfu.Points) -> np.ndarray:
-        a, z = points.a, points.z
+        a = points.a
+        z = points.z
         return (a > 0.5) & (a < 20) & (abs(z) < 10) & (z.imag < 2)
 
     def evaluate(self, points: pcfu.Points, rtol: float) -> pcfu.Approximation:
-        alpha, z = points.a[:, None] + 0.5, points.z[:, None]
+        alpha = points.a[:, None] + 0.5
+        z = points.z[:, None]
         parts = [alpha * np.log(T), -(T**2) / 2, -z * T, -(z**2) / 4]
         terms = WEIGHTS * np.exp(sum(parts))
-        fine, coarse = terms.sum(axis=1), 2 * terms[:, ::2].sum(axis=1)
+        fine = terms.sum(axis=1)
+        coarse = 2 * terms[:, ::2].sum(axis=1)
         rounding = ROUNDING * (abs(terms) * (8 + sum(map(abs, parts)))).sum(axis=1)
         error = (abs(fine - coarse) + rounding) / abs(fine)
         return pcfu.Approximation(fine / [math.gamma(x) for x in alpha[:, 0]], error)

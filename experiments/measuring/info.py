@@ -122,7 +122,7 @@ def describe_environment() -> Environment:
     for package in RECORDED_PACKAGES:
         versions[package] = version(package)
     plugins = {}
-    for listings in registry.entries.values():  # the methods, and then the strategies
+    for listings in registry.listings.values():  # the methods, and then the strategies
         for name, listing in sorted(listings.items()):
             plugins[name] = listing.origin
     return {

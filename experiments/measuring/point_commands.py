@@ -65,7 +65,7 @@ def is_known_to_commands(plugin: Plugin) -> bool:
     That process has the installed plugins, and gets each registered file by `--plugin`.
     """
     registry = get_registry()
-    listing = registry.entries[registry.kind_of(plugin)].get(plugin.name)
+    listing = registry.listings[registry.kind_of(plugin)].get(plugin.name)
     if listing is None:
         return False
     is_found_elsewhere = listing.is_installed or listing.source in registry.files.values()

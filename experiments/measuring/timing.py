@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pcfu.contracts import Array
-from pcfu.internal import LONGEST_CALL
+from pcfu.internal import CORE_CHUNK
 
 from .subjects import Subject, silence_warnings
 
@@ -81,7 +81,7 @@ def point_costs(subjects: Sequence[Subject], answered: Array, a: Array, z: Array
         for row, (subject, is_answered) in enumerate(zip(subjects, answered, strict=True)):
             if is_answered.any():
                 call_sizes[row] = count_points_within(
-                    CELL_SECONDS, subject, a[is_answered], z[is_answered], most=LONGEST_CALL
+                    CELL_SECONDS, subject, a[is_answered], z[is_answered], most=CORE_CHUNK
                 )
 
         for cell in _split_into_cells(a, z):
@@ -137,7 +137,7 @@ def time_beside_oracle(
     `winners` has the index of each point's cheapest accurate method, or -1 where there is none.
     """
     with silence_warnings():
-        size = count_points_within(3 * CALL_SECONDS, subject, a, z, most=LONGEST_CALL)
+        size = count_points_within(3 * CALL_SECONDS, subject, a, z, most=CORE_CHUNK)
         shuffled = np.random.default_rng(0).permutation(len(z))  # a user's points may be sorted
         chosen = np.resize(shuffled, size)
         a = a[chosen]

@@ -98,7 +98,8 @@ class Terms(NamedTuple):
 @formula
 def has_real_type(a: Number) -> Number:
     """Tell compiled code whether a is of a real type. `is_complex` serves only formulas."""
-    return like(float(is_complex(a)), 0.0) == 0.0
+    flag = like(float(is_complex(a)), 0.0)  # a formula must return a `Number`, and no Python bool
+    return flag == 0.0
 
 
 @formula
@@ -186,15 +187,15 @@ def choose_saddles(
 
 
 @routine
-def sort_terms(classes: Array, order: Array, blocks: Array) -> tuple[int, int]:
-    """Fill `order` with the indices of the terms by class, and `blocks` with each term's blocks.
+def sort_terms(classes: Array, by_class: Array, blocks: Array) -> tuple[int, int]:
+    """Fill `by_class` with the indices of the terms by class, and `blocks` with each term's blocks.
 
-    Return where in `order` the real classes begin, and where the complex ones do.
+    Return where in `by_class` the real classes begin, and where the complex ones do.
     """
-    sort_by_class(classes, order)
+    sort_by_class(classes, by_class)
     first_real = 0
     first_complex = 0
-    for i in range(len(order)):
+    for i in range(len(by_class)):
         blocks[i] = classes[i] - (COMPLEX if classes[i] >= COMPLEX else REAL)
         # Adding truth values counts without a branch, which mixed classes would mispredict.
         first_real += classes[i] < REAL
@@ -351,7 +352,7 @@ def solve_in_first_quadrant(
     """
     room = len(terms.z)
     classes = on_stack(room, np.int64)
-    order = on_stack(room, np.int64)
+    by_class = on_stack(room, np.int64)
     blocks = on_stack(room, np.float64)
     doubled = on_stack(count, np.int64)
     log_ratios = on_stack(count, np.float64)
@@ -359,24 +360,24 @@ def solve_in_first_quadrant(
     classify(terms, count, goal.depth, classes, log_ratios)
     end = choose_saddles(terms, log_ratios, goal, classes, doubled)
     second_saddles = end - count
-    first_real, first_complex = sort_terms(classes, order[:end], blocks)
+    first_real, first_complex = sort_terms(classes, by_class[:end], blocks)
 
     if has_real_type(terms.a[0]):
         # The same terms, with the real parts of a and z, compile to real arithmetic.
         on_axis = Terms(terms.a.real, terms.a_low, terms.z.real, *terms[3:])
-        descend(on_axis, order[first_real:first_complex], blocks, wanted, goal, out, precision)
-    descend(terms, order[first_complex:end], blocks, wanted, goal, out, precision)
+        descend(on_axis, by_class[first_real:first_complex], blocks, wanted, goal, out, precision)
+    descend(terms, by_class[first_complex:end], blocks, wanted, goal, out, precision)
 
     # Adding two saddles changes the error. Until then, the truncation is kept as a share of it.
     wants_details = len(terms.work) > 0
     if wants_details:
-        for i in order[first_real:end]:
+        for i in by_class[first_real:end]:
             terms.truncation[i] = min(terms.truncation[i] / out.error[i], 1.0)
         for k in range(second_saddles):
             terms.work[doubled[k]] += terms.work[count + k]
 
     for section in range(0, len(out.error), room):
-        store_uncomputed(order[:first_real], classes, out, section, precision)
+        store_uncomputed(by_class[:first_real], classes, out, section, precision)
         add_second_saddles(doubled[:second_saddles], count, out, section, precision)
 
     if wants_details:

@@ -11,6 +11,15 @@ and each module builds only on those above it:
     gamma           log Γ(x), 1/Γ(x) and sin πx
     columns         arrays of scaled values
     indices         selecting and sorting the points of a batch
+
+Some operations exist twice: for a plain `Number`, and for a `Scaled`, which is the triple
+(mantissa, exponent, error).
+
+                    plain result        scaled result
+    exponential     cispi(x)            exp(x), exp_i_pi(x)
+    logarithm       log(x)              logarithm(scaled)
+    product         x * y               product(scaled, scaled), times(scaled, number, its_error)
+    times 2**k      scaled_by(x, 2**k)
 """
 
 from ..compiler.formulas import formula

@@ -26,7 +26,7 @@ def compile_command(timeout: float | None) -> None:
     from ..isolation import run_isolated
 
     jobs = {"entry kernels": compile_entry_kernels, "transforms": compile_transforms}
-    for name in sorted(get_registry().entries["method"]):
+    for name in sorted(get_registry().listings["method"]):
         jobs[name] = partial(compile_method, name)
 
     for name, job in jobs.items():

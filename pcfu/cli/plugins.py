@@ -35,7 +35,7 @@ def plugins_command(timeout: float | None) -> None:
     registry = get_registry()
     for kind, heading in HEADINGS.items():
         click.echo(f"{heading}:")
-        for name, listing in sorted(registry.entries[kind].items()):
+        for name, listing in sorted(registry.listings[kind].items()):
             click.echo(_describe_listing(name, listing))
 
     # The built-in plugins are not tried: they are tested, and would take a minute to compile.

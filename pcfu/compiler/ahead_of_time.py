@@ -87,7 +87,7 @@ def compile_entry_kernels() -> Problems:
 def compile_transforms(strategies: Sequence[str] | None = None) -> Problems:
     """Compile all between the entry kernels and the methods, for these strategies or for all."""
     with _collect_problems() as problems:
-        for name in strategies or sorted(get_registry().entries["strategy"]):
+        for name in strategies or sorted(get_registry().listings["strategy"]):
             for function in ("D", "W"):
                 call = prepare_call(
                     function, derivative=True, scale=1, log=True, strategy=name, methods=["arb"]

@@ -130,7 +130,10 @@ class KernelCache:
         save_failures.append(f"cannot write to {tried}")
 
     def _prune(self, folder: Path, prefix: str) -> None:
-        """Delete the kernel's oldest versions, and its module's files in Numba's own format."""
+        """Delete the kernel's oldest versions.
+
+        An earlier pcfu left files in Numba's own format, which nothing reads. They go too.
+        """
         newest_first = sorted(folder.glob(f"{prefix}-*.nbc"), key=os.path.getmtime, reverse=True)
         twelve_digits = "[0-9a-f]" * 12
         in_numbas_format = folder.glob(f"{self.source.stem}.*_{twelve_digits}-*.nb[ic]")

@@ -133,7 +133,7 @@ class Call:
         mask, _ = REAL.chunk(self.address, a, z, steps, values, NO_REPORTS)
         if mask & (self.warning_mask | LOST_PHASE):
             return None
-        return values[0], values[-1]
+        return values[0], values[-1]  # even if they are one row, which is quicker than to ask
 
     def evaluate_arrays(self, *inputs: Input) -> tuple[Output, ...]:
         """The general path, for an order, an argument and perhaps a step, of any kind and size."""

@@ -76,9 +76,12 @@ def evaluate_point(address: int, order: Number, z: Number, step: float) -> tuple
         last = with_type_of(value, order)
         if row == 0:
             first = last
-        if root.warning_mask & (1 << status) or (root.is_log and value.imag > last.imag):
+        has_lost_phase = root.is_log and value.imag > last.imag
+        if root.warning_mask & (1 << status) or has_lost_phase:
             needs_array_path = True
-    return first * math.nan if needs_array_path else first, last
+    if needs_array_path:
+        first *= math.nan
+    return first, last
 
 
 @uncounted_kernel

@@ -59,10 +59,13 @@ def _find_limits(
     grows = is_power & ((p.real > 0) | ((p == 0) & has_log_factor))
     found.exponent[grows] = BEYOND_RANGE
 
-    oscillates = p.real > 0 if function.oscillates else (p.real == 0) & (p.imag != 0)
+    if function.oscillates:
+        has_no_limit = p.real > 0  # it swings ever more widely
+    else:
+        has_no_limit = (p.real == 0) & (p.imag != 0)  # |z|^p goes round the unit circle
     if stand_ins.form.log:
         _take_logarithms(found, strategy, rtol, stand_ins)
-    return found, ~(is_power & oscillates)
+    return found, ~(is_power & has_no_limit)
 
 
 def _take_logarithms(

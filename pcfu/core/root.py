@@ -22,10 +22,11 @@ REAL_ORDER, COMPLEX_ORDER, NOT_FINITE, NOT_ALLOWED = range(4)
 
 
 def build_root(strategy: StrategyAdapter, function: Function, question: Question) -> Node:
+    """Return the node that takes any points, with the strategy's subtrees below it."""
+
     def refuse(points: Points) -> Array:
-        raise ValueError(
-            f"{function.name} takes real a and x only; pcfu.compat.pcfw takes complex ones"
-        )
+        hint = "; pcfu.compat.pcfw takes complex ones" if function.name == "W" else ""
+        raise ValueError(f"{function.name} takes real a and x only{hint}")
 
     with_complex_order = question._replace(is_complex=True)
     take_limits = partial(answer_non_finite, strategy, function, question.rtol)

@@ -69,7 +69,7 @@ def in_standard_form(x: Scaled) -> Scaled:
 
 @routine
 def status_of(x: Scaled, method: int, rtol: float) -> int:
-    """A value in standard form overflows or underflows only if its error leaves no doubt of it."""
+    """Judge a value in standard form. It overflows or underflows only if that is beyond doubt."""
     mantissa, exponent, error = x
     if method == NO_POINT:
         return Status.INVALID.value

@@ -26,6 +26,7 @@ ADVICE = {
 NOT_THE_CALLER = (
     "pcfu.core.",
     "pcfu.compat.",
+    "pcfu.debug",
     "pcfu.functions",
     "pcfu.jax",
     "pcfu.ratios",

@@ -1,6 +1,6 @@
-"""The hooks through which a plugin offers its methods and strategies.
+"""The hooks through which a module offers its methods and strategies.
 
-A plugin implements one or both, each marked with `pcfu.hookimpl`:
+It implements one or both, each marked with `pcfu.hookimpl`:
 
     @pcfu.hookimpl
     def pcfu_methods():
@@ -18,11 +18,11 @@ hookspec = pluggy.HookspecMarker("pcfu")
 
 @hookspec
 def pcfu_methods() -> Iterable[Method]:
-    """Return the plugin's methods, as instances."""
+    """Return the module's methods, as instances."""
     raise NotImplementedError
 
 
 @hookspec
 def pcfu_strategies() -> Iterable[Strategy]:
-    """Return the plugin's strategies, as instances."""
+    """Return the module's strategies, as instances."""
     raise NotImplementedError

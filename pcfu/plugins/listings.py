@@ -43,7 +43,7 @@ class Listings:
     """The half of the `Registry` that adds and removes plugins."""
 
     def __init__(self) -> None:
-        self.entries: dict[Kind, dict[str, Listing]] = {kind: {} for kind in HOOK_NAMES}
+        self.listings: dict[Kind, dict[str, Listing]] = {kind: {} for kind in HOOK_NAMES}
         self.problems: list[Problem] = []
         self.files: dict[Path, ModuleType] = {}  # the sources that were given as files
 
@@ -101,7 +101,7 @@ class Listings:
 
     def _insert(self, kind: Kind, listing: Listing, outdated: list[Listing]) -> None:
         """List a plugin under its name, which must be free or held by an `outdated` listing."""
-        by_name = self.entries[kind]
+        by_name = self.listings[kind]
         name = listing.plugin.name
         if any(by_name.get(name) is old for old in outdated):
             del by_name[name]
@@ -114,15 +114,15 @@ class Listings:
         for notify in WATCHERS:
             notify()
         self.files = {path: module for path, module in self.files.items() if module is not source}
-        for kind, by_name in self.entries.items():
-            self.entries[kind] = {
+        for kind, by_name in self.listings.items():
+            self.listings[kind] = {
                 name: listing for name, listing in by_name.items() if listing.source is not source
             }
 
     def third_party(self) -> list[tuple[Kind, Listing]]:
         """Return the kind and the listing of each plugin that does not come with pcfu."""
         found = []
-        for kind, by_name in self.entries.items():
+        for kind, by_name in self.listings.items():
             found += [(kind, listing) for listing in by_name.values() if not listing.is_built_in]
         return found
 
@@ -134,7 +134,7 @@ class Listings:
         for _, listing in self.third_party():
             self.remove(listing.source)
         for kind, plugin, origin in plugins:
-            self.entries[kind][plugin.name] = Listing(plugin, origin, source=plugin)
+            self.listings[kind][plugin.name] = Listing(plugin, origin, source=plugin)
 
 
 def _package_of(entry_point: EntryPoint) -> str:

@@ -22,15 +22,15 @@ def module_name_for(path: Path) -> str:
     return f"pcfu_plugin_{digest[:12]}"
 
 
-def import_file(name: str, path: Path, source: bytes) -> ModuleType:
-    """Run the text `source` as the file `path`, and return it as the module `name`."""
+def import_file(name: str, path: Path, text: bytes) -> ModuleType:
+    """Run `text` as the file `path`, and return it as the module `name`."""
     spec = importlib.util.spec_from_file_location(name, path)
     if spec is None:
         raise ImportError("not a .py file")
     module = importlib.util.module_from_spec(spec)
     sys.modules[name] = module
     with _fresh_neighbours(path.parent), _first_on_path(path.parent), _without_bytecode():
-        code = compile(source, path, "exec", dont_inherit=True)
+        code = compile(text, path, "exec", dont_inherit=True)
         exec(code, vars(module))
     return module
 

@@ -20,7 +20,7 @@ Choice = str | Spec | Plugin
 class Resolver:
     """The half of the `Registry` that looks plugins up. It changes nothing."""
 
-    entries: dict[Kind, dict[str, Listing]]  # the other half, `Listings`, fills them
+    listings: dict[Kind, dict[str, Listing]]  # the other half, `Listings`, fills them
 
     @overload
     def find(self, kind: Literal["method"], choice: Choice) -> Method: ...
@@ -36,7 +36,7 @@ class Resolver:
         if not isinstance(choice, str | Spec):
             return validate_plugin(kind, choice)
         spec = _as_spec(choice)
-        by_name = self.entries[kind]
+        by_name = self.listings[kind]
         if spec.name not in by_name:
             names = ", ".join(sorted(by_name))
             raise ValueError(f"unknown {kind} {spec.name!r}; choose from {names}")
@@ -60,18 +60,21 @@ class Resolver:
         )
 
     def kind_of(self, choice: Choice) -> Kind:
-        """Return "method" or "strategy". A name that both kinds have is the strategy's."""
+        """Return "method" or "strategy". A name that both kinds have is the strategy's.
+
+        Among a strategy's members it is the method's, so that a strategy can wrap its namesake.
+        """
         if not isinstance(choice, str | Spec):
             return kind_of_object(choice)
         name = _as_spec(choice).name
         kinds = self._kinds_with_name(name)
         if not kinds:
-            names = ", ".join(sorted([*self.entries["method"], *self.entries["strategy"]]))
+            names = ", ".join(sorted([*self.listings["method"], *self.listings["strategy"]]))
             raise ValueError(f"unknown method or strategy {name!r}; choose from {names}")
         return kinds[-1]
 
     def _kinds_with_name(self, name: str) -> list[Kind]:
-        return [kind for kind, by_name in self.entries.items() if name in by_name]
+        return [kind for kind, by_name in self.listings.items() if name in by_name]
 
     def is_plugin(self, value: object) -> bool:
         """Tell whether the value of a parameter is a plugin, names one, or is a list with one."""
@@ -102,7 +105,7 @@ class Resolver:
 
     def _registered_like(self, plugin: Plugin) -> Plugin | None:
         """Return the registered plugin of the same name and class, if there is one."""
-        listing = self.entries[self.kind_of(plugin)].get(plugin.name)
+        listing = self.listings[self.kind_of(plugin)].get(plugin.name)
         if listing is not None and type(listing.plugin) is type(plugin):
             return listing.plugin
         return None
@@ -130,7 +133,7 @@ class Resolver:
         if declared is None:
             return [
                 name
-                for name, listing in sorted(self.entries["method"].items())
+                for name, listing in sorted(self.listings["method"].items())
                 if not Declarations.of(listing.plugin).last_resort
             ]
         choices = _as_list(declared)

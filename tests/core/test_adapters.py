@@ -69,3 +69,16 @@ def test_a_strategy_that_raises_is_named():
             1, 2, strategy=SimpleNamespace(name="rash", evaluate=lambda *_: 1 / 0)
         )
     assert result.status == Status.NO_METHOD
+
+
+def test_a_strategy_that_mixes_in_values_of_its_own_is_told_what_to_do():
+    class Mixer:
+        name = "mixer"
+
+        def evaluate(self, points, methods, rtol):
+            best = pcfu.Approximation.declined(len(points))
+            best[:] = pcfu.Approximation(np.ones(len(points)), 0.0)
+            return best
+
+    with pytest.warns(pcfu.PluginWarning, match="offer them as a method"):
+        pcfu.evaluate(1.0, 2.0, strategy=Mixer())

@@ -35,3 +35,9 @@ def test_the_methods_of_a_strategy_in_python_follow_it(tree):
     call, method = tree(pcfu.U, 1, 25, strategy="min-error", methods=["poincare"]).split("\n\n")
     assert "min-error, in Python" in call
     assert method.startswith("poincare, asked from Python")
+
+
+def test_a_warning_of_the_printed_call_points_to_its_caller():
+    with pytest.warns(pcfu.AccuracyWarning) as caught:
+        print_tree(pcfu.U, 1.0, -215.0)
+    assert caught[0].filename == __file__

@@ -12,7 +12,7 @@ PRINTED = [f"printed-{name}" for name in TUNED]
 FIRST_QUADRANT = Box(angle=(0, 90))
 
 
-@pytest.mark.parametrize("name", sorted(get_registry().entries["method"]))
+@pytest.mark.parametrize("name", sorted(get_registry().listings["method"]))
 def test_every_method_stays_within_a_useful_estimate(name):
     verdict = check(name, points=20 if name == "mpmath" else 400)
     goal = 5e-13 if name.startswith("printed-") else 1e-13  # the paper's, or ours

@@ -18,6 +18,7 @@ _verdicts: dict[object, bool] = {}
 
 
 def entry_leaks(method: CompiledMethod, spec: str, question: Question) -> bool:
+    """Tell whether the entry answers any of some trial points that `is_valid` rejects."""
     if type(method).is_valid is CompiledMethod.is_valid:  # which is the entry's own predicate
         return False
     kernel, *_ = method.entry(question.rtol)

@@ -16,7 +16,7 @@ from ..dispatch.records import declined_answers
 from ..transforms.reflection import terms_of
 from ..transforms.rounding import rounding_node
 from .adapter import Adapter
-from .entries import entry_node
+from .compiled_leaf import entry_node
 from .leaks import entry_leaks
 from .method_ids import MethodIds
 from .selection import add_transforms
@@ -34,6 +34,7 @@ class MethodAdapter(Adapter):
         if is_compiled:  # a `Batch` has no field that could ask for these
             declared = declared._replace(forms=declared.forms - {"log", "order"})
         super().__init__(method, method.name, spec, method_ids, declared)
+        # A subclass that overrides `is_valid` and inherits `entry` must run through Python.
         self.has_entry = is_compiled and is_in_force(method, "entry", "is_valid")
         self.keeps_to_predicate = True
 
@@ -46,7 +47,7 @@ class MethodAdapter(Adapter):
         return [self]
 
     def is_valid(self, points: Points) -> Array:
-        """A point that the method gets by reflection is valid if all its terms are."""
+        """Ask the predicate. A point that comes by reflection is valid if all its terms are."""
         has_complex_order = points.a.dtype.kind == "c"
         if has_complex_order and not self.declared.complex_order:
             return np.zeros(len(points), bool)

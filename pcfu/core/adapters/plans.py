@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol, TypeAlias, TypeVar
 import numpy as np
 
 from ...compiler.kernels import Routine
-from ...contracts import Approximation, Array, Candidate, Points
+from ...contracts import NAMES_NO_METHOD, Approximation, Array, Candidate, Points
 from ..dispatch.by_region import Locate, by_region
 from ..dispatch.callbacks import ask_from_python, python_node, to_answers
 from ..dispatch.in_turn import Takes, Turn, in_turn
@@ -97,8 +97,9 @@ class PlanBuilder:
         for part in plan.plans:
             role = part.label if isinstance(part, Adapter) else "own choice"
             runs_in_python = isinstance(part, MethodAdapter) and not part.has_entry
-            has_all_answered = any(turn.takes == Takes.MISSES for turn in turns)
-            if question.with_value and runs_in_python and has_all_answered:
+            # A turn for values or for slopes fills one row, so an earlier one must fill both.
+            follows_full_turn = any(turn.takes == Takes.MISSES for turn in turns)
+            if question.with_value and runs_in_python and follows_full_turn:
                 # It needs one call for values and one for slopes, so each gets only its own misses.
                 slopes = question._replace(with_value=False)
                 values = slopes.with_form(derivative=False)
@@ -121,8 +122,10 @@ class PlanBuilder:
         """Ask an object that the strategy itself has put in its plan, and that has no adapter."""
 
         def evaluate(points: Points) -> Array:
-            answer = method.evaluate(points, question.rtol)
-            return to_answers(check_approximation(answer, len(points)))
+            found = check_approximation(method.evaluate(points, question.rtol), len(points))
+            if found.method is None:
+                raise TypeError(NAMES_NO_METHOD)
+            return to_answers(found)
 
         def answer(points: Points) -> Array:
             declined = partial(declined_answers, len(points))

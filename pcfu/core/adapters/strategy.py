@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from ...contracts import Array, Declarations, Plugin, Points
+from ...contracts import Array, Declarations, Plugin, Points, sort_by_cost
 from ..dispatch.by_region import by_region
 from ..dispatch.callbacks import python_node, to_answers
 from ..dispatch.in_turn import Takes, Turn, in_turn
@@ -56,9 +56,9 @@ class StrategyAdapter(Adapter):
         return np.asarray(np.any([method.is_valid(points) for method in self.methods], axis=0))
 
     def node(self, question: Question) -> Node:
-        whole_points = partial(add_transforms, self._choice, self.declared, question)
+        as_given = partial(add_transforms, self._choice, self.declared, question)
         if not self.declared.whole_plane:
-            return whole_points()
+            return as_given()
 
         # This strategy gives each point to one method. If none takes all the terms of a point,
         # different methods may still take one each. So it is then asked about the terms.
@@ -71,7 +71,7 @@ class StrategyAdapter(Adapter):
                 Child("two terms", term_by_term),
             ]
             term_by_term = partial(by_region, question, has_two_terms, regions)
-        turns = [Turn("whole points", whole_points), Turn("by terms", term_by_term, Takes.DECLINED)]
+        turns = [Turn("as given", as_given), Turn("by terms", term_by_term, Takes.DECLINED)]
         return in_turn(question, turns)
 
     def _choice(self, question: Question) -> Node:
@@ -90,13 +90,13 @@ class StrategyAdapter(Adapter):
             return in_python()
         turns = [
             Turn("as promised", partial(builder.build, InTurn(promised), question)),
-            Turn("the rest", in_python, Takes.LAST_WORD),
+            Turn("the rest", in_python, Takes.OVERRIDING),
         ]
         return in_turn(question, turns)
 
     def _promised_methods(self) -> list[Adapter]:
         """Return the methods whose first answer within rtol the strategy has promised to take."""
-        by_cost = sorted(self.methods, key=lambda method: (method.last_resort, method.cost))
+        by_cost = sort_by_cost(self.methods)
         if self._promises("escalates"):
             return by_cost
         if self._promises("cheapest_first"):
@@ -115,7 +115,7 @@ class StrategyAdapter(Adapter):
             if found.method is None:  # it has computed the values itself
                 found.method = np.full(size, self.method_id)
             if not self.method_ids.are_known(found.method):
-                raise ValueError("a method code is unknown")
+                raise ValueError("a method id is unknown")
             return to_answers(found)
 
         self.method_ids.python_points += size

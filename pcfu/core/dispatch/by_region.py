@@ -12,7 +12,7 @@ from ...compiler.kernels import Routine, address_of, types_of
 from ...compiler.memory import call_at, exchange
 from ...contracts import Array
 from . import callbacks
-from .nodes import Child, Node, NodeRecord, ask, declining_node, delegate, parameters_of
+from .nodes import Child, Node, NodeRecord, ask, declining_node, delegate, node_parameters
 from .question import Question
 
 # Gives a region's index: a routine of a point and the parameters, or a Python function of `Points`.
@@ -24,9 +24,10 @@ _LOCATOR_SIGNATURE = types_of(np.empty(0), np.empty(0, POINT), np.empty(0, np.in
 def by_region(
     question: Question, locate: Locate, regions: Sequence[Child], parameters: ArrayLike = ()
 ) -> Node:
-    """A point for which `locate` gives no region's index is declined.
+    """Return a node that sends each point to `regions[locate(point)]`.
 
-    A truth value counts as an index: the first region is for False, and the second for True.
+    A truth value counts as an index: the first region is for False, and the second for True. A
+    point for which `locate` gives no region's index is declined.
     """
     children = [*regions, Child("", partial(declining_node, question))]
     if isinstance(locate, Routine):
@@ -48,7 +49,7 @@ def distribute(node: NodeRecord, points: Array, answers: Array) -> None:
     n = len(points)
     regions = on_stack(n, np.int64)
     if node.helper:
-        call_at(node.helper, parameters_of(node), points, regions)
+        call_at(node.helper, node_parameters(node), points, regions)
     else:
         exchange(node.callback, points, regions)
 

@@ -13,9 +13,11 @@ import numpy as np
 
 from ...arithmetic import EXPONENT_RANGE, kernel, nearest_whole, on_stack, routine
 from ...contracts import NO_METHOD, Array
-from .nodes import Builder, Child, Node, NodeRecord, ask, ask_about, parameters_of
+from .nodes import Child, Node, NodeFactory, NodeRecord, ask, ask_about, node_parameters
 from .question import Question
 from .records import ANSWER, Answer, decline
+
+BITS_HIDDEN_BY_ERROR = 2  # an error e hides a factor of at most exp(e), which is below 2**(2e)
 
 
 class Takes(IntEnum):
@@ -24,18 +26,19 @@ class Takes(IntEnum):
     MISSES = 0  # all of them
     WHOLE_ORDERS = 1  # all of them, but the turn is skipped if no point has a whole order of D
     DECLINED = 2  # those that have no value at all
-    LAST_WORD = 3  # all of them, and its answers stand even where they are worse
+    OVERRIDING = 3  # all of them, and its answers stand even where they are worse
     VALUES = 4  # those whose value misses. It answers that row alone, and cannot come first.
     SLOPES = 5  # those whose slope misses, likewise
 
 
 class Turn(NamedTuple):
     role: str  # for the printed tree
-    build: Builder
+    build: NodeFactory
     takes: Takes = Takes.MISSES
 
 
 def in_turn(question: Question, turns: Sequence[Turn]) -> Node:
+    """Return a node that asks each of `turns` about the points that still miss rtol."""
     if len(turns) == 1:
         return turns[0].build()
     children = [Child(turn.role, turn.build) for turn in turns]
@@ -46,7 +49,7 @@ def in_turn(question: Question, turns: Sequence[Turn]) -> Node:
 def escalate(node: NodeRecord, points: Array, answers: Array) -> None:
     n = len(points)
     rtol = node.rtol
-    takes = parameters_of(node)
+    takes = node_parameters(node)
     slopes_start = len(answers) - n  # zero if there is only one row
 
     first = 0
@@ -99,7 +102,8 @@ def is_skipped(takes: float, points: Array) -> bool:
 def is_unsettled(answer: Answer, rtol: float, takes: float) -> bool:
     """Tell whether a turn should try to improve this answer."""
     # Below this size the exponent is itself rounded, so no further work could give a right digit.
-    is_surely_zero = answer.exponent + 2 * answer.error < -EXPONENT_RANGE
+    largest_exponent = answer.exponent + BITS_HIDDEN_BY_ERROR * answer.error
+    is_surely_zero = largest_exponent < -EXPONENT_RANGE
     is_for_this_turn = takes != Takes.DECLINED.value or cmath.isnan(answer.mantissa)
     return answer.error > rtol and not is_surely_zero and is_for_this_turn
 
@@ -121,6 +125,6 @@ def retry(
             new = found[row * len(listed) + j]
             is_first_value = cmath.isnan(answers[at].mantissa) and new.method != NO_METHOD
             is_better = new.error < answers[at].error or is_first_value
-            has_last_word = takes == Takes.LAST_WORD.value
-            if (is_better or has_last_word) and is_unsettled(answers[at], node.rtol, takes):
+            overrides = takes == Takes.OVERRIDING.value
+            if (is_better or overrides) and is_unsettled(answers[at], node.rtol, takes):
                 answers[at] = new

@@ -64,7 +64,7 @@ class NodeRecord(ctypes.Structure):
 
 NODE = np.dtype(NodeRecord)
 NodeKernel = Callable[[NodeRecord, Array, Array], None]
-Builder = Callable[[], "Node"]
+NodeFactory = Callable[[], "Node"]
 Solver = Callable[[Question], "Node"]  # builds the subtree that answers a question
 
 _POINTS_AND_ANSWERS = types_of(np.empty(0, POINT), np.empty(0, ANSWER))
@@ -76,7 +76,7 @@ class Child(NamedTuple):
     """A node that is not built yet."""
 
     role: str  # what it is to its parent, for the printed tree
-    build: Builder
+    build: NodeFactory
 
 
 class Node:
@@ -84,7 +84,7 @@ class Node:
 
     Args:
         title: What the printed tree calls it.
-        parameters: Numbers for the kernel, which it reads with `parameters_of`.
+        parameters: Numbers for the kernel, which it reads with `node_parameters`.
         table: Rows of numbers, for a method's compiled entry.
         helper: The address of a second kernel, for the first to call.
         callback: A function from bytes to bytes, for the kernel to call with `exchange`.
@@ -175,7 +175,7 @@ def node_at(address: int) -> NodeRecord:
 
 
 @routine
-def parameters_of(node: NodeRecord) -> Array:
+def node_parameters(node: NodeRecord) -> Array:
     parameters: Array = array_at(node.parameters, node.parameter_count, np.float64)
     return parameters
 

@@ -24,7 +24,7 @@ from ...contracts import Array, Points
 from ..dispatch.nodes import Node, NodeRecord, Solver, ask
 from ..dispatch.question import Question
 from ..dispatch.records import ANSWER, columns_of
-from ..transforms.argument import for_taylor_step, root_two, taylor_step
+from ..transforms.argument import correct_argument, for_taylor_step, root_two
 from ..transforms.quotient import Quotient
 from ..transforms.scale import scale_node
 from ..transforms.terms import a_plus_half, attribute_sum, shift_order, weight
@@ -51,6 +51,7 @@ def h_from_u(node: NodeRecord, points: Array, answers: Array, precision: Precisi
     found = on_stack(2 * n, ANSWER)
     ask(node, 0, stretched, found)
 
+    is_slope = False  # even H' needs only a value of U
     for start in range(0, n, LANES):
         at = lanes_from(start, n)
         z = points["z"][at]
@@ -58,7 +59,7 @@ def h_from_u(node: NodeRecord, points: Array, answers: Array, precision: Precisi
         u_rounded = load(columns_of(found), at, precision)
         slope_rounded = load(columns_of(found), at + n, precision)
         a = stretched["a"][at]
-        u = taylor_step(a, root_two() * z, u_rounded, slope_rounded, False, precision)
+        u = correct_argument(a, root_two() * z, u_rounded, slope_rounded, is_slope, precision)
         # The slope has the factor 2 · 2^((v-1)/2) = 2^((v+1)/2).
         twice_exponent = widened(z) * z + ln2() * (v + order_step)
         result = product(u, exp(scaled_by(twice_exponent, 0.5), 0.0, precision), precision)

@@ -46,7 +46,7 @@ from ...contracts import Array, Points
 from ..dispatch.nodes import Node, NodeRecord, Solver, ask
 from ..dispatch.question import Question
 from ..dispatch.records import ANSWER, columns_of
-from ..transforms.argument import for_taylor_step, root_two, taylor_step
+from ..transforms.argument import correct_argument, for_taylor_step, root_two
 from ..transforms.interpolation import interpolation_node
 from ..transforms.scale import scale_node
 from ..transforms.terms import attribute_sum
@@ -141,7 +141,7 @@ def w_from_u(node: NodeRecord, points: Array, answers: Array, precision: Precisi
             if is_slope:  # the chain rule
                 rounding = ROTATION_ROUNDINGS * roundoff(precision)
                 factor = times(factor, to_precision(rotation(), precision), rounding)
-            term = taylor_step(times_i(a), z, u, u_slope, is_slope, precision)
+            term = correct_argument(times_i(a), z, u, u_slope, is_slope, precision)
             result = product(real_part(product(term, factor, precision)), size, precision)
             store(columns_of(answers), at + row * n, result, precision)
 

@@ -18,12 +18,12 @@ from ...arithmetic import (
     formula,
     high,
     is_zero,
-    larger,
     low,
     roundoff,
     where,
     widened,
 )
+from ...arithmetic.basic import larger_part
 from ..dispatch.question import Question
 from .terms import weight, weighted_sum
 
@@ -42,12 +42,6 @@ def root_two() -> Number:
 
 
 @formula
-def larger_part(x: Number) -> Number:
-    """Return |x| to within a factor √2 below it, without a square that might underflow."""
-    return larger(abs(x.real), abs(x.imag))
-
-
-@formula
 def rest_of(argument: Number) -> tuple[Number, Number]:
     """Return δ, the low part of a double-double product, and its relative error."""
     z = high(argument)
@@ -60,7 +54,7 @@ def rest_of(argument: Number) -> tuple[Number, Number]:
 
 
 @formula
-def taylor_step(
+def correct_argument(
     a: Number, argument: Number, u: Scaled, slope: Scaled, is_slope: Number, precision: Precision
 ) -> Scaled:
     """Return U, or U', at the double-double `argument`, given both at its leading double."""

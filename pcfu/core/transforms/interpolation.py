@@ -28,7 +28,7 @@ from ...arithmetic import (
 from ...compiled import POINT
 from ...contracts import Array
 from ..dispatch.by_region import by_region
-from ..dispatch.nodes import Node, NodeRecord, Solver, ask, parameters_of
+from ..dispatch.nodes import Node, NodeRecord, Solver, ask, node_parameters
 from ..dispatch.question import Question
 from ..dispatch.records import ANSWER, PointRecord, columns_of
 from .logarithm import logarithm_node
@@ -66,7 +66,7 @@ def has_rest(point: PointRecord, parameters: Array) -> bool:
 @routine
 def interpolate(node: NodeRecord, points: Array, answers: Array, precision: Precision) -> None:
     n = len(points)
-    imaginary = parameters_of(node)[0] > 0
+    imaginary = node_parameters(node)[0] > 0
     ends = on_stack(2 * n, POINT)  # the nearer doubles, and then the farther ones
     shares = on_stack(n, np.float64)  # of the way from the nearer to the farther
     for i in range(n):

@@ -27,7 +27,7 @@ from ...arithmetic import (
 )
 from ...compiled import POINT
 from ...contracts import Array
-from ..dispatch.nodes import Node, NodeRecord, Solver, ask, parameters_of
+from ..dispatch.nodes import Node, NodeRecord, Solver, ask, node_parameters
 from ..dispatch.question import Question
 from ..dispatch.records import ANSWER, columns_of
 from .terms import attribute_sum, relative_distance, shift_order, weight, weighted_sum
@@ -55,9 +55,9 @@ def order_derivative_node(solve: Solver, question: Question) -> Node:
 @routine
 def differentiate(node: NodeRecord, points: Array, answers: Array, precision: Precision) -> None:
     n = len(points)
-    step = parameters_of(node)[0]
-    levels = int(parameters_of(node)[1])
-    sign = parameters_of(node)[2]
+    step = node_parameters(node)[0]
+    levels = int(node_parameters(node)[1])
+    sign = node_parameters(node)[2]
 
     # Blocks of n points each: at a + h, a - h, a + 2h, a - 2h, and so on.
     shifted = on_stack(2 * levels * n, POINT)

@@ -34,7 +34,7 @@ from ...arithmetic import (
 from ...compiled import POINT
 from ...contracts import Array, Derivative
 from ..dispatch.in_turn import Turn, in_turn
-from ..dispatch.nodes import Node, NodeRecord, Solver, ask, parameters_of
+from ..dispatch.nodes import Node, NodeRecord, Solver, ask, node_parameters
 from ..dispatch.question import Question
 from ..dispatch.records import ANSWER, NO_POINT, PointRecord, clear_value, columns_of
 from .interpolation import interpolation_node
@@ -135,10 +135,10 @@ def set_numerator_point(point: PointRecord, shift: float, shifted: PointRecord) 
 @routine
 def divide(node: NodeRecord, points: Array, answers: Array, precision: Precision) -> None:
     n = len(points)
-    shift = parameters_of(node)[0]
-    constant = parameters_of(node)[1]
-    factor = parameters_of(node)[2]
-    drift = parameters_of(node)[3]
+    shift = node_parameters(node)[0]
+    constant = node_parameters(node)[1]
+    factor = node_parameters(node)[2]
+    drift = node_parameters(node)[3]
 
     shifted = on_stack(n, POINT)
     for i in range(n):

@@ -20,7 +20,7 @@ from ..dispatch.records import ANSWER, FUNCTION_V, columns_of
 from .transform import child, transform_node
 
 
-class Terms(NamedTuple):
+class ReflectedPoints(NamedTuple):
     points: Array  # the first terms, and then the second
     paired: Array  # the indices of the points that have a second term
 
@@ -37,12 +37,12 @@ def reflection_node(solve: Solver, question: Question) -> Node:
     return transform_node("reflection", arithmetic, question, children)
 
 
-def terms_of(points: Array, is_v: bool) -> Terms:
+def terms_of(points: Array, is_v: bool) -> ReflectedPoints:
     """Return the terms into which an array of `POINT` records would be reflected."""
     terms = np.empty(2 * len(points), POINT)
     paired = np.empty(len(points), np.int64)
     count = split_for_python(points, is_v, terms, paired)
-    return Terms(terms[: len(points) + count], paired[:count])
+    return ReflectedPoints(terms[: len(points) + count], paired[:count])
 
 
 @routine
@@ -99,8 +99,9 @@ def reflect(
     else:
         for i in range(size):
             indices[i] = i
-        for k in range(2 if pair_count else 1):
-            delegate(node, k, terms[:size], indices[n:] if k else indices[:n], found)
+        delegate(node, 0, terms[:size], indices[:n], found)
+        if pair_count:
+            delegate(node, 1, terms[:size], indices[n:], found)
 
     wanted = Wanted(node.wants_values, node.wants_slopes)
     columns = columns_of(found)

@@ -14,7 +14,7 @@ def rounding_node(solve: Solver, question: Question) -> Node:
 
 @routine
 def drop_low_parts(node: NodeRecord, points: Array, answers: Array, precision: Precision) -> None:
-    """The nodes above ignore the low parts, which costs one rounding."""
+    """Add one rounding to each estimate, since the nodes above ignore the low parts."""
     ask(node, 0, points, answers)
     for i in range(len(answers)):
         answers[i].error += 0.0 if is_zero(answers[i].mantissa) else EPSILON

@@ -24,7 +24,7 @@ def transform_node(
     children: list[Child],
     parameters: ArrayLike = (),
 ) -> Node:
-    """`arithmetic` is a routine of (node, points, answers, precision)."""
+    """Return a node that runs `arithmetic`, a routine of (node, points, answers, precision)."""
     code = _kernel_for(arithmetic, question.precision)
     return Node(title, code, question, children, parameters=parameters)
 
@@ -46,7 +46,7 @@ def _kernel_for(arithmetic: Arithmetic, precision: Precision) -> NodeKernel:
 
 @routine
 def settle_special_cases(answers: Array) -> None:
-    """A transform computes blindly on all its lanes, declined points and exact zeros included."""
+    """Restore declined points and exact zeros, on which a transform has computed blindly."""
     for i in range(len(answers)):
         answer = answers[i]
         if answer.method == NO_METHOD:

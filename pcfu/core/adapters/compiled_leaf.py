@@ -10,7 +10,7 @@ from ...compiler.kernels import address_of, types_of
 from ...compiler.memory import array_at, succeeds_at
 from ...contracts import NO_METHOD, Approximation, Array, Form
 from ..dispatch.callbacks import keeps_contract, standardize
-from ..dispatch.nodes import Builder, Child, Node, NodeRecord, ask, parameters_of
+from ..dispatch.nodes import Child, Node, NodeFactory, NodeRecord, ask, node_parameters
 from ..dispatch.question import Question
 from ..dispatch.records import FUNCTION_V
 
@@ -18,9 +18,12 @@ SAFE_SIZE = 2.0**100  # mantissas within this factor of 1 can be multiplied and 
 
 
 def entry_node(
-    title: str, question: Question, entry: Entry, method_id: int, in_python: Builder
+    title: str, question: Question, entry: Entry, method_id: int, in_python: NodeFactory
 ) -> Node:
-    """If the kernel raises or breaks the contract, `in_python` runs it again and can say why."""
+    """Return the leaf for an entry.
+
+    If its kernel raises or breaks the contract, `in_python` runs it again and can say why.
+    """
     return Node(
         title,
         run_entry,
@@ -78,18 +81,19 @@ def run_batch(node: NodeRecord, points: Array, answers: Array, start: int, row_l
         room.low[i] = 0j
 
     # A batch with real orders has another type than one with complex ones, so there are two calls.
+    # These are the fields of `Batch` after `a`, in its order.
     other_fields = (
         a_low,
         z,
         node.function == FUNCTION_V,  # is_v
-        node.scale,
-        parameters_of(node),
-        Wanted(node.wants_values, node.wants_slopes),
+        node.scale,  # scale
+        node_parameters(node),  # parameters
+        Wanted(node.wants_values, node.wants_slopes),  # wanted
         part_of(room, 0, n),  # values
         part_of(room, size - n, n),  # slopes
-        array_at(node.table, (node.table_height, node.table_width), np.float64),
-        array_at(0, (0, 0), np.float64),  # no details
-        node.function,
+        array_at(node.table, (node.table_height, node.table_width), np.float64),  # table
+        array_at(0, (0, 0), np.float64),  # details, of which there are none
+        node.function,  # function
     )
     if node.is_complex:
         has_behaved = succeeds_at(node.helper, Batch(complex_a, *other_fields))
