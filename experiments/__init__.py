@@ -13,6 +13,7 @@ from .measuring.runs import Outcome, Run
 from .measuring.sampling import Box
 from .reference import true_error
 from .reproduce import Reproduction, reproduce
+from .stress import Stress, stress
 from .tables import table
 from .tune import Sweep, Tuning, tune
 
@@ -25,6 +26,7 @@ __all__ = [
     "Program",
     "Reproduction",
     "Run",
+    "Stress",
     "Sweep",
     "Tuning",
     "check",
@@ -36,6 +38,7 @@ __all__ = [
     "fit",
     "measure",
     "reproduce",
+    "stress",
     "table",
     "true_error",
     "tune",

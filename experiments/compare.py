@@ -17,14 +17,14 @@ from .map import POINTS
 from .measuring import timing
 from .measuring.external import SubjectLike, resolve_subject
 from .measuring.info import Cost
-from .measuring.measure import CHUNK, measure_sample
+from .measuring.measure import measure_sample
 from .measuring.oracle import methods_of, with_oracle
 from .measuring.progress import progress
 from .measuring.runs import Run
 from .measuring.sampling import At, Box, Sample
 from .measuring.subjects import PluginSubject, Subject, SubjectOptions, silence_warnings
 from .measuring.truth import Reference, cached_reference
-from .measuring.workers import Workers
+from .measuring.workers import CHUNK, Workers
 from .tables import describe_unlike_timings
 
 RTOLS = (1e-3, 1e-6, 1e-9, 1e-12, 1e-13, 1e-14, 1e-15)  # at which subjects are timed
@@ -37,6 +37,7 @@ def compare(
     points: int = POINTS,
     seed: int = 0,
     at: At | None = None,
+    reference: str = "arb",
     recurrence: bool = False,
     oracle: bool = True,
     workers: int | None = None,
@@ -56,7 +57,10 @@ def compare(
     resolved = make_labels_distinct(resolved)
     pool = Workers(count=workers, scheduler=scheduler, timeout=timeout)
     sample = Sample.of(box, points, seed, at, function=options.get("function", "U"))
-    runs = [measure_sample(subject, sample, pool, checkpoints, recurrence) for subject in resolved]
+    runs = [
+        measure_sample(subject, sample, pool, checkpoints, recurrence, reference)
+        for subject in resolved
+    ]
     if oracle:
         runs = _with_timed_oracles(runs, resolved, pool, checkpoints)
     add_costs(runs, resolved, RTOLS, timeout)

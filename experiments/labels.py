@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from pcfu.plugins.specs import format_value, parse
 
+from .measuring.forms import FormOptions
 from .measuring.runs import Run
 
 # The user's `labels`: a title for each run (None keeps the default), or new names for runs and
@@ -27,6 +28,27 @@ def rename(name: str, labels: Labels) -> str:
     if isinstance(labels, Mapping) and name in labels:
         return UserLabel(labels[name])
     return name
+
+
+def describe_form(form: FormOptions) -> str:
+    """Name a function and its form, as in "log D′, scale 1"."""
+    name = form["function"]
+    if form["derivative"] == "order":
+        name = f"∂{name}/∂order"
+    elif form["derivative"]:
+        name += "′"
+    if form["log"]:
+        name = f"log {name}"
+    return f"{name}, scale {form['scale']}" if form["scale"] else name
+
+
+def name_reference(run: Run) -> str:
+    """Say in a few words what the run's errors rest on."""
+    if run.info["reference"] == "arb":
+        return "against Arb"
+    if run.info["audit"]["shared_methods"]:
+        return "against the quick reference, whose mathematics it shares"
+    return "against the quick reference"
 
 
 def apply_labels(

@@ -23,6 +23,7 @@ def measure(
     points: int = POINTS,
     seed: int = 0,
     at: At | None = None,
+    reference: str = "arb",
     recurrence: bool = False,
     oracle: bool = False,
     label: str | None = None,
@@ -41,6 +42,8 @@ def measure(
         points: How many are drawn.
         seed: The seed of the draw.
         at: Orders and arguments of your own, which broadcast, in place of a sample of the box.
+        reference: "arb" certifies every value. "quick" takes most from the method `double-double`,
+            and raises `pcfu.PluginError` unless Arb agrees at the worst points and at random ones.
         recurrence: Make the paper's recurrence test too.
         oracle: Find the cheapest method that meets rtol at each point too.
         label: What tables and figures call the subject.
@@ -60,7 +63,7 @@ def measure(
             f"the oracle chooses among methods, and {subject.kind} {subject.label!r} has none"
         )
     sample = Sample.of(box, points, seed, at, function=subject.form["function"])
-    run = measure_sample(subject, sample, pool, checkpoints, recurrence)
+    run = measure_sample(subject, sample, pool, checkpoints, recurrence, reference)
     if oracle:
         assert isinstance(subject, PluginSubject)
         (run,) = with_oracle([run], [subject], pool, checkpoints)

@@ -20,7 +20,6 @@ from pcfu.methods.parts.balls import working_precision
 
 from .measuring.external import split_off_exponent
 from .measuring.forms import FormOptions, check_form, is_logarithm
-from .measuring.measure import split_into_chunks
 from .measuring.progress import progress
 from .measuring.sampling import Sample
 from .measuring.truth import (
@@ -31,7 +30,7 @@ from .measuring.truth import (
     cached_reference,
     enclose,
 )
-from .measuring.workers import Workers
+from .measuring.workers import Workers, split_into_chunks
 
 HEADER = "a_re,a_im,z_re,z_im,value_re,value_im\n"
 NO_REFERENCE = "nan,nan"  # in place of value_re and value_im
@@ -71,7 +70,7 @@ def true_error(
 
     chunks = split_into_chunks(values.ravel(), a.ravel(), z.ravel())
     results = Workers(count=workers).map(partial(_judge_chunk, form), chunks, culprit="Arb")
-    errors = np.concatenate([np.empty(0), *results])  # there may be no chunk at all
+    errors = np.concatenate(list(results))
     return errors.reshape(z.shape)[()]
 
 

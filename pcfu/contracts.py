@@ -410,4 +410,4 @@ class PluginWarning(UserWarning):
 
 
 class PluginError(RuntimeError):
-    """A plugin hung, or ended the process that ran it."""
+    """A plugin hung or ended the process that ran it, or the quick reference failed its audit."""

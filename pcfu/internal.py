@@ -7,7 +7,16 @@ functions, the command line and the harness all get their calls here. Plugins mu
 from collections.abc import Hashable, Sequence
 
 from .compiler.kernels import forget_outdated
-from .contracts import DEFAULT_RTOL, Derivative, MethodChoices, Plugin, Points, Strategy
+from .contracts import (
+    DEFAULT_RTOL,
+    Approximation,
+    Array,
+    Derivative,
+    MethodChoices,
+    Plugin,
+    Points,
+    Strategy,
+)
 from .core.adapters.adapter import Adapter
 from .core.adapters.leaks import entry_leaks
 from .core.adapters.method import MethodAdapter
@@ -17,6 +26,7 @@ from .core.call import Call, checked_rtol
 from .core.dispatch.question import Question
 from .core.family import FUNCTIONS, function_named
 from .core.inputs.chunks import CHUNK as CORE_CHUNK
+from .core.precise import evaluate_precisely
 from .core.transforms.quotient import Quotient
 from .plugins.faults import ignore_faults
 from .plugins.registry import WATCHERS, get_registry
@@ -32,6 +42,7 @@ __all__ = [
     "bind_strategy",
     "build_call",
     "cache_call",
+    "evaluate_with_low",
     "has_leaking_entry",
     "prepare_call",
     "refresh_kernels",
@@ -144,6 +155,15 @@ def cache_call(key: object, call: Call) -> Call:
         CACHED_CALLS.clear()
     CACHED_CALLS[key] = call
     return call
+
+
+def evaluate_with_low(
+    method: str, a: Array, z: Array, function: str, derivative: Derivative, scale: int, log: bool
+) -> Approximation:
+    """Return the values of a method that `gives_low`, without rounding them to doubles."""
+    definition = function_named(function)
+    (adapter,) = bind_strategy(methods=[method]).all_methods()
+    return evaluate_precisely(adapter, definition, definition.form(derivative, scale, log), a, z)
 
 
 def refresh_kernels() -> None:

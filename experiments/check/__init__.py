@@ -1,11 +1,11 @@
 """`pcfu check`: does a plugin keep the contract, and never understate its error?
 
-docs/experiments.md explains the algorithm under "How `check` hunts".
+docs/experiments.md explains the algorithm under "What `check` tries".
 
-    api     the function `check`, and the notes that it adds
-    hunt    chooses the points at which a fault is likely
-    judge   evaluates the plugin at those points, and records its faults
-    result  `Check`, which `check` returns
+    api      the function `check`, and the notes that it adds
+    examine  searches for the points at which a fault is likely
+    judge    evaluates the plugin at those points, and records its faults
+    result   `Check`, which `check` returns
 """
 
 from .api import check

@@ -1,4 +1,4 @@
-"""The function `check`: it runs the hunt, and adds advice to the verdict."""
+"""The function `check`: it examines a plugin, and adds advice to the verdict."""
 
 import difflib
 from typing import Any
@@ -11,7 +11,7 @@ from pcfu.isolation import run_isolated
 from ..measuring.progress import progress
 from ..measuring.sampling import Box
 from ..measuring.subjects import PluginSubject
-from .hunt import hunt_faults
+from .examine import examine
 from .result import Check
 
 MOST_PESSIMISM = 1e4  # a median of estimate over true error beyond this gets a note
@@ -41,7 +41,7 @@ def check(
     subject = PluginSubject.of(what, **options)
     try:
         with progress(subject.label):
-            verdict = run_isolated(hunt_faults, subject, box, points, seed, timeout=timeout)
+            verdict = run_isolated(examine, subject, box, points, seed, timeout=timeout)
     except pcfu.PluginError as error:
         verdict = Check(subject.label, problems=[str(error)])
 

@@ -1,4 +1,4 @@
-"""Evaluates a plugin at the points that the hunt chooses, and records its faults.
+"""Evaluates a plugin at the points that the search has found, and records its faults.
 
 There are two kinds of fault. A plugin *understates* its error where the true error, by Arb, is
 above its estimate. A *breach* of the contract is anything else, such as an exception or a NaN.
@@ -17,8 +17,9 @@ from pcfu.functions import function_named
 from pcfu.internal import has_leaking_entry
 
 from ..measuring.forms import PLAIN_FORM
+from ..measuring.quick import audited_reference
 from ..measuring.subjects import PluginSubject, silence_warnings, site_of
-from ..measuring.truth import reference
+from ..stress.criteria import understatement
 from .result import Check
 
 MOST_FAULTS = 3  # of the complaints about one call, that are traced to a point
@@ -41,6 +42,7 @@ class Trial(NamedTuple):
     error: float  # the true one
     estimate: float
     is_nan: bool  # of the value
+    is_random: bool  # and not chosen for being bad
 
     def describe(self) -> str:
         command = self.subject.command(self.a, self.z)
@@ -55,11 +57,10 @@ class Judge:
         self.trials: list[Trial] = []
         self.breaches: dict[str, str] = {}  # for each kind, a message with one example
 
-    def try_points(self, a: Array, z: Array, rtol: float | None = None) -> Array:
-        """Evaluate the plugin, by default at its own rtol, and compare its answers with Arb's.
-
-        Return each point's `understatement`, which is zero without an answer or a reference.
-        """
+    def try_points(
+        self, a: Array, z: Array, rtol: float | None = None, are_random: bool = False
+    ) -> None:
+        """Evaluate the plugin, by default at its own rtol, and compare its answers with Arb's."""
         subject = self.subject if rtol is None else replace(self.subject, rtol=rtol)
         result, faults = subject.attempt(a, z)
         for fault in faults[:MOST_FAULTS]:
@@ -71,17 +72,16 @@ class Judge:
         a, z = a[answered], z[answered]
         mantissa = result.mantissa[answered]
         estimate = result.error[answered]
-        error = reference(a, z, **subject.form).error_of(mantissa, result.exponent[answered])
+        truth = audited_reference(subject.form, a, z)
+        error = truth.error_of(mantissa, result.exponent[answered])
         is_nan = np.isnan(mantissa)
         for i in np.flatnonzero(~np.isnan(error)):
-            self.trials.append(Trial(subject, a[i], z[i], error[i], estimate[i], is_nan[i]))
+            self.trials.append(
+                Trial(subject, a[i], z[i], error[i], estimate[i], is_nan[i], are_random)
+            )
         if is_nan.any():
             first = is_nan.argmax()
             self._record_breach(RETURNS_NAN, subject.command(a[first], z[first]))
-
-        understatements = np.zeros(len(result.error))
-        understatements[answered] = understatement(error, estimate)
-        return understatements
 
     def compare_with_predicate(self, a: Array, z: Array) -> None:
         """Check that a method answers just the points that its predicate accepts.
@@ -151,17 +151,20 @@ class Judge:
         understatements = understatement(errors, estimates)
         problems += self._describe_understatements(understatements)
 
-        # The figures on accuracy leave out the trials at a looser rtol.
-        is_at_rtol = np.array([trial.subject.rtol == self.subject.rtol for trial in trials])
-        errors = errors[is_at_rtol]
-        estimates = estimates[is_at_rtol]
+        # The largest error leaves out the trials at a looser rtol, and the medians all but the
+        # random ones.
+        at_rtol = [trial for trial in trials if trial.subject.rtol == self.subject.rtol]
+        largest = max(at_rtol or trials, key=lambda trial: trial.error)
+        is_random = np.array([trial.is_random for trial in trials])
+        is_typical = is_random if is_random.any() else ~is_random
         return Check(
             self.subject.label,
             coverage=coverage,
             points=len(trials),
-            largest_error=float(errors.max(initial=0)),
-            median_estimate=float(np.median(estimates)),
-            pessimism=pessimism(errors, estimates),
+            largest_error=float(largest.error),
+            largest_at=largest.describe() if largest.error > largest.subject.rtol else "",
+            median_estimate=float(np.median(estimates[is_typical])),
+            pessimism=pessimism(errors[is_typical], estimates[is_typical]),
             worst_ratio=float(understatements.max()),
             problems=problems,
             screened=screened,
@@ -181,15 +184,6 @@ class Judge:
 def make_points(subject: PluginSubject, a: Array, z: Array) -> pcfu.Points:
     """Return the arguments of the subject's function as a method's predicate takes them."""
     return function_named(subject.form["function"]).points(a, z, Form())
-
-
-def understatement(error: Array, estimate: Array) -> Array:
-    """Return the true error over its estimate, or zero where that is NaN. Above 1 it is a fault.
-
-    The estimate is granted one rounding, since a double need be no nearer than that to a value.
-    """
-    with np.errstate(invalid="ignore"):
-        return np.nan_to_num(error / (estimate + EPSILON), nan=0.0, posinf=np.inf)
 
 
 def pessimism(error: Array, estimate: Array) -> float:

@@ -20,6 +20,7 @@ class Check:
     screened: int = 0  # further points, compared with double-double
     notes: list[str] = field(default_factory=list)  # advice, which fails nothing
     failed: int = 0  # of the points: those with an understated error, or with NaN for a value
+    largest_at: str = ""  # a command for the point of the largest error, if that misses rtol
 
     def __bool__(self) -> bool:
         return not self.problems
@@ -35,6 +36,8 @@ class Check:
                 f"true error over estimate: median {1 / self.pessimism:.2g},"
                 f" largest {self.worst_ratio:.2g}",
             ]
+        if self and self.largest_at:
+            details += ["it admits to its largest error, at", self.largest_at]
         details += [f"note: {note}" for note in self.notes]
         details += self.problems
         return "\n  ".join([f"{self.label}: {self._format_headline()}", *details])

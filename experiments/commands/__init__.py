@@ -12,6 +12,18 @@ from .fit import fit
 from .map import map_
 from .reference import reference
 from .reproduce import reproduce
+from .stress import stress
 from .tune import tune
 
-__all__ = ["bench", "check", "compare", "explain", "fit", "map_", "reference", "reproduce", "tune"]
+__all__ = [
+    "bench",
+    "check",
+    "compare",
+    "explain",
+    "fit",
+    "map_",
+    "reference",
+    "reproduce",
+    "stress",
+    "tune",
+]

@@ -38,6 +38,7 @@ def compare(
     specs: tuple[str, ...],
     out: Path,
     programs: tuple[str, ...],
+    reference: str,
     vary: Sweeps,
     beyond_predicate: bool,
     methods: list[str] | None,
@@ -71,6 +72,7 @@ def compare(
                 methods=methods,
                 beyond_predicate=beyond_predicate,
                 rtol=rtol,
+                reference=reference,
                 checkpoints=checkpoints,
                 **arguments,
             )

@@ -27,12 +27,18 @@ from .variants import Sweeps, expand_variants
     show_default=True,
     help="At most.",
 )
+@click.option(
+    "--costs",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help="The costs.npz of an earlier fit, in place of new timings. It gives the same rule again.",
+)
 @search_options
 @style_options
 def fit(
     specs: tuple[str, ...],
     out: Path,
     regions: int,
+    costs: Path | None,
     vary: Sweeps,
     plane: str | None,
     methods: list[str] | None,
@@ -44,7 +50,7 @@ def fit(
     """Fit a map of any shape to any methods, and write it in C, Fortran and Python, and as a
     figure.
 
-    The last line is its spec. Exit 1 if some points are served by no method.
+    The last line is its spec. Exit 1 if the bare rule has a miss away from zeros.
 
     \b
     Examples:
@@ -63,6 +69,7 @@ def fit(
             candidates,
             rtol=rtol,
             regions=regions,
+            costs=costs,
             checkpoints=checkpoints,
             **read_measure_arguments(options),
         )
@@ -72,7 +79,9 @@ def fit(
 
     figure = result.figure(plane, labels=labels, colours=colours, timeout=options["timeout"])
     save_figure(figure, out / "regions")
-    click.echo(f"Wrote {out / 'rule.c'}, and rule.f90, rule.py and regions.png beside it")
+    click.echo(
+        f"Wrote {out / 'rule.c'}, and rule.f90, rule.py, costs.npz and regions.png beside it"
+    )
     click.echo(result.verdict())
     if not result:
         raise SystemExit(1)

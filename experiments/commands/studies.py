@@ -16,6 +16,7 @@ from pcfu.cli.options import beyond_option, combine_options, rtol_option
 from ..compare import make_labels_distinct
 from ..map import POINTS
 from ..measuring.external import resolve_subject
+from ..measuring.measure import REFERENCES
 from ..measuring.programs import Program
 from ..measuring.runs import Run
 from ..measuring.subjects import PluginSubject
@@ -34,6 +35,13 @@ study_options = combine_options(
         metavar="COMMAND",
         multiple=True,
         help="A further subject, in any language.",
+    ),
+    click.option(
+        "--reference",
+        type=click.Choice(REFERENCES),
+        default="arb",
+        show_default=True,
+        help="With quick, most true values come from double-double, and Arb audits them.",
     ),
     vary_option,
     beyond_option,

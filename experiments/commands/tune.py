@@ -30,8 +30,8 @@ def tune(
     rtol: float,
     **options: Unpack[MeasureOptions],
 ) -> None:
-    """Find the cheapest parameters with no true miss: those to --vary, or else a region map's
-    borders.
+    """Find the cheapest parameters with no miss away from zeros: those to --vary, or else a region
+    map's borders.
 
     The last line is the spec. Exit 1 if none succeed.
 
@@ -55,7 +55,7 @@ def tune(
     result.tuned.save(out / "tuned.npz")
     if isinstance(result, Tuning):  # of borders
         result.start.save(out / "start.npz")
-        kinds = ["method", "failures"]
+        kinds = ["method", "failures"] if len(result.tuned) else []
     else:  # a sweep over the values of --vary
         kinds = ["failures"]
 

@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from ..labels import Labels, make_titles, rename
+from ..labels import Labels, make_titles, name_reference, rename
 from ..measuring.runs import Run
-from .layout import LEGEND_ENTRY_LENGTH, add_legend, wrap_label
+from .layout import LEGEND_ENTRY_LENGTH, PANEL_TITLE_LENGTH, add_legend, wrap_label
 from .style import (
     FONT_SIZE,
     GREY,
@@ -89,10 +89,13 @@ def _draw_errors(
 ) -> None:
     """Draw, for each size of error, the share of a run's answers that reach it."""
     code_paths_differ = len(_collect_code_paths(runs)) > 1
+    references = {name_reference(run) for run in runs}
     for run, title in zip(runs, titles, strict=True):
         label = wrap_label(title, CURVE_LABEL_LENGTH)
         if code_paths_differ and "way" in run.info:
             label += f" ({run.info['way']})"
+        if len(references) > 1:
+            label += f"\n{name_reference(run)}"
         errors = np.sort(np.clip(run.error[run.judged], SMALLEST_ERROR, LARGEST_ERROR))
         share_above = np.arange(len(errors), 0, -1) / max(len(errors), 1)
         style = styles[run.label]
@@ -111,7 +114,8 @@ def _draw_errors(
         axes.axvline(rtol, color="black", linewidth=GUIDE_WIDTH, linestyle=":", label="rtol")
     axes.set(xscale="log", yscale="log")
     axes.set(xlabel="true error (NaN at 1)", ylabel="share of answers above it")
-    axes.set_title("Errors", fontsize=FONT_SIZE)
+    title = f"Errors {references.pop()}" if len(references) == 1 else "Errors"
+    axes.set_title(wrap_label(title, PANEL_TITLE_LENGTH), fontsize=FONT_SIZE)
 
 
 def _draw_costs(axes: Axes, runs: Sequence[Run], styles: Mapping[str, Style]) -> None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..labels import Labels, make_titles
+from ..labels import Labels, describe_form, make_titles, name_reference
 from ..measuring.oracle import with_recorded_oracle
 from ..measuring.runs import Run
 from .layout import (
@@ -61,6 +61,8 @@ def draw_map(
         raise ValueError(
             f"there must be at least one run, and one axes for each; got {len(runs)} runs"
         )
+    if not all(map(len, runs)):
+        raise ValueError("a run with no points has nothing to draw")
     if kind == "regions":
         return draw_regions_of_runs(runs, plane, ax=ax, labels=labels, colours=colours)
     _check_kind(kind, runs)
@@ -131,10 +133,8 @@ def _compose_title(titled: TitledRun, kind: str, *, is_alone: bool, with_conditi
 
 
 def _describe_conditions(run: Run) -> str:
-    """Say what was measured, as in "log D′, scale 1, rtol 1e-13, 20,000 points"."""
-    parts = [_describe_function(run)]
-    if run.form["scale"]:
-        parts.append(f"scale {run.form['scale']}")
+    """Say what was measured, as in "log D′, scale 1, rtol 1e-13, 20,000 points, against Arb"."""
+    parts = [describe_form(run.form)]
     if (run.a == run.a[0]).all():
         parts.append(f"order {run.a[0]:g}")
     parts.append(f"rtol {run.rtol:g}")
@@ -143,13 +143,5 @@ def _describe_conditions(run: Run) -> str:
         parts.append(f"given only {', '.join(run.given_methods)}")
     if run.info["subject"]["beyond_predicate"]:
         parts.append("beyond predicates")
+    parts.append(name_reference(run))
     return ", ".join(parts)
-
-
-def _describe_function(run: Run) -> str:
-    name: str = run.form["function"]
-    if run.form["derivative"] == "order":
-        name = f"∂{name}/∂order"
-    elif run.form["derivative"]:
-        name += "′"
-    return f"log {name}" if run.form["log"] else name

@@ -29,6 +29,7 @@ from pcfu.contracts import Array
 from ..labels import Labels, rename
 from ..measuring.causes import CAUSES, FEW_ROUNDOFFS
 from ..measuring.runs import Run
+from .cells import Grid, count_cells
 from .groups import (
     ALARM_STYLE,
     DECLINED,
@@ -56,16 +57,19 @@ from .style import (
     assign_styles,
 )
 
+Limits = tuple[float, float]  # of an axis
+
 FEW_POINTS = 50  # a group of no more gets large markers, so that it can be seen
 # Areas of markers, in square points.
 FEW_POINTS_AREA = 14.0
-SMALLEST_AREA = 0.3
+SMALL_GROUP_AREA = 3.0
 LARGEST_AREA = 9.0
 LARGEST_CAUSE_AREA = 5.0  # so that a rare cause does not hide a common one
 
-POINTS_PER_CELL = 12  # on average
-FEWEST_CELLS = 4  # along each side
-MOST_CELLS = 90
+# In a run of more points than this, each group that is not small is drawn as cells.
+MOST_POINTS_AS_MARKERS = 100_000
+SMALL_GROUP = 1000
+
 HUGE = 1e300  # stands in for an infinite value, whose cell would be left white
 COLOUR_BAR_LABEL_LENGTH = 45  # characters in a line
 
@@ -77,7 +81,7 @@ class Painter(ABC):
     """Draws a panel for each of several runs, all with the same scales, colours and markers.
 
     A subclass says how the points are grouped. Unless it overrides `paint`, the groups are drawn
-    as markers in a plane.
+    in a plane of the points.
     """
 
     def __init__(
@@ -92,18 +96,30 @@ class Painter(ABC):
 
     @abstractmethod
     def group_points(self, run: Run) -> list[Group]:
-        """Return the groups of points that are drawn as markers."""
+        """Return the groups of points that have an entry in the legend."""
 
     def paint(self, axes: Axes, run: Run) -> None:
         """Draw the panel of one of the runs."""
         x, y = self.plane.project(run)
-        self.draw_markers(axes, run, x, y)
+        self.draw_groups(axes, run, x, y, self.divide_plane(run))
         if run.borders:
             draw_borders(axes, self.plane, run, run.borders, label="the strategy's borders")
         self.plane.format_axes(axes, run.form["function"])
 
-    def draw_markers(self, axes: Axes, run: Run, x: Array, y: Array) -> None:
-        """Draw the run's groups. `x` and `y` place each of its points."""
+    def divide_plane(self, run: Run) -> Grid:
+        cells = count_cells(len(run))
+        return Grid(self.plane.x.divide(cells), self.plane.y.divide(cells))
+
+    def draw_groups(self, axes: Axes, run: Run, x: Array, y: Array, grid: Grid) -> None:
+        """Draw the run's groups, as markers or on the grid. `x` and `y` place each point."""
+        is_large_run = len(run) > MOST_POINTS_AS_MARKERS
+        as_cells = [
+            group for group in self.groups[run] if is_large_run and group.size > SMALL_GROUP
+        ]
+        if as_cells:
+            masks = [group.mask for group in as_cells]
+            grid.draw_layers(axes, x, y, masks, [self._get_colour(group) for group in as_cells])
+
         for group in self.groups[run]:
             # The legend tells of silently wrong points even if there are none.
             if group.size == 0 and group.label != SILENTLY_WRONG:
@@ -111,26 +127,33 @@ class Painter(ABC):
             entry = wrap_label(rename(group.label, self.labels), LEGEND_ENTRY_LENGTH)
             if len(self.runs) == 1:  # several panels share one legend, but not their counts
                 entry += f" ({group.size:,})"
+            # A group that is drawn as cells gets no markers, but still its entry.
+            marked = slice(0) if any(group is each for each in as_cells) else group.mask
             axes.scatter(
-                x[group.mask],
-                y[group.mask],
+                x[marked],
+                y[marked],
                 s=self._choose_marker_area(group.label),
-                color=self.colours.get(group.label, group.style.colour),
+                color=self._get_colour(group),
                 marker=group.style.marker,
                 linewidths=0,
                 label=entry,
                 rasterized=True,
             )
 
+    def _get_colour(self, group: Group) -> str:
+        return self.colours.get(group.label, group.style.colour)
+
     def _choose_marker_area(self, label: str) -> float:
         """Return the area of a group's markers, which is the same in all panels."""
         all_groups = [group for groups in self.groups.values() for group in groups]
         largest_group = max(group.size for group in all_groups if group.label == label)
+        longest_run = max(len(run) for run in self.runs)
         if largest_group <= FEW_POINTS:
             area = FEW_POINTS_AREA
+        elif longest_run > MOST_POINTS_AS_MARKERS:  # it must stand out from the cells
+            area = SMALL_GROUP_AREA
         else:
-            longest_run = max(len(run) for run in self.runs)
-            area = float(np.clip(200 / np.sqrt(longest_run), SMALLEST_AREA, LARGEST_AREA))
+            area = float(min(200 / np.sqrt(longest_run), LARGEST_AREA))
         return min(area, LARGEST_CAUSE_AREA) if label in CAUSES else area
 
 
@@ -206,34 +229,21 @@ class NumberColumnPainter(Painter):
 
     def _draw_cells(self, axes: Axes, run: Run) -> None:
         """Colour each cell by the largest of its values. A cell with none stays white."""
-        cells = int(np.clip(np.sqrt(len(run) / POINTS_PER_CELL), FEWEST_CELLS, MOST_CELLS))
-        x_edges = self.plane.x.divide(cells)
-        y_edges = self.plane.y.divide(cells)
-
+        grid = self.divide_plane(run)
         values = _read_column(run, self.kind)
         has_value = run.answered & ~np.isnan(values)
         x, y = self.plane.project(run)
-        columns = np.digitize(x[has_value], x_edges[1:-1])
-        rows = np.digitize(y[has_value], y_edges[1:-1])
 
         # A band of colour includes its lower edge, but an error of exactly rtol meets rtol. So each
         # value is moved to the next double towards zero.
         nudged = np.nextafter(np.minimum(values[has_value], HUGE), 0)
-        largest = np.full((cells, cells), np.nan)
-        np.fmax.at(largest, (rows, columns), nudged)
+        largest = grid.find_largest(x[has_value], y[has_value], nudged)
 
         norm = self.scale.norm
         assert isinstance(norm, Normalize)
         if isinstance(norm, LogNorm):  # which has no colour for zero
             largest = np.maximum(largest, norm.vmin or 0)
-        axes.pcolormesh(
-            x_edges,
-            y_edges,
-            np.ma.masked_invalid(largest),
-            norm=norm,
-            cmap=self.scale.cmap,
-            rasterized=True,
-        )
+        grid.draw_values(axes, largest, norm, self.scale.cmap)
 
     def add_colour_bar(self, panels: Sequence[Axes]) -> None:
         bar = panels[0].figure.colorbar(self.scale, ax=panels, aspect=25)
@@ -280,13 +290,13 @@ class EstimatePainter(Painter):
     def paint(self, axes: Axes, run: Run) -> None:
         x = np.clip(run.estimate, SMALLEST_ERROR, LARGEST_ERROR)
         y = np.clip(run.error, SMALLEST_ERROR, LARGEST_ERROR)
-        self.draw_markers(axes, run, x, y)
 
         largest = run.rtol
         for other in self.runs:
             sizes = np.fmax(other.error, other.estimate)[other.answered]
             largest = np.fmax.reduce(sizes, initial=largest)
         limits = _choose_error_limits(largest)
+        self.draw_groups(axes, run, x, y, _divide_logarithmically(run, limits, limits))
 
         axes.plot(
             limits, limits, color="black", linewidth=GUIDE_WIDTH, label="above it: understated"
@@ -309,22 +319,22 @@ class ConditioningPainter(Painter):
     def paint(self, axes: Axes, run: Run) -> None:
         x = np.maximum(run.condition, SMALLEST_CONDITION)
         y = np.clip(run.error, SMALLEST_ERROR, LARGEST_ERROR)
-        self.draw_markers(axes, run, x, y)
 
         x_limits = self._choose_condition_limits()
         largest = max(other.error[other.judged].max(initial=other.rtol) for other in self.runs)
         y_limits = _choose_error_limits(largest)
+        self.draw_groups(axes, run, x, y, _divide_logarithmically(run, x_limits, y_limits))
 
         axes.plot(
             x_limits,
-            EPSILON * x_limits,
+            EPSILON * np.array(x_limits),
             color="black",
             linewidth=GUIDE_WIDTH,
             label="rounding the inputs",
         )
         axes.plot(
             x_limits,
-            FEW_ROUNDOFFS * EPSILON * x_limits,
+            FEW_ROUNDOFFS * EPSILON * np.array(x_limits),
             color="black",
             linewidth=GUIDE_WIDTH,
             linestyle="--",
@@ -334,13 +344,13 @@ class ConditioningPainter(Painter):
         axes.set(xscale="log", yscale="log", xlim=x_limits, ylim=y_limits)
         axes.set(xlabel="condition number", ylabel=ERROR_LABEL)
 
-    def _choose_condition_limits(self) -> Array:
+    def _choose_condition_limits(self) -> Limits:
         """Return limits that hold the condition numbers of all runs, and at least 1 to 10."""
         conditions = np.concatenate([run.condition for run in self.runs])
         finite = conditions[np.isfinite(conditions)]
         smallest = max(finite.min(initial=1), SMALLEST_CONDITION)
         largest = finite.max(initial=10)
-        return np.array([smallest / 2, 2 * largest])
+        return smallest / 2, 2 * largest
 
 
 PAINTERS: dict[str, type[Painter]] = {
@@ -367,9 +377,14 @@ def create_painter(
     return painter_class(runs, kind, plane, labels, colours)
 
 
-def _choose_error_limits(largest: float) -> tuple[float, float]:
+def _choose_error_limits(largest: float) -> Limits:
     """Return the limits of a logarithmic axis of errors, with a margin at each end."""
     return SMALLEST_ERROR / 2, 3 * min(largest, LARGEST_ERROR)
+
+
+def _divide_logarithmically(run: Run, x_limits: Limits, y_limits: Limits) -> Grid:
+    edges = count_cells(len(run)) + 1
+    return Grid(np.geomspace(*x_limits, edges), np.geomspace(*y_limits, edges))
 
 
 def _read_column(run: Run, name: str) -> Array:

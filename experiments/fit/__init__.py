@@ -5,10 +5,11 @@ rule runs just that method, and has no other to fall back on. docs/experiments.m
 algorithm under "How `fit` searches".
 
     api           the function `fit`
-    rounds        its main loop: search for a rule, hunt for its misses, and repeat
-    search        the search for the best rule, given the measurements
-    hunting       the hunt for a rule's misses
+    rounds        its main loop: choose a rule, search for its misses, and repeat
+    trees         finds the best rule, given the measurements
     measurements  each method's error and cost at each point
+    halos         keeps borders at a distance from the misses that were found
+    costs         how those costs are timed, saved and read again
     rule          the tree itself, as choices, as a strategy and in words
     code          the tree in C, Fortran and Python
     result        `Fit`, which `fit` returns

@@ -2,29 +2,31 @@
 
 import os
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Unpack
 
 import numpy as np
 
 import pcfu
-from pcfu.contracts import Plugin
+from pcfu.contracts import Array, Plugin
 from pcfu.internal import refresh_kernels
 from pcfu.isolation import run_isolated
 
 from ..compare import make_labels_distinct
+from ..labels import describe_form
 from ..map import POINTS
-from ..measuring.forms import FormKeywords, FormOptions, full_form
-from ..measuring.measure import CHUNK
-from ..measuring.sampling import At, Box, Sample, default_box, samples_of
-from ..measuring.sensitivity import terms_at
+from ..measuring.forms import FormKeywords, full_form
+from ..measuring.sampling import At, Box, Sample, find_first_occurrences
 from ..measuring.subjects import PluginSubject, Subject, silence_warnings
 from ..measuring.timing import time_beside_oracle
-from ..measuring.workers import Workers
+from ..measuring.workers import CHUNK, Workers
 from ..reproduce import GOAL
+from ..stress.criteria import MissesRtol, everywhere
+from ..stress.lessons import Examiner, find_failures
 from ..tables import describe_unlike_timings
+from .costs import Costs, measure_costs
 from .measurements import Measurer, MethodMeasurements, build_subject
-from .result import BorderMisses, Fit, Timing
+from .result import Fit, Timing, describe_box
 from .rounds import run_rounds
 from .rule import build_strategy
 
@@ -45,54 +47,88 @@ def fit(
     scheduler: str | None = None,
     timeout: float | None = None,
     checkpoints: str | os.PathLike[str] | None = None,
+    costs: str | os.PathLike[str] | None = None,
     **form_options: Unpack[FormKeywords],
 ) -> Fit:
     """Find a cheap map in which each of `methods` meets `rtol` where it is taken.
 
     The map has at most so many `regions`. It is of U in the first quadrant, and is fitted to the
-    terms that the function needs at the points of the box. The other options are those of
-    `measure`. Of your own points, half are measured and half confirm the result.
+    terms that the function needs at the points of the box. Each method is timed, unless `costs`
+    is the file costs.npz of an earlier fit, with which the same options give the same rule.
+
+    The other options are those of `measure`. Of your own distinct points, half are measured, and
+    the other half only judge the result.
     """
     methods = [methods] if isinstance(methods, str) else list(methods)
     form = full_form(form_options)
-    if not (methods and isinstance(regions, int | np.integer) and 1 <= regions <= MOST_REGIONS):
-        raise ValueError(
-            f"fit needs at least one method, and from 1 to {MOST_REGIONS} regions, not {regions!r}"
-        )
+    if not methods:
+        raise ValueError("fit needs at least one method")
+    if not (isinstance(regions, int | np.integer) and 1 <= regions <= MOST_REGIONS):
+        raise ValueError(f"fit needs from 1 to {MOST_REGIONS} regions, not {regions!r}")
     refresh_kernels()
     pcfu.evaluate([], [], rtol=rtol, **form)  # reports a bad option
     subjects = [build_subject(method, rtol) for method in methods]
     pool = Workers(workers, scheduler, timeout)
-    measurer = Measurer(methods, subjects, rtol, pool, checkpoints)
-    if box is None and at is None:
-        box = default_box(form["function"])
+    measurer = Measurer(methods, subjects, rtol, form, pool, checkpoints)
+    examiner = Examiner.of(box, points, seed, at, form["function"], pool)
 
-    samples = _reflect_samples(samples_of(box, points, seed, at), form)
-    first = measurer.measure_methods(next(samples), with_costs=True)
-    rule, findings = run_rounds(measurer, first, samples, most_regions=regions, seed=seed)
+    terms = measurer.reflect(examiner.measured)
+    first, used_costs = _measure_first(measurer, terms, examiner.box, costs)
+    rule, known, rounds = run_rounds(measurer, examiner, first, most_regions=regions)
+
+    # From here on the rule stays as it is. Two points may share a term, as z and its conjugate do.
+    fresh_terms = measurer.reflect(examiner.fresh).without(terms)
+    fresh = measurer.measure_bare_rule(rule, fresh_terms)
+    last_search = examiner.search_last(
+        measurer.build_bare_rule(rule), MissesRtol(is_wanted=everywhere), known.mean_cost(rule)
+    )
+
+    # To say which of its misses were avoidable, all methods are measured there.
+    known = known.concatenate(measurer.measure_methods(fresh_terms.part(find_failures(fresh))))
+    if last_search is not None:
+        misses = Sample(last_search.misses.a, last_search.misses.z, origin={})
+        known = known.concatenate(measurer.measure_methods(measurer.reflect(misses)))
 
     fitted = PluginSubject.of(build_strategy(rule, methods), rtol=rtol)
     timing = run_isolated(_time_map, fitted, make_labels_distinct(subjects), first, timeout=timeout)
     if caution := describe_unlike_timings(timing.ways):
         warnings.warn(caution, stacklevel=2)
 
-    border_errors = findings.border_errors
+    all_methods = PluginSubject.of("min-error", methods=methods, beyond_predicate=True, rtol=rtol)
+    bare_rule = PluginSubject.of(build_strategy(rule, methods, strict=True), rtol=rtol)
     return Fit(
         rule=rule,
         methods=methods,
-        box=box,
-        fresh=findings.fresh,
-        border_misses=BorderMisses(int(np.sum(border_errors > rtol)), tried=len(border_errors)),
+        box=examiner.box,
+        form=form,
+        rounds=rounds,
+        fresh=fresh,
+        last_search=last_search,
+        costs=used_costs,
         timing=timing,
-        unserved=_list_unserved(findings.measurements, methods, rtol),
+        unserved=_list_commands(all_methods, known, known.is_unserved(rtol)),
+        failures=_list_commands(bare_rule, known, known.is_avoidable_miss(rule, rtol)),
     )
 
 
-def _reflect_samples(samples: Iterator[Sample], form: FormOptions) -> Iterator[Sample]:
-    """Replace each sample by the points of the first quadrant at which the form needs U."""
-    for sample in samples:
-        a, z = terms_at(sample.a, sample.z, form)
-        yield Sample(a, z, sample.origin)
+def _measure_first(
+    measurer: Measurer, terms: Sample, box: Box | None, costs_file: str | os.PathLike[str] | None
+) -> tuple[MethodMeasurements, Costs]:
+    """Measure every method's errors, and time it unless there is a file with the costs."""
+    conditions = {
+        "the methods": [subject.label for subject in measurer.subjects],
+        "rtol": measurer.rtol,
+        "the box": describe_box(box),
+        "the function": describe_form(measurer.form),
+    }
+    costs = Costs.load(costs_file, conditions) if costs_file else None  # before any long work
+    runs = measurer.run_methods(terms)
+    first = measurer.tabulate(runs)
+    if costs is None:
+        meets_rtol = first.errors <= measurer.rtol
+        microseconds = measure_costs(measurer.subjects, runs, meets_rtol, measurer.pool.timeout)
+        costs = Costs(conditions, terms.a, terms.z, microseconds)
+    return first._replace(costs=costs.look_up(terms.a, terms.z)), costs
 
 
 def _time_map(
@@ -120,11 +156,8 @@ def _time_map(
     )
 
 
-def _list_unserved(
-    known: MethodMeasurements, methods: Sequence[str | Plugin], rtol: float
-) -> list[str]:
-    """Return a command for each distinct point that no method serves. It tries them all there."""
-    all_methods = PluginSubject.of("min-error", methods=methods, beyond_predicate=True, rtol=rtol)
-    unserved = np.flatnonzero(known.errors.min(axis=0) > rtol)
-    commands = [all_methods.command(known.a[i], known.z[i]) for i in unserved]
-    return list(dict.fromkeys(commands))
+def _list_commands(subject: Subject, known: MethodMeasurements, where: Array) -> list[str]:
+    """Return the subject's command for each distinct point."""
+    indices = np.flatnonzero(where)
+    distinct = indices[find_first_occurrences(known.a[indices], known.z[indices])]
+    return [subject.command(known.a[i], known.z[i]) for i in distinct]

@@ -8,13 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from pcfu.contracts import Array, Plugin
-from pcfu.isolation import run_isolated
 
+from ..measuring.envelope import failure_beside_envelope
+from ..measuring.forms import PLAIN_FORM, FormOptions
 from ..measuring.measure import measure_sample
+from ..measuring.quick import quick_values
 from ..measuring.runs import Run
 from ..measuring.sampling import Sample
+from ..measuring.sensitivity import terms_at
 from ..measuring.subjects import PluginSubject
-from ..measuring.timing import point_costs
 from ..measuring.workers import Workers
 from .rule import Rule, build_strategy, choose_methods
 
@@ -26,8 +28,9 @@ class MethodMeasurements(NamedTuple):
 
     a: Array
     z: Array
-    errors: Array  # infinite where the method declines, and zero where there is no reference
-    # In microseconds. They are zero at the points that a hunt added, which say nothing of how the
+    # Relative to the envelope. Infinite where the method declines, and zero without a reference.
+    errors: Array
+    # In microseconds. They are zero at the points that a search added, which say nothing of how the
     # box is filled.
     costs: Array
 
@@ -39,14 +42,20 @@ class MethodMeasurements(NamedTuple):
             costs=np.concatenate([self.costs, other.costs], axis=1),
         )
 
+    def mean_cost(self, rule: Rule) -> float:
+        """Return the rule's microseconds for a point of the box."""
+        return self.sum_costs(rule) / np.count_nonzero(self.costs[0])
+
     def sum_costs(self, rule: Rule) -> float:
         return float(self._select(self.costs, rule).sum())
 
     def is_avoidable_miss(self, rule: Rule, rtol: float) -> Array:
         """Tell where the rule's method misses rtol, although another method meets it."""
         is_missed = self._select(self.errors, rule) > rtol
-        is_served = self.errors.min(axis=0) <= rtol
-        return np.asarray(is_missed & is_served)
+        return np.asarray(is_missed & ~self.is_unserved(rtol))
+
+    def is_unserved(self, rtol: float) -> Array:
+        return np.asarray(self.errors.min(axis=0) > rtol)
 
     def _select(self, rows: Array, rule: Rule) -> Array:
         """Return each point's entry in the row of the method that the rule takes there."""
@@ -60,45 +69,47 @@ class Measurer:
     methods: Sequence[str | Plugin]  # as the user gave them
     subjects: Sequence[PluginSubject]  # the same, from `build_subject`
     rtol: float
+    form: FormOptions  # of the function for which the rule is wanted. The methods compute U.
     pool: Workers
     checkpoints: str | os.PathLike[str] | None
 
-    def measure_methods(self, sample: Sample, with_costs: bool = False) -> MethodMeasurements:
-        runs = [self._measure(subject, sample) for subject in self.subjects]
-        errors = np.array([run.failure for run in runs])
-        if with_costs:
-            costs = measure_costs(self.subjects, runs, errors <= self.rtol, self.pool.timeout)
-        else:
-            costs = np.zeros(errors.shape)
-        return MethodMeasurements(sample.a, sample.z, errors, costs)
+    def reflect(self, sample: Sample) -> Sample:
+        """Return the points of the first quadrant at which the function needs U."""
+        if not len(sample.z):
+            return sample
+        a, z = terms_at(sample.a, sample.z, self.form)
+        return Sample(a, z, sample.origin)
 
-    def measure_bare_rule(self, rule: Rule, sample: Sample) -> Run:
+    def run_methods(self, terms: Sample) -> list[Run]:
+        return [self._measure(subject, terms) for subject in self.subjects]
+
+    def tabulate(self, runs: Sequence[Run]) -> MethodMeasurements:
+        """Return the errors of the runs that `run_methods` gave, with no costs."""
+        near_miss = self.rtol / MARGIN
+        errors = np.array([failure_beside_envelope(run, quick_values, near_miss) for run in runs])
+        return MethodMeasurements(runs[0].a, runs[0].z, errors, costs=np.zeros(errors.shape))
+
+    def measure_methods(self, terms: Sample) -> MethodMeasurements:
+        return self.tabulate(self.run_methods(terms))
+
+    def build_bare_rule(self, rule: Rule) -> PluginSubject:
+        """Return the function as the rule computes it, with no other method to fall back on."""
         bare = build_strategy(rule, self.methods, strict=True)
-        return self._measure(PluginSubject.of(bare, rtol=self.rtol), sample)
+        return PluginSubject.of(bare, rtol=self.rtol, **self.form)
+
+    def measure_bare_rule(self, rule: Rule, terms: Sample) -> Run:
+        return self._measure(replace(self.build_bare_rule(rule), form=PLAIN_FORM), terms)
 
     def _measure(self, subject: PluginSubject, sample: Sample) -> Run:
         return measure_sample(subject, sample, self.pool, self.checkpoints)
+
+
+def to_coordinates(a: Array, z: Array) -> Array:
+    """Return a row of Re a, Im a, |z| and arg z in degrees for each point."""
+    return np.column_stack([a.real, a.imag, abs(z), np.angle(z, deg=True)])
 
 
 def build_subject(method: str | Plugin, rtol: float) -> PluginSubject:
     """Return a method as it runs in its region of a rule, which is beyond its predicate."""
     subject = PluginSubject.of(method, rtol=rtol)
     return replace(subject, beyond_predicate=subject.is_method)
-
-
-def measure_costs(
-    subjects: Sequence[PluginSubject], runs: Sequence[Run], meets_rtol: Array, timeout: float | None
-) -> Array:
-    """Return the microseconds that it costs to send each point to each method.
-
-    A method is timed only where it meets rtol. Elsewhere it is charged as much as the most
-    expensive method at that point, or if none was timed there, as the most expensive anywhere.
-    """
-    costs = run_isolated(point_costs, subjects, meets_rtol, runs[0].a, runs[0].z, timeout=timeout)
-    highest_anywhere = np.nanmax(costs, initial=1e-3)
-    highest = np.nan_to_num(np.fmax.reduce(costs, axis=0), nan=highest_anywhere)
-    if len(runs) > 1:
-        # Where an estimate misses rtol, a point goes on to another method, and pays for that too.
-        goes_on = np.array([run.estimate > run.rtol for run in runs])
-        costs = np.where(goes_on, costs + highest, costs)
-    return np.where(np.isnan(costs), highest, costs)

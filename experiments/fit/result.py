@@ -15,20 +15,15 @@ from pcfu.contracts import Plugin, Strategy
 from pcfu.files import replacing
 
 from ..figures.regions import draw_regions_on
+from ..measuring.forms import PLAIN_FORM, FormOptions
 from ..measuring.runs import Run
 from ..measuring.sampling import Box, Sample
 from ..measuring.subjects import PluginSubject
+from ..stress import Stress
+from ..stress.lessons import SHOWN_POINTS, describe_fresh_misses, describe_last_search, show_points
 from .code import LANGUAGES, generate_code
-from .rule import Rule, build_strategy, count_regions, describe_rule
-
-SHOWN_POINTS = 5  # of those that no method serves
-
-
-class BorderMisses(NamedTuple):
-    """How the bare rule did on the points that were put along its borders."""
-
-    missed: int
-    tried: int
+from .costs import Costs
+from .rule import Rule, build_strategy, count_regions, describe_rule, list_leaves
 
 
 class Timing(NamedTuple):
@@ -42,15 +37,19 @@ class Timing(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Fit:
-    """What `fit` found. It is true unless some points are served by no method."""
+    """What `fit` found. It is true if the bare rule has no known miss, except next to zeros."""
 
     rule: Rule
     methods: Sequence[str | Plugin]  # the rule's leaves are positions in this list
     box: Box | None  # None for a user's own points
-    fresh: Run  # the bare rule, on first-quadrant points that it was not fitted to
-    border_misses: BorderMisses
+    form: FormOptions
+    rounds: int  # of searching for misses and mending the rule
+    fresh: Run  # the bare rule, on first-quadrant points that taught it nothing
+    last_search: Stress | None  # which taught it nothing either; None for a user's own points
+    costs: Costs
     timing: Timing
     unserved: list[str]  # a command for each point that no method serves
+    failures: list[str]  # one for each that the bare rule misses, although a method serves it
 
     @property
     def strategy(self) -> Strategy:
@@ -66,8 +65,15 @@ class Fit:
         """The number of fresh points that the bare rule missed or declined."""
         return int(np.sum(self.fresh.missed | ~self.fresh.answered))
 
+    @property
+    def unused(self) -> list[str]:
+        """The labels of the methods that got no region."""
+        used = list_leaves(self.rule)
+        return [pcfu.label(method) for i, method in enumerate(self.methods) if i not in used]
+
     def __bool__(self) -> bool:
-        return not self.unserved
+        passes_search = self.last_search is None or bool(self.last_search)
+        return passes_search and not (self.unserved or self.failures)
 
     def __repr__(self) -> str:
         return printable(f"{self.report()}\n{self.verdict()}")
@@ -80,69 +86,100 @@ class Fit:
     def report(self) -> str:
         """Return the rule in words, with its misses and its time."""
         regions = count_regions(self.rule)
+        noun = "region" if regions == 1 else "regions"
         rule_lines = [f"    {line}" for line in self.words().splitlines()]
-        missed, tried = self.border_misses
         timing = self.timing
         ran_as = ", ".join(f"{label} {way}" for label, way in timing.ways.items())
         lines = [
-            f"{regions} regions of the first quadrant, for rtol={self.fresh.rtol:g}:",
+            f"{regions} {noun} of the first quadrant, for rtol={self.fresh.rtol:g}:",
             "",
             *rule_lines,
             "",
-            f"True misses of the bare rule: {self.misses:,} of {len(self.fresh):,} fresh points,"
-            f" and {missed:,} of {tried:,} along its borders.",
+            *self._describe_evidence(),
             f"It takes {timing.microseconds:.2f} µs a point:"
-            f" {timing.over_oracle:.2f} of the oracle's time,"
-            f" and {timing.over_papers_map:.2f} of region-map's.",
+            f" {timing.over_papers_map:.2f} of region-map's time{_compare_with_oracle(timing)}.",
             f"Ran as: {ran_as}.",
         ]
         return "\n".join(lines)
 
-    def verdict(self) -> str:
-        """Return some of the points that no method serves, if any, and then the spec."""
-        if self:
-            return self.spec
+    def _describe_evidence(self) -> list[str]:
+        """Return what was tested, and with what result. The exported files say the same."""
         lines = [
-            f"Points that no method serves: {len(self.unserved):,}, among them",
-            *self.unserved[:SHOWN_POINTS],
-            "The best map for the others is",
-            self.spec,
+            f"Methods with no region: {', '.join(self.unused) or 'none'}.",
+            f"True misses of the bare rule: {describe_fresh_misses(self.misses, self.fresh)}.",
+            describe_last_search(self.last_search, self.rounds),
         ]
-        return "\n".join(lines)
+        if not self:
+            lines.append(
+                f"IT FAILS. Known misses away from zeros: {len(self.failures):,} that another"
+                f" method would avoid, and {len(self.unserved):,} that no method serves."
+            )
+        return lines
+
+    def verdict(self) -> str:
+        """Return some of the points at which the rule fails, if any, and then the spec."""
+        lines = []
+        if self.unserved:
+            lines += show_points("Points that no method serves", self.unserved)
+        if self.failures:
+            lines += show_points("Points that another method would serve", self.failures)
+        if self.last_search is not None and not self.last_search:
+            lines += self.last_search.faults or self.last_search.describe_misses(SHOWN_POINTS)
+        if lines:
+            lines.append("The best map that was found is")
+        return "\n".join([*lines, self.spec])
 
     def code(self, language: str) -> str:
         """Return the bare rule in "c", "fortran" or "python"."""
-        box = _describe_box(self.box) if self.box else "points given by the user"
         remarks = [
             "Which method to take for U(a, z), with z in the first quadrant."
             f" Fitted by pcfu {pcfu.__version__}.",
             "It returns",
             *(f"  {i} for {pcfu.label(method)}" for i, method in enumerate(self.methods)),
             f"rtol: {self.fresh.rtol:g}",
-            f"box: {box}",
-            f"True misses: {self.misses} of {len(self.fresh)} fresh points."
-            " Outside the box it promises nothing.",
+            f"box: {describe_box(self.box)}",
+            *self._describe_function(),
+            *self._describe_evidence(),
+            "Outside the box it promises nothing.",
         ]
         return generate_code(self.rule, language, remarks)
 
+    def _describe_function(self) -> list[str]:
+        if self.form == PLAIN_FORM:
+            return []
+        settings = ", ".join(f"{name} {value}" for name, value in self.form.items())
+        return [f"It was fitted to the values of U that this needs in that box: {settings}."]
+
     def write(self, out: str | os.PathLike[str]) -> None:
-        """Write rule.c, rule.f90 and rule.py into the folder `out`."""
+        """Write rule.c, rule.f90, rule.py and costs.npz into the folder `out`."""
         Path(out).mkdir(parents=True, exist_ok=True)
         for name, language in LANGUAGES.items():
             with replacing(Path(out, f"rule.{language.suffix}")) as file:
                 file.write(self.code(name).encode())
+        self.costs.save(Path(out, "costs.npz"))
 
     def figure(self, plane: str | None = None, **style: Any) -> Figure:
         """Draw the regions. `style` is `ax`, `labels` and `colours`, as for `draw_map`."""
         rtol = self.fresh.rtol
         bare = build_strategy(self.rule, self.methods, strict=True)
         subject = replace(PluginSubject.of(bare, rtol=rtol), label=f"fitted map for {rtol:g}")
-        sample = Sample(self.fresh.a, self.fresh.z, {})
+        sample = Sample(self.costs.a, self.costs.z, {})  # the fresh points may be none
         return draw_regions_on(sample, [subject], plane, **style)
 
 
-def _describe_box(box: Box) -> str:
+def _compare_with_oracle(timing: Timing) -> str:
+    """Return a clause on the oracle's time. No map can beat it, so a time below it is noise."""
+    if np.isnan(timing.over_oracle):
+        return ""
+    if timing.over_oracle < 1:
+        return ", and not measurably more than the oracle's"
+    return f", and {timing.over_oracle:.2f} of the oracle's"
+
+
+def describe_box(box: Box | None) -> str:
     """Return the box's ranges, as in "a -30:30, a_im 0:0, x 0:10, y 0:0, spacing linear"."""
+    if box is None:
+        return "points given by the user"
     unused = ("x", "y") if box.x is None else ("radius", "angle")
     parts = []
     for name, setting in vars(box).items():

@@ -1,20 +1,24 @@
-"""The main loop of `fit`: search for a rule, hunt for its misses, and repeat until it holds."""
+"""The main loop of `fit`: choose a rule, search for its misses, and repeat until it holds."""
 
-from collections.abc import Iterator
-from itertools import islice
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from pcfu.contracts import Array
 
-from ..measuring.sampling import Sample
-from .hunting import Findings, hunt_misses
+from ..stress.criteria import MissesRtol, everywhere
+from ..stress.lessons import Examiner
+from .halos import measure_halos
 from .measurements import MARGIN, Measurer, MethodMeasurements
 from .rule import Rule
-from .search import RuleSearch
+from .trees import RuleSearch
 
-MOST_ROUNDS = 8  # each on new points
-FIRST_ATTEMPTS = 24  # of the search, in the first round
+MOST_ROUNDS = 10
+# Rounding errors scatter, so the next search may well find one that is this many times the largest
+# so far. The rounds go on until that would still meet rtol.
+SAFETY = 2.0
+FIRST_ATTEMPTS = 24  # at a tree, in the first round
 LATER_ATTEMPTS = 10  # in each of the others
 
 # Penalties are in mean costs of a point.
@@ -25,25 +29,37 @@ TRUE_MISS_PENALTY = 1e5  # outweighs anything that a region could save
 MOST_COST_GROWTH = 1.01
 
 
+class Learnt(NamedTuple):
+    rule: Rule
+    known: MethodMeasurements  # all that it has learnt from
+    rounds: int
+
+
 def run_rounds(
-    measurer: Measurer,
-    known: MethodMeasurements,
-    fresh_samples: Iterator[Sample],
-    *,
-    most_regions: int,
-    seed: int,
-) -> tuple[Rule, Findings]:
-    """Return the rule of the last round, and what the hunt for its misses found."""
-    rng = np.random.default_rng(seed)
-    rule: Rule | None = None
-    for fresh in islice(fresh_samples, MOST_ROUNDS):
-        rule = _find_rule(known, rule, rtol=measurer.rtol, most_regions=most_regions, seed=seed)
-        findings = hunt_misses(rule, fresh, known, measurer, rng)
-        if not findings.has_avoidable_misses:
+    measurer: Measurer, examiner: Examiner, measured: MethodMeasurements, most_regions: int
+) -> Learnt:
+    """Mend the rule until a search finds nothing that another method would have done better."""
+    rtol = measurer.rtol
+    rng = np.random.default_rng(examiner.seed)
+    criterion = MissesRtol(is_wanted=everywhere)
+    find_rule = partial(_find_rule, rtol=rtol, most_regions=most_regions, seed=examiner.seed)
+
+    known = measured
+    rule = find_rule(known, previous=None)
+    for number in range(1, MOST_ROUNDS + 1):
+        bare_rule = measurer.build_bare_rule(rule)
+        lessons = examiner.find_lessons(bare_rule, criterion, number, known.mean_cost(rule))
+        found = measurer.measure_methods(measurer.reflect(lessons.sample))
+        known = known.concatenate(found)
+        has_miss = found.is_avoidable_miss(rule, rtol).any()
+        if not (has_miss or found.is_avoidable_miss(rule, rtol / SAFETY).any()):
             break
-        known = findings.measurements
-    assert rule is not None  # the samples never run out
-    return rule, findings
+        known = known.concatenate(measure_halos(rule, found, measured, measurer, rng))
+        mended = find_rule(known, previous=rule)
+        if mended == rule:
+            break
+        rule = mended
+    return Learnt(rule, known, rounds=number)
 
 
 def _find_rule(
@@ -52,7 +68,7 @@ def _find_rule(
     """Return a rule that suits the measurements.
 
     Mend the previous rule by moving its borders, if that is enough. A new shape would have borders
-    that no hunt has tried.
+    that no search has tried.
     """
     search = RuleSearch(
         known.a,

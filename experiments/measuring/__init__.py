@@ -27,6 +27,9 @@ The sample:
 The measurement:
     measure         evaluates the chunks, and joins them
     truth           the certified values, their cache, and the true error
+    quick           the quick reference, which takes most values from `double-double`
+    audit           lets Arb judge the worst of such a run, and random points
+    spot_check      makes sure that workers get the values that this process would
     workers         where the chunks run: in this process, on all cores, or on a Dask cluster
     checkpoints     keeps finished chunks, so that a job that was killed can resume
     progress        the progress bar
@@ -37,10 +40,10 @@ The run:
     store           the file format of runs, checkpoints and cached references
     borders         the borders of a region map, as a run records them
     sensitivity     a point's condition number, and how far its two terms cancel
+    envelope        errors relative to the envelope, which tell a miss from a nearby zero
     causes          the rule that names the cause of a true miss
 
 Further measurements, which only some experiments make:
     timing          times subjects in turns, and attributes a cost to each point
     oracle          finds the cheapest accurate method at each point
-    screening       searches millions of points for suspects, without Arb
 """

@@ -56,11 +56,11 @@ class Checkpoints:
         root: str | os.PathLike[str],
         subject: Subject,
         sample: Sample,
-        versions: dict[str, str],
-        recurrence: bool,
+        conditions: object,
     ) -> "Checkpoints":
+        """`conditions` is whatever else the numbers depend on. Its repr enters the digest."""
         points = hashlib.sha256(sample.a.tobytes() + sample.z.tobytes()).digest()
-        request = subject.describe(), versions, points, recurrence
+        request = subject.describe(), conditions, points
         inputs = (
             request,
             _hash_sources(pcfu, pcfu.methods, pcfu.strategies),

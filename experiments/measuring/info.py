@@ -93,6 +93,14 @@ class Cost(TypedDict):
     quartiles: list[float]  # the lower and the upper quartile of the same times
 
 
+class AuditInfo(TypedDict):
+    """Arb's part in a run on the quick reference."""
+
+    audited: int  # the points at which Arb and the method `double-double` were compared
+    by_arb: int  # those, and the points at which that method was not precise enough
+    shared_methods: list[str]  # the subject's methods that share its mathematics
+
+
 class RunInfo(Origin, Environment):
     """`Run.info`. It has the keys of `Origin` and `Environment` too."""
 
@@ -101,6 +109,8 @@ class RunInfo(Origin, Environment):
     python_call: NotRequired[PythonCallInfo | None]  # takes their place if no command can
     method_names: list[str]  # indexed by `Run.method_codes`; "" stands for no method
     faults: list[str]  # the complaints about plugins, each with a command that causes it
+    reference: str  # "arb" or "quick"
+    audit: NotRequired[AuditInfo]  # if it is "quick"
     # The oracle adds this.
     oracle_names: NotRequired[list[str]]  # indexed by `Run.oracle_codes`; the first is ""
     # Timings add these.
@@ -150,7 +160,10 @@ def _processor_name() -> str:
 def read_info(header: Header) -> RunInfo:
     """Return the header of a saved run, of any format, as its `info`."""
     is_format_1 = "borders" not in header["subject"]
-    return cast(RunInfo, _upgrade_format_1(header) if is_format_1 else header)
+    if is_format_1:
+        header = _upgrade_format_1(header)
+    header.setdefault("reference", "arb")  # formats 1 to 3 know no other
+    return cast(RunInfo, header)
 
 
 def _upgrade_format_1(header: Header) -> Header:

@@ -6,35 +6,40 @@ chunk that no checkpoint holds, and joins the records of all chunks into a run.
 
 import os
 import warnings
-from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
 import pcfu
-from pcfu.arithmetic import EPSILON
 from pcfu.contracts import Approximation, Array
 from pcfu.identities import residual
 from pcfu.plugins.faults import mark_running
 
+from .audit import audit_run
 from .checkpoints import Checkpoints
 from .forms import PLAIN_FORM
 from .info import PythonCallInfo, RunInfo, describe_environment
 from .progress import progress, use_tally
+from .quick import quick_reference
 from .runs import DETAIL_PREFIX, Run
 from .sampling import Sample
+from .spot_check import Answers, map_with_spot_check
 from .store import Record
 from .subjects import PluginSubject, Subject, silence_warnings, site_of
 from .truth import cached_reference
-from .workers import Chunk, Workers
+from .workers import CHUNK, Chunk, Workers, split_into_chunks
 
-CHUNK = 2500  # points: half a second of references
+# The points of a chunk, by the reference. Each takes long enough to outweigh sending it.
+CHUNK_SIZES = {"arb": CHUNK, "quick": 8 * CHUNK}
+REFERENCES = tuple(CHUNK_SIZES)
 MOST_FAULTS = 5  # that are traced to a point in one chunk, or warned of in one run
-SPOT_CHECKS = 32  # points with a value that are computed again in this process
-UNKNOWN_ERROR = 1e-9  # by which code without an estimate may differ from one call to another
+
+
+class ChunkOptions(NamedTuple):
+    recurrence: bool
+    reference: str
 
 
 def measure_sample(
@@ -43,20 +48,25 @@ def measure_sample(
     pool: Workers,
     checkpoints: str | os.PathLike[str] | None = None,
     recurrence: bool = False,
+    reference: str = "arb",
 ) -> Run:
     """Return the subject's run on the sample, and warn of any faults of its plugins.
 
     `checkpoints` is a folder for finished chunks. `recurrence` adds the paper's recurrence test.
+    `reference` is one of `REFERENCES`.
     """
+    if reference not in REFERENCES:
+        raise ValueError(f"unknown reference {reference!r}; choose from {', '.join(REFERENCES)}")
     if recurrence and subject.form != PLAIN_FORM:
         raise ValueError("the recurrence test is for U itself")
+    options = ChunkOptions(recurrence, reference)
     description = subject.describe()
     environment = describe_environment()
     saved = None
     if checkpoints:
-        saved = Checkpoints.of(checkpoints, subject, sample, environment["versions"], recurrence)
+        saved = Checkpoints.of(checkpoints, subject, sample, (environment["versions"], options))
 
-    records = _resume_or_measure(subject, sample, pool, saved, recurrence)
+    records = _resume_or_measure(subject, sample, pool, saved, options)
 
     python_call = subject.python_call()
     method_names = _join_method_names(records)
@@ -69,37 +79,33 @@ def measure_sample(
         "python_call": cast(PythonCallInfo, python_call._asdict()) if python_call else None,
         "method_names": method_names,
         "faults": _join_faults(records),
+        "reference": reference,
     }
     for fault in info["faults"][:MOST_FAULTS]:
         warnings.warn(fault, pcfu.PluginWarning, stacklevel=3)  # at the caller of `measure`
-    return Run(
-        info,
-        sample.a,
-        sample.z,
-        **_join_columns(records, method_names),
-        details=_join_details(records, len(sample.z)),
-    )
-
-
-def split_into_chunks(*columns: Array) -> list[Chunk]:
-    """Cut equally long arrays into chunks, each with at most `CHUNK` entries of every array."""
-    chunks = []
-    for start in range(0, len(columns[0]), CHUNK):
-        chunks.append(tuple(column[start : start + CHUNK] for column in columns))
-    return chunks
+    columns = _join_columns(records, method_names)
+    is_from_arb = columns.pop("is_from_arb")
+    run = Run(info, sample.a, sample.z, **columns, details=_join_details(records))
+    return run if reference == "arb" else audit_run(run, subject, is_from_arb, pool)
 
 
 # Getting a record for each chunk
 
 
 def _resume_or_measure(
-    subject: Subject, sample: Sample, pool: Workers, saved: Checkpoints | None, recurrence: bool
+    subject: Subject,
+    sample: Sample,
+    pool: Workers,
+    saved: Checkpoints | None,
+    options: ChunkOptions,
 ) -> list[Record]:
     """Return the records of all chunks in order, and save each new one as soon as it is there."""
-    starts = range(0, len(sample.z), CHUNK)
+    size = CHUNK_SIZES[options.reference]
+    chunks = split_into_chunks(sample.a, sample.z, size=size)
+    starts = range(0, len(chunks) * size, size)
     records: dict[int, Record] = {}
     missing: dict[int, Chunk] = {}
-    for start, chunk in zip(starts, split_into_chunks(sample.a, sample.z), strict=True):
+    for start, chunk in zip(starts, chunks, strict=True):
         resumed = saved.load(start) if saved else None
         if resumed is None:
             missing[start] = chunk
@@ -109,7 +115,11 @@ def _resume_or_measure(
     done = sum(map(_count_points, records.values()))
     scratch = saved.root if saved else None
     with progress(subject.label, total=len(sample.z), done=done, scratch=scratch) as bar:
-        measured = _measure_chunks(subject, list(missing.values()), pool, recurrence, bar.tally)
+        task = partial(measure_chunk, subject, options, bar.tally)
+        to_do = list(missing.values())
+        measured = map_with_spot_check(
+            subject, pool, task, to_do, answers_in=lambda record: _read_answers(to_do[0], record)
+        )
         for start, record in zip(missing, measured, strict=True):
             records[start] = record
             if saved:
@@ -122,73 +132,22 @@ def _count_points(record: Record) -> int:
     return len(record.arrays["error"])
 
 
-def _measure_chunks(
-    subject: Subject, chunks: list[Chunk], pool: Workers, recurrence: bool, tally: Path
-) -> Iterator[Record]:
-    """Yield the workers' record of each chunk, or this process's if their values are not ours."""
-    task = partial(measure_chunk, subject, recurrence, tally)
-    culprit = f"{subject.kind} {subject.label!r}"
-    if subject.kind == "program":
-        pool = replace(pool, timeout=None)  # a program watches its own timeout
-        needs_spot_check = False
-    else:
-        # With a timeout no plugin may run in this process, where nothing could stop it.
-        needs_spot_check = pool.uses_other_processes(len(chunks)) and not pool.timeout
-
-    records = pool.map(task, chunks, culprit)
-    for record in records:
-        if needs_spot_check and _differs_in_this_process(subject, chunks[0], record):
-            records.close()
-            warnings.warn(
-                f"running on one core: {culprit} gives other values in the workers than in this "
-                "process. It depends on something that cannot be sent, such as a library's "
-                "settings or chance",
-                stacklevel=5,  # at the caller of `measure`
-            )
-            yield from Workers(count=1).map(task, chunks, culprit)
-            return
-        needs_spot_check = False  # only the first chunk is checked
-        yield record
-
-
-def _differs_in_this_process(subject: Subject, chunk: Chunk, record: Record) -> bool:
-    """Compute a few points of a worker's record again, and tell whether the two disagree.
-
-    Last bits may differ, as they do between NumPy's vector and scalar loops.
-    """
+def _read_answers(chunk: Chunk, record: Record) -> Answers:
     a, z = chunk
-    has_value = np.isfinite(record.arrays["mantissa"])
-    with_value = np.flatnonzero(has_value)[:SPOT_CHECKS]
-    without_value = np.flatnonzero(~has_value)[: SPOT_CHECKS // 4]
-    chosen = np.concatenate([with_value, without_value])
-
-    with silence_warnings() as faults:
-        result = subject.evaluate(a[chosen], z[chosen])
-    if faults:  # a plugin that failed here leaves nothing to compare with
-        return False
-    here = Approximation(value=result.mantissa, error=result.error, exponent=result.exponent)
-    there = Approximation(
-        value=record.arrays["mantissa"][chosen],
-        error=record.arrays["estimate"][chosen],
-        exponent=record.arrays["exponent"][chosen],
-    )
-
-    allowed = 2 * (here.error + there.error + 2 * EPSILON)
-    allowed = np.nan_to_num(allowed, nan=UNKNOWN_ERROR, posinf=np.inf)
-    either_has_value = np.isfinite(here.value) | np.isfinite(there.value)
-    only_one_has_value = np.isfinite(here.value) != np.isfinite(there.value)
-    is_too_far = either_has_value & (there.distance(here) > allowed)
-    return bool(is_too_far.any() or only_one_has_value.sum() > len(chosen) // 8)
+    arrays = record.arrays
+    return Answers(a, z, Approximation(arrays["mantissa"], arrays["estimate"], arrays["exponent"]))
 
 
 # What a worker does
 
 
-def measure_chunk(subject: Subject, recurrence: bool, tally: Path, a: Array, z: Array) -> Record:
-    """Evaluate the subject at the points, and judge its values by Arb's.
+def measure_chunk(
+    subject: Subject, options: ChunkOptions, tally: Path, a: Array, z: Array
+) -> Record:
+    """Evaluate the subject at the points, and judge its values by the reference.
 
-    The record's arrays bear the names of the fields of `Run`, and the details follow as "detail-0",
-    "detail-1" and so on. Its header has:
+    The record's arrays bear the names of the fields of `Run`, except "is_from_arb". The details
+    follow as "detail-0", "detail-1" and so on. Its header has:
 
         method_names    the labels that this chunk's "method_codes" index
         detail_names    the names of the details, in the order of their numbers
@@ -196,23 +155,28 @@ def measure_chunk(subject: Subject, recurrence: bool, tally: Path, a: Array, z: 
     """
     with use_tally(tally):
         result, faults = subject.attempt(a, z)
-    truth = cached_reference(a, z, **subject.form)
-    method_names, method_codes = np.unique(result.method, return_inverse=True)
+    if options.reference == "quick":
+        truth, is_from_arb = quick_reference(a, z, subject.form, result)
+    else:
+        truth = cached_reference(a, z, **subject.form)
+        is_from_arb = np.ones(len(z), bool)
+    method_ids, method_codes = np.unique(result._method_ids, return_inverse=True)
     arrays = {
         "error": truth.error_of(result.mantissa, result.exponent),
         "estimate": result.error,
         "status": result.status,
         "method_codes": method_codes.astype(np.uint16),
-        "residual": _test_recurrence(subject, a, z) if recurrence else np.empty(0),
+        "residual": _test_recurrence(subject, a, z) if options.recurrence else np.empty(0),
         "mantissa": result.mantissa + 0j,  # complex even for real points
         "exponent": result.exponent,
         "reference_mantissa": truth.mantissa,
         "reference_exponent": truth.exponent,
+        "is_from_arb": is_from_arb,
     }
     for number, column in enumerate(result._details.values()):
         arrays[f"{DETAIL_PREFIX}{number}"] = column
     header = {
-        "method_names": method_names.tolist(),
+        "method_names": [result._names[method_id] for method_id in method_ids],
         "detail_names": list(result._details),
         "faults": {
             site_of(fault): subject.locate_fault(fault, a, z) for fault in faults[:MOST_FAULTS]
@@ -284,12 +248,16 @@ def _renumber_methods(record: Record, method_names: list[str]) -> Array:
     return np.array(new_codes, np.uint16)[record.arrays["method_codes"]]
 
 
-def _join_details(records: list[Record], size: int) -> dict[str, Array]:
-    """Return each detail for all `size` points. It is NaN in a chunk where no method gave it."""
+def _join_details(records: list[Record]) -> dict[str, Array]:
+    """Return each detail for all points. It is NaN in a chunk where no method gave it."""
+    size = sum(map(_count_points, records))
     details: dict[str, Array] = {}
-    for start, record in zip(range(0, size, CHUNK), records, strict=True):
+    start = 0
+    for record in records:
+        stop = start + _count_points(record)
         for number, name in enumerate(record.header["detail_names"]):
             if name not in details:
                 details[name] = np.full(size, np.nan)
-            details[name][start : start + CHUNK] = record.arrays[f"{DETAIL_PREFIX}{number}"]
+            details[name][start:stop] = record.arrays[f"{DETAIL_PREFIX}{number}"]
+        start = stop
     return details

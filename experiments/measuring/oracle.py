@@ -62,7 +62,7 @@ def with_oracle(
 ) -> list[Run]:
     """Return copies of the runs, each with the oracle over its own subject's methods.
 
-    The runs must have the same points, form and rtol.
+    The runs must have the same points, form, rtol and reference.
     """
     sample = Sample(runs[0].a, runs[0].z, origin={})
     methods_by_run = [_oracle_methods(subject) for subject in subjects]
@@ -73,7 +73,7 @@ def with_oracle(
 
     errors = {key: np.full(len(sample.z), UNMEASURED) for key in distinct}
     for methods in methods_by_run:
-        _fill_in_errors(errors, methods, sample, pool, checkpoints)
+        _fill_in_errors(errors, methods, sample, pool, checkpoints, runs[0].info["reference"])
 
     meets_rtol = np.array([_meets(error, subjects[0].rtol) for error in errors.values()])
     rows = run_isolated(
@@ -122,6 +122,7 @@ def _fill_in_errors(
     sample: Sample,
     pool: Workers,
     checkpoints: str | os.PathLike[str] | None,
+    reference: str,
 ) -> None:
     """Measure one strategy's methods, cheapest first, where `errors` lacks them. It is changed."""
     is_served = np.zeros(len(sample.z), bool)
@@ -131,7 +132,8 @@ def _fill_in_errors(
         if Declarations.of(method.subject.plugin).cost > EXPENSIVE:
             is_needed &= ~is_served
         if is_needed.any():
-            run = measure_sample(method.subject, sample.part(is_needed), pool, checkpoints)
+            needed = sample.part(is_needed)
+            run = measure_sample(method.subject, needed, pool, checkpoints, reference=reference)
             error[is_needed] = np.where(run.answered, run.error, np.inf)
         is_served |= _meets(error, method.subject.rtol)
 

@@ -86,7 +86,7 @@ class Run:
         oracle_cost: That method's microseconds, or NaN where no method serves. Likewise.
         mantissa: With `exponent`, the subject's value mantissa * 2**exponent. Both are empty in a
             run of format 1 or 2.
-        reference_mantissa: With `reference_exponent`, Arb's value. Likewise.
+        reference_mantissa: With `reference_exponent`, the true value. Likewise.
         details: What the methods reported beside their values, such as "work", by name.
     """
 
@@ -111,6 +111,19 @@ class Run:
 
     def __repr__(self) -> str:
         return f"<Run of {self.label} on {len(self)} points>"
+
+    def part(self, index: Array | slice) -> "Run":
+        """Return the run of some of the points."""
+        arrays = {
+            name: column[index] if len(column) else column
+            for name, column in self._get_arrays().items()
+        }
+        details = {name: column[index] for name, column in self.details.items()}
+        return Run(self.info.copy(), **arrays, details=details)
+
+    def _get_arrays(self) -> dict[str, Array]:
+        names = [each.name for each in fields(self) if each.name not in ("info", "details")]
+        return {name: getattr(self, name) for name in names}
 
     # The subject
 
@@ -152,7 +165,7 @@ class Run:
 
     @property
     def reference(self) -> Array:
-        """Arb's value, rounded to a double."""
+        """The true value, rounded to a double. `info["reference"]` says who computed it."""
         return _round_to_doubles(self.reference_mantissa, self.reference_exponent)
 
     @property
@@ -287,7 +300,7 @@ class Run:
 
     def _method_shares(self) -> dict[str, float]:
         names = self.info["method_names"]
-        shares = np.bincount(self.method_codes, minlength=len(names)) / len(self)
+        shares = np.bincount(self.method_codes, minlength=len(names)) / max(len(self), 1)
         return {
             name: float(share) for name, share in zip(names, shares, strict=True) if name and share
         }
@@ -379,8 +392,7 @@ class Run:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the run as an .npz archive, in which each array bears the name of its field."""
-        names = [each.name for each in fields(self) if each.name not in ("info", "details")]
-        arrays = {name: getattr(self, name) for name in names}
+        arrays = self._get_arrays()
         for number, column in enumerate(self.details.values()):
             arrays[f"{DETAIL_PREFIX}{number}"] = column
         header = {**self.info, "detail_names": list(self.details)}

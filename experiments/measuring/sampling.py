@@ -4,9 +4,8 @@ A draw begins in the unit cube, as rows of four numbers in [0, 1]. A box maps th
 of a and the two coordinates of z.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
-from itertools import count, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -88,19 +87,29 @@ class Box:
 
     def at(self, unit: Array) -> tuple[Array, Array]:
         """Map rows of four numbers in [0, 1] to a and z. a is real if `a_im` is zero throughout."""
+        return self.locate(self.spread(unit))
+
+    def spread(self, unit: Array) -> Array:
+        """Map such rows to rows of Re a, Im a, and either the radius and the angle, or x and y."""
         unit_a, unit_a_im, unit_radius_or_x, unit_angle_or_y = unit.T
-        a = self._spread(self.a, unit_a)
-        if any(self.a_im):
-            a = a + 1j * self._spread(self.a_im, unit_a_im)
+        columns = [self._spread(self.a, unit_a), self._spread(self.a_im, unit_a_im)]
         if self.x is not None:
-            x = self._spread(self.x, unit_radius_or_x)
-            y = self._spread(self.y, unit_angle_or_y)
+            columns.append(self._spread(self.x, unit_radius_or_x))
+            columns.append(self._spread(self.y, unit_angle_or_y))
         else:
-            radius = self._spread(self.radius, unit_radius_or_x)
-            angle = _spread_evenly(self.angle[0], self.angle[1], unit_angle_or_y)
-            # In degrees, a point on an axis has a part that is exactly zero.
-            x = radius * cosdg(angle)
-            y = radius * sindg(angle)
+            columns.append(self._spread(self.radius, unit_radius_or_x))
+            columns.append(_spread_evenly(self.angle[0], self.angle[1], unit_angle_or_y))
+        return np.column_stack(columns)
+
+    def locate(self, rows: Array) -> tuple[Array, Array]:
+        """Return a and z for the rows that `spread` gives."""
+        a_re, a_im, radius_or_x, angle_or_y = rows.T
+        a = a_re + 1j * a_im if any(self.a_im) else a_re.copy()
+        if self.x is not None:
+            return a, radius_or_x + 1j * angle_or_y
+        # In degrees, a point on an axis has a part that is exactly zero.
+        x = radius_or_x * cosdg(angle_or_y)
+        y = radius_or_x * sindg(angle_or_y)
         return a, x + 1j * y
 
     def _spread(self, ends: tuple[float, float], unit: Array) -> Array:
@@ -164,6 +173,14 @@ def own_points(at: At) -> tuple[Array, Array]:
     return a.copy(), z.copy()
 
 
+def find_first_occurrences(a: Array, z: Array) -> Array:
+    """Return the index at which each distinct point first occurs, in rising order."""
+    by_point = np.lexsort((z, a))  # which is stable, so the first of equal points stays first
+    is_new = np.ones(len(z), bool)
+    is_new[1:] = (a[by_point[1:]] != a[by_point[:-1]]) | (z[by_point[1:]] != z[by_point[:-1]])
+    return np.sort(by_point[is_new])
+
+
 class Sample(NamedTuple):
     """The points of a run, and how they were drawn."""
 
@@ -188,21 +205,9 @@ class Sample(NamedTuple):
     def part(self, index: Array | slice) -> "Sample":
         return Sample(self.a[index], self.z[index], self.origin)
 
-
-def samples_of(
-    box: Box | None, points: int, seed: int, at: At | None, function: str = "U"
-) -> Iterator[Sample]:
-    """Yield the points to measure, and then fresh ones to confirm on, for as long as asked.
-
-    A box gives a new draw each time. A user's own points are split at random: one half is to
-    measure, and the other is yielded from then on. The halves of an odd number share one point.
-    """
-    if at is None:
-        for next_seed in count(seed):
-            yield Sample.of(box, points, next_seed, function=function)
-    else:
-        own = Sample.of(box, points, seed, at)
-        shuffled = np.random.default_rng(seed).permutation(len(own.z))
-        half = (len(own.z) + 1) // 2
-        yield own.part(shuffled[:half])
-        yield from repeat(own.part(shuffled[-half:]))
+    def without(self, other: "Sample") -> "Sample":
+        """Return the distinct points that are not among the other's."""
+        a = np.concatenate([other.a, self.a])
+        z = np.concatenate([other.z, self.z])
+        first = find_first_occurrences(a, z) - len(other.z)
+        return self.part(first[first >= 0])

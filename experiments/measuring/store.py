@@ -16,7 +16,7 @@ import numpy as np
 from pcfu.contracts import Array
 from pcfu.files import ignore_file_errors, replacing
 
-FORMAT = 3
+FORMAT = 4
 
 Header = dict[str, Any]  # a JSON object, whose keys depend on the kind of file
 

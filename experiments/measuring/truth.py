@@ -15,7 +15,7 @@ from pcfu.contracts import Array, Derivative
 from pcfu.files import cache_folder
 from pcfu.methods.parts.balls import working_precision
 
-from .forms import FormKeywords
+from .forms import FormKeywords, FormOptions
 from .store import Record, load_or_compute
 
 Ball = Any  # python-flint's complex `acb` or real `arb`, which have no types for mypy
@@ -228,6 +228,11 @@ def reference(a: Array, z: Array, **form: Unpack[FormKeywords]) -> Reference:
     values = [certify(order, argument, **form) for order, argument in points]
     table = np.array(values).reshape(-1, 3)  # it has three columns even without any points
     return Reference(mantissa=table[:, 0], correction=table[:, 1], exponent=table[:, 2].real)
+
+
+def certified_values(a: Array, z: Array, form: FormOptions) -> Reference:
+    """Return `reference`. This has the signature of `quick.quick_values`."""
+    return reference(a, z, **form)
 
 
 def cached_reference(

@@ -21,9 +21,19 @@ if TYPE_CHECKING:  # Dask is optional
 T = TypeVar("T")
 Chunk = tuple[Array, ...]  # the arguments of one call of a task, such as a and z
 
+CHUNK = 2500  # points: half a second of references
+
 # Chunks that are submitted ahead for each thread of a cluster: enough to keep it busy, and few
 # enough to bound memory.
 CHUNKS_AHEAD = 4
+
+
+def split_into_chunks(*columns: Array, size: int = CHUNK) -> list[Chunk]:
+    """Cut equally long arrays into chunks. Empty arrays give one empty chunk."""
+    chunks = []
+    for start in range(0, max(len(columns[0]), 1), size):
+        chunks.append(tuple(column[start : start + size] for column in columns))
+    return chunks
 
 
 class _Submitted(NamedTuple):

@@ -36,6 +36,7 @@ COLUMNS = {
     "way": Column("ran as", "", "ran as"),
     "over oracle": Column("cost over the oracle's", ".2f", r"$\times$ oracle"),
     "avoidable misses": Column("avoidable misses", ",", "avoidable"),
+    "reference": Column("reference", "", "reference"),
 }
 
 
@@ -60,6 +61,14 @@ def is_missing(cell: Cell) -> bool:
     return cell is None or (isinstance(cell, float) and math.isnan(cell))
 
 
+def is_below_oracle(key: str, cell: Cell) -> bool:
+    """Tell whether a cell has a time under the oracle's, which is no finding.
+
+    No choice among the same methods can be quicker, except by noise or by missing points.
+    """
+    return key == "over oracle" and isinstance(cell, float) and cell < 1
+
+
 def make_row(run: Run) -> Row:
     """Return all of a run's figures, in the order of the CSV's columns."""
     summary = cast(Row, {key: x for key, x in run.summary().items() if key != "shares"})
@@ -73,6 +82,7 @@ def make_row(run: Run) -> Row:
         "avoidable misses": int(run.avoidable.sum()) if has_oracle else None,
         "way": run.info.get("way"),
         "work": _describe_work(run),
+        "reference": run.info["reference"],
     }
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ..labels import Labels, UserLabel, make_titles
 from ..measuring.runs import Run
-from .columns import COLUMNS, LONGEST_LABEL, Cell, is_missing, make_row
+from .columns import COLUMNS, LONGEST_LABEL, Cell, is_below_oracle, is_missing, make_row
 
 DEFAULT_KEYS = (
     "median",
@@ -40,11 +40,16 @@ ESCAPES = {
 
 
 def format_latex(runs: Sequence[Run], keys: Sequence[str], labels: Labels) -> str:
-    """Without `keys`, show the default figures that some run has."""
+    """Without `keys`, show the default figures that some run has.
+
+    A table that does not rest on Arb alone always says so.
+    """
     rows = [make_row(run) for run in runs]
     titles = make_titles(runs, labels)
     if not keys:
         keys = [key for key in DEFAULT_KEYS if not all(is_missing(row[key]) for row in rows)]
+    if "reference" not in keys and any(row["reference"] != "arb" for row in rows):
+        keys = [*keys, "reference"]
 
     if any(len(title) > LONGEST_LABEL for title in titles):
         title_column = WRAPPING_COLUMN
@@ -57,7 +62,7 @@ def format_latex(runs: Sequence[Run], keys: Sequence[str], labels: Labels) -> st
     header = _join_cells(["", *(COLUMNS[key].latex_title for key in keys)])
     body = []
     for title, row in zip(titles, rows, strict=True):
-        cells = [_format_cell(row[key], is_scientific=key in SCIENTIFIC_KEYS) for key in keys]
+        cells = [_format_cell(key, row[key]) for key in keys]
         body.append(_join_cells([title_prefix + _format_label(title), *cells]))
 
     lines = [
@@ -77,7 +82,7 @@ def _join_cells(cells: Sequence[str]) -> str:
     return " & ".join(cells) + r" \\"
 
 
-def _format_cell(cell: Cell, *, is_scientific: bool) -> str:
+def _format_cell(key: str, cell: Cell) -> str:
     if cell is None or is_missing(cell):
         return "--"
     if isinstance(cell, str):
@@ -86,7 +91,9 @@ def _format_cell(cell: Cell, *, is_scientific: bool) -> str:
         return f"{cell:,}"
     if math.isinf(cell):
         return r"$\infty$"
-    if not is_scientific:
+    if is_below_oracle(key, cell):
+        return r"$\le 1$"
+    if key not in SCIENTIFIC_KEYS:
         return f"{cell:.2f}"
     if cell == 0:
         return "0"

@@ -1,4 +1,4 @@
-"""Remarks that help to read a table: on unlike timings, and on points that left their region."""
+"""Remarks that help to read a table: on unlike timings, the reference, and points that strayed."""
 
 from collections.abc import Mapping
 
@@ -32,6 +32,18 @@ def describe_unlike_timings(code_paths: Mapping[str, str | None]) -> str:
         f"unlike times are compared: {'; '.join(groups)}. "
         "They tell of the code, more than of the methods"
     )
+
+
+def describe_audit(run: Run) -> str:
+    """Return how a sentence on the run's subject goes on, or "" if Arb judged every point."""
+    if "audit" not in run.info:
+        return ""
+    audit = run.info["audit"]
+    words = f"rests on the quick reference; Arb judged {audit['by_arb']:,} of the points"
+    if audit["shared_methods"]:
+        shared = ", ".join(audit["shared_methods"])
+        words += f". It shares its mathematics with that reference, through {shared}"
+    return words
 
 
 def describe_strays(run: Run) -> list[str]:

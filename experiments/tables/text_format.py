@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from ..labels import Labels, apply_labels, rename, shorten_specs
 from ..measuring.runs import Run
-from .columns import COLUMNS, LONGEST_LABEL, Cell, is_missing, make_row
+from .columns import COLUMNS, LONGEST_LABEL, Cell, is_below_oracle, is_missing, make_row
+from .remarks import describe_audit
 
 Line = list[str]  # a title, and then a cell for each run
 
@@ -29,6 +30,8 @@ def format_text(runs: Sequence[Run], keys: Sequence[str], labels: Labels) -> str
     for name, run in zip(shorten_specs(names), runs, strict=True):
         if run.given_methods:
             notes.append(f"{name} was given only {', '.join(run.given_methods)}")
+        if audit := describe_audit(run):
+            notes.append(f"{name} {audit}")
 
     lines = [["", *headings], *_make_figure_lines(runs, keys)]
     has_strategy = not all(run.info["subject"]["is_method"] for run in runs)
@@ -47,9 +50,8 @@ def _make_figure_lines(runs: Sequence[Run], keys: Sequence[str]) -> list[Line]:
         if key == "work":
             lines += _make_work_lines(runs)
         else:
-            column = COLUMNS[key]
-            cells = [_format_cell(row[key], column.text_format) for row in rows]
-            lines.append([column.text_title, *cells])
+            cells = [_format_cell(key, row[key]) for row in rows]
+            lines.append([COLUMNS[key].text_title, *cells])
     return lines
 
 
@@ -79,8 +81,12 @@ def _read_shares(run: Run) -> dict[str, float]:
     return dict(run.summary()["shares"])
 
 
-def _format_cell(cell: Cell, number_format: str) -> str:
-    return MISSING if is_missing(cell) else format(cell, number_format)
+def _format_cell(key: str, cell: Cell) -> str:
+    if is_missing(cell):
+        return MISSING
+    if is_below_oracle(key, cell):
+        return "not above 1"
+    return format(cell, COLUMNS[key].text_format)
 
 
 def _align(lines: Sequence[Line]) -> list[str]:

@@ -4,7 +4,7 @@ There are two searches, which docs/experiments.md explains under "How `tune` sea
 
     api      the function `tune`, which chooses between them
     sweep    the search among given values of any plugin's parameters
-    borders  the search for a region map's borders: measure, choose, and confirm on fresh points
+    borders  the search for a region map's borders: measure, choose, and test the choice
     grid     its choice of the best borders, given the measurements
     result   `Sweep` and `Tuning`, which the two searches return
 """

@@ -1,14 +1,13 @@
 """Tunes the borders of a region map: the cheapest map with no true miss.
 
 The methods of each of the three regions are measured at every point. That gives the errors and the
-cost of any borders without running them, and grid.py chooses the best. Fresh points then confirm
-the choice. Any that fail join the measurements, and the choice is made again.
+cost of any borders without running them, and grid.py chooses the best. The search for the worst
+case then tries that choice. What it finds joins the measurements, and the choice is made again.
 """
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from itertools import islice
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -18,17 +17,20 @@ from pcfu.isolation import run_isolated
 from pcfu.strategies import RegionMap
 
 from ..measuring.borders import Borders, to_map_coordinates
+from ..measuring.envelope import failure_beside_envelope
 from ..measuring.measure import measure_sample
-from ..measuring.runs import Run
+from ..measuring.quick import quick_values
 from ..measuring.sampling import Sample
 from ..measuring.subjects import PluginSubject
 from ..measuring.timing import point_costs
 from ..measuring.workers import Workers
-from .grid import BorderChoice, find_best_borders
+from ..stress.criteria import MissesRtol, everywhere
+from ..stress.lessons import Examiner
+from .grid import find_best_borders
 
 # The true errors should stay under rtol / margin. The first margin that any borders allow is kept.
 MARGINS = 10.0, 3.0, 1.0
-MOST_CONFIRMATIONS = 4  # each on new points
+MOST_ROUNDS = 6
 
 
 class RegionMeasurements(NamedTuple):
@@ -36,17 +38,9 @@ class RegionMeasurements(NamedTuple):
 
     a: Array
     z: Array
-    errors: Array  # infinite where the region's methods decline, and zero without a reference
+    # Relative to the envelope. Infinite where the region declines, and zero without a reference.
+    errors: Array
     costs: Array  # in microseconds
-
-    def add_points(self, sample: Sample, errors: Array) -> "RegionMeasurements":
-        """Return these with further points, which count for their errors and cost nothing."""
-        return RegionMeasurements(
-            a=np.append(self.a, sample.a),
-            z=np.append(self.z, sample.z),
-            errors=np.hstack([self.errors, errors]),
-            costs=np.hstack([self.costs, np.zeros(errors.shape)]),
-        )
 
     def is_unserved(self, rtol: float) -> Array:
         """Tell where no region's methods meet rtol, so that no borders can help."""
@@ -54,13 +48,12 @@ class RegionMeasurements(NamedTuple):
 
 
 class TunedMap(NamedTuple):
-    """The best map that the search found, even if it fails, and the evidence on it."""
+    """The best map that was found, even if it fails, and what is known of it."""
 
     subject: PluginSubject
     margin: float  # one of MARGINS
-    fresh: Sample  # the points of the last confirmation
-    run: Run  # the map, on those points
-    known: RegionMeasurements  # at the measured points, and at all fresh ones that failed
+    rounds: int
+    known: RegionMeasurements
 
     def list_unserved(self) -> list[str]:
         """Return commands for the points that no region's methods serve."""
@@ -107,26 +100,33 @@ class BorderSearch:
             self._build_map(radius=np.inf, slope=0.0, order=np.inf),  # inner
         ]
 
-    def find_map(self, samples: Iterator[Sample]) -> TunedMap:
-        """Measure the first sample, and confirm the best borders on the following ones."""
-        rtol = self.start.rtol
-        known = self._measure_regions(next(samples))
-        for fresh in islice(samples, MOST_CONFIRMATIONS):
-            choice, margin = self._choose_borders(known)
-            subject = self._build_map(choice.radius, choice.slope, choice.order)
-            run = self._measure(subject, fresh)
-            fails = run.failure > rtol
-            if not fails.any():
+    def find_map(self, examiner: Examiner) -> TunedMap:
+        """Move the borders until a search finds no miss, or until no borders can succeed."""
+        known = self._measure_regions(examiner.measured)
+        criterion = MissesRtol(is_wanted=everywhere)
+        tuned = self._choose_map(known, rounds=1)
+        for number in range(1, MOST_ROUNDS + 1):
+            if tuned.list_avoidable_failures() or tuned.list_unserved():
                 break
-            # The measurements had gaps, so the points that failed join them.
-            failed = fresh.part(fails)
-            known = known.add_points(failed, self._measure_errors(failed))
-            if choice.failures or known.is_unserved(rtol).any():
-                break  # no borders can succeed
-        return TunedMap(subject, margin, fresh, run, known)
+            lessons = examiner.find_lessons(tuned.subject, criterion, number)
+            if not lessons.has_failures:
+                break
+            known = self.add_points(known, lessons.sample)
+            tuned = self._choose_map(known, rounds=number + 1)
+        return tuned
 
-    def _choose_borders(self, known: RegionMeasurements) -> tuple[BorderChoice, float]:
-        """Return the best borders at the widest margin that any allow, and that margin."""
+    def add_points(self, known: RegionMeasurements, sample: Sample) -> RegionMeasurements:
+        """Return the measurements with further points, which count for their errors only."""
+        errors = self._measure_errors(sample)
+        return RegionMeasurements(
+            a=np.append(known.a, sample.a),
+            z=np.append(known.z, sample.z),
+            errors=np.hstack([known.errors, errors]),
+            costs=np.hstack([known.costs, np.zeros(errors.shape)]),
+        )
+
+    def _choose_map(self, known: RegionMeasurements, rounds: int) -> TunedMap:
+        """Return the best borders at the widest margin that any allow."""
         a, z = to_map_coordinates(known.a, known.z, self.start.form["function"])
         errors_over_rtol = known.errors / self.start.rtol
         for margin in MARGINS:
@@ -134,7 +134,8 @@ class BorderSearch:
             choice = find_best_borders(abs(a), abs(z), fails, known.costs, self.start_borders)
             if not choice.failures:
                 break
-        return choice, margin
+        subject = self._build_map(choice.radius, choice.slope, choice.order)
+        return TunedMap(subject, margin, rounds, known)
 
     def _build_map(self, radius: float, slope: float, order: float) -> PluginSubject:
         start = cast(RegionMap, self.start.strategy)
@@ -150,7 +151,6 @@ class BorderSearch:
         return RegionMeasurements(sample.a, sample.z, errors, costs)
 
     def _measure_errors(self, sample: Sample) -> Array:
-        return np.array([self._measure(region, sample).failure for region in self.regions])
-
-    def _measure(self, subject: PluginSubject, sample: Sample) -> Run:
-        return measure_sample(subject, sample, self.pool, self.checkpoints)
+        smallest = self.start.rtol / max(MARGINS)  # that can count as a failure
+        runs = [measure_sample(each, sample, self.pool, self.checkpoints) for each in self.regions]
+        return np.array([failure_beside_envelope(run, quick_values, smallest) for run in runs])

@@ -12,9 +12,10 @@ from pcfu.plugins.specs import format_value
 
 from ..figures.maps import draw_map
 from ..measuring.runs import Run
+from ..stress import Stress
+from ..stress.lessons import describe_fresh_misses, describe_last_search, show_points
 from ..tables import table
 
-SHOWN_POINTS = 5  # of each kind of failure
 SWEEP_HEADINGS = "", "true misses", "declined", "max error", "mean work", "µs a point", "ran as"
 
 Settings = Mapping[str, object]  # a variant's parameters by their paths, as in {"outer.terms": 20}
@@ -24,13 +25,15 @@ Settings = Mapping[str, object]  # a variant's parameters by their paths, as in 
 class Tuning:
     """The borders that `tune` found for a region map.
 
-    It is true if they had no failure, on the measured and on fresh points.
+    It is true if they have no known miss, except next to zeros.
     """
 
     strategy: Strategy  # the best map, even if it fails
     margin: float  # the factor by which its true errors were under rtol
     start: Run  # the starting map, on the fresh points
     tuned: Run  # the best map, on the same points
+    rounds: int  # of choosing borders
+    last_search: Stress | None  # which taught it nothing; None for a user's own points
     unserved: list[str]  # commands for the points that no region's methods serve
     failures: list[str]  # commands for the other points at which the best map fails
 
@@ -39,13 +42,15 @@ class Tuning:
         return pcfu.label(self.strategy)
 
     def __bool__(self) -> bool:
-        return not (self.unserved or self.failures)
+        return _passes(self.last_search) and not (self.unserved or self.failures)
 
     def __repr__(self) -> str:
         return f"{self.report()}\n{self.verdict()}"
 
     def report(self) -> str:
         """Return a table that sets the tuned map beside the starting one."""
+        if not len(self.tuned):
+            return "The tuned map is untested, since no point was left to be fresh."
         relative_time = self.tuned.info["microseconds"] / self.start.info["microseconds"]
         lines = [
             "The starting map and the tuned one,"
@@ -58,16 +63,16 @@ class Tuning:
 
     def verdict(self) -> str:
         """Return the spec, with its margin or else with some of the points that fail."""
+        lines = _describe_evidence(self.tuned, self.last_search, self.rounds)
         if self:
-            return (
-                f"On the measured points its true errors are under rtol/{self.margin:g}.\n"
-                f"{self.spec}"
-            )
-        lines = [f"No borders succeed. The nearest is {self.spec}."]
+            margin = f"rtol/{self.margin:g}"
+            lines.append(f"On the measured points its errors are under {margin}, away from zeros.")
+            return "\n".join([*lines, self.spec])
+        lines.append(f"No borders succeed. The nearest is {self.spec}.")
         if self.unserved:
-            lines += _show_points("Points that no method serves", self.unserved)
+            lines += show_points("Points that no method serves", self.unserved)
         if self.failures:
-            lines += _show_points(
+            lines += show_points(
                 "Points that fail with those borders, although another region's method serves them",
                 self.failures,
             )
@@ -82,7 +87,7 @@ class Tuning:
 class Sweep:
     """What `tune` found among the variants of a plugin.
 
-    It is true if one had no failure, on the measured and on fresh points.
+    It is true if the best has no known miss, except next to zeros.
     """
 
     strategy: Plugin  # the best variant, method or strategy, even if it fails
@@ -90,6 +95,8 @@ class Sweep:
     runs: list[Run]  # one for each variant, on the measured points
     tuned: Run  # the best variant, on fresh points
     wanted: Array  # true at the measured points that any variant answers
+    rounds: int  # of choosing a variant
+    last_search: Stress | None  # which taught it nothing; None for a user's own points
     failures: list[str]  # commands for the points at which the best variant fails
 
     @property
@@ -97,7 +104,7 @@ class Sweep:
         return pcfu.label(self.strategy)
 
     def __bool__(self) -> bool:
-        return not self.failures
+        return _passes(self.last_search) and not self.failures
 
     def __repr__(self) -> str:
         return f"{self.report()}\n{self.verdict()}"
@@ -130,13 +137,12 @@ class Sweep:
 
     def verdict(self) -> str:
         """Return the spec of the best variant, with some of the points at which it fails."""
+        lines = _describe_evidence(self.tuned, self.last_search, self.rounds)
         if self:
-            return (
-                "The cheapest with no true miss,"
-                f" on these and on {len(self.tuned):,} fresh points:\n{self.spec}"
-            )
-        lines = [f"No variant succeeds. The nearest is {self.spec}."]
-        lines += _show_points("Points that it misses or declines", self.failures)
+            return "\n".join([*lines, "The cheapest with no miss away from zeros:", self.spec])
+        lines.append(f"No variant succeeds. The nearest is {self.spec}.")
+        if self.failures:
+            lines += show_points("Points that it misses or declines", self.failures)
         return "\n".join(lines)
 
     def figure(self, kind: str = "failures", plane: str | None = None) -> Figure:
@@ -144,8 +150,16 @@ class Sweep:
         return draw_map(self.runs, kind, plane)
 
 
-def _show_points(heading: str, commands: Sequence[str]) -> list[str]:
-    return [f"{heading}: {len(commands):,}, among them", *commands[:SHOWN_POINTS]]
+def _passes(last_search: Stress | None) -> bool:
+    return last_search is None or bool(last_search)
+
+
+def _describe_evidence(fresh: Run, last_search: Stress | None, rounds: int) -> list[str]:
+    return [
+        f"True misses of the best: {describe_fresh_misses(int(fresh.missed.sum()), fresh)}.",
+        describe_last_search(last_search, rounds),
+        *(last_search.faults if last_search is not None else []),
+    ]
 
 
 def _align_columns(rows: Sequence[Sequence[str]]) -> list[str]:

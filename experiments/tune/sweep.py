@@ -1,24 +1,29 @@
 """Searches given values of any parameters for the cheapest variant with no true miss.
 
-A variant *fails* at a point if it misses rtol there, or declines it although another variant
-answers it.
+A variant *fails* at a point if it misses rtol there away from zeros, or declines it although
+another variant answers it.
 """
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+import pcfu
 from pcfu.contracts import Array
+from pcfu.isolation import run_isolated
 
 from ..compare import add_costs
+from ..measuring.envelope import failure_beside_envelope
 from ..measuring.measure import measure_sample
+from ..measuring.quick import quick_values
 from ..measuring.runs import Run
-from ..measuring.sampling import Sample
 from ..measuring.settings import combinations, variant_of
-from ..measuring.subjects import PluginSubject
-from ..measuring.workers import Workers
+from ..measuring.subjects import PluginSubject, silence_warnings
+from ..stress.criteria import MissesRtol
+from ..stress.lessons import Examiner, find_failures
 from .result import Settings, Sweep
 
 TIMING_NOISE = 1.15  # times within this factor of the least cannot be told from it
@@ -27,13 +32,12 @@ TIMING_NOISE = 1.15  # times within this factor of the least cannot be told from
 def sweep_variants(
     start: PluginSubject,
     vary: Mapping[str, Sequence[object]],
-    samples: Iterator[Sample],
+    examiner: Examiner,
     *,
     options: Mapping[str, Any],
-    pool: Workers,
     checkpoints: str | os.PathLike[str] | None,
 ) -> Sweep:
-    """Measure every variant on the first sample, and confirm the best on the second.
+    """Measure every variant, and take the cheapest in which no search finds a failure.
 
     `options` are the keywords of `PluginSubject.of`, with which `start` was made.
     """
@@ -41,10 +45,8 @@ def sweep_variants(
     subjects = [
         PluginSubject.of(variant_of(start.plugin, settings), **options) for settings in variants
     ]
-    measured = next(samples)
-    fresh = next(samples)
-
-    runs = [measure_sample(subject, measured, pool, checkpoints) for subject in subjects]
+    pool = examiner.pool
+    runs = [measure_sample(subject, examiner.measured, pool, checkpoints) for subject in subjects]
     wanted = np.any([run.answered for run in runs], axis=0)
     if not wanted.any():
         raise ValueError(
@@ -53,43 +55,53 @@ def sweep_variants(
         )
     add_costs(runs, subjects, [], pool.timeout)
 
-    fails = [(run.missed | ~run.answered) & wanted for run in runs]
+    fails = [(failure_beside_envelope(run, quick_values) > run.rtol) & wanted for run in runs]
     fewest_failures = min(where.sum() for where in fails)
     candidates = [i for i, where in enumerate(fails) if where.sum() == fewest_failures]
 
-    # Confirm the candidates, the cheapest first, until one holds on the fresh points too.
-    results = []
-    while candidates:
-        best = _choose_cheapest(candidates, runs, variants)
-        candidates.remove(best)
-        fresh_run = measure_sample(subjects[best], fresh, pool, checkpoints)
-        others = [subject for i, subject in enumerate(subjects) if i != best]
-        fresh_fails = _find_fresh_failures(fresh_run, fresh, others, pool)
-        failures = _list_commands(runs[best], fails[best]) + _list_commands(fresh_run, fresh_fails)
-        result = Sweep(
-            strategy=subjects[best].plugin,
-            variants=variants,
-            runs=runs,
-            tuned=fresh_run,
-            wanted=wanted,
-            failures=failures,
-        )
-        results.append(result)
-        if not failures or fewest_failures > 0:  # this one holds, or none can
+    # Pass over the candidates in which a search finds a failure, the cheapest first. The last one
+    # stays in any case, and so does the first if even the measured points fail it.
+    criterion = MissesRtol(is_wanted=partial(_is_answered_by_any, subjects))
+    rounds = 1
+    best = _choose_cheapest(candidates, runs, variants)
+    while len(candidates) > 1 and not fewest_failures:
+        if not examiner.find_lessons(subjects[best], criterion, rounds).has_failures:
             break
-    return min(results, key=lambda result: len(result.failures))
+        candidates.remove(best)
+        best = _choose_cheapest(candidates, runs, variants)
+        rounds += 1
+
+    # From here on the choice stays as it is.
+    fresh = measure_sample(subjects[best], examiner.fresh, pool, checkpoints)
+    fresh_fails = find_failures(fresh)
+    declined = ~fresh.answered
+    fresh_fails[declined] = run_isolated(
+        _is_answered_by_any, subjects, fresh.a[declined], fresh.z[declined], timeout=pool.timeout
+    )
+    failures = _list_commands(runs[best], fails[best]) + _list_commands(fresh, fresh_fails)
+    last_search = examiner.search_last(subjects[best], criterion)
+    if last_search is not None:
+        failures += _list_commands(last_search.judged, last_search.is_miss)
+    return Sweep(
+        strategy=subjects[best].plugin,
+        variants=variants,
+        runs=runs,
+        tuned=fresh,
+        wanted=wanted,
+        rounds=rounds,
+        last_search=last_search,
+        failures=failures,
+    )
 
 
-def _find_fresh_failures(
-    run: Run, fresh: Sample, others: Sequence[PluginSubject], pool: Workers
-) -> Array:
-    """Tell where a variant's run fails. The others are measured only where it declines."""
-    fails = run.missed
-    declined = np.flatnonzero(~run.answered)
-    if len(declined):
-        for other in others:
-            fails[declined] |= measure_sample(other, fresh.part(declined), pool).answered
-    return fails
+def _is_answered_by_any(subjects: Sequence[PluginSubject], a: Array, z: Array) -> Array:
+    is_answered = np.zeros(len(z), bool)
+    with silence_warnings():
+        for subject in subjects:
+            is_open = ~is_answered
+            result = subject.evaluate(a[is_open], z[is_open])
+            is_answered[is_open] = result.status != pcfu.Status.NO_METHOD
+    return is_answered
 
 
 def _list_commands(run: Run, where: Array) -> list[str]:

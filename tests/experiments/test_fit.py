@@ -1,17 +1,19 @@
 """Fitted maps, and their code in three languages."""
 
+import re
 import runpy
 import subprocess
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
 
 import pcfu
-from pcfu.experiments import Box, fit, measure
-from pcfu.experiments.fit import measurements
+from pcfu.experiments import Box, fit, measure, stress, table
+from pcfu.experiments.fit import api, rounds
 from pcfu.experiments.fit.code import generate_code
 from pcfu.experiments.fit.rule import Branch, Feature, build_strategy
+from pcfu.experiments.stress import budget
 from pcfu.strategies.quantities import QUANTITIES
 from stand_ins import RightBetween
 
@@ -55,34 +57,39 @@ class Wedge:
         return pcfu.Approximation(pcfu.U(points.a, points.z) * (1 + blur), blur + 1e-13)
 
 
+def read_words(path):
+    """Return a source file without its comment marks and line breaks."""
+    return " ".join(word for word in path.read_text().split() if word not in ("//", "!", "#"))
+
+
 def fix_costs(monkeypatch, costs):
     """Give each method one cost at all points, in place of its timings."""
 
     def measure_costs(subjects, runs, meets_rtol, timeout):
         return np.outer(costs, np.ones(meets_rtol.shape[1]))
 
-    monkeypatch.setattr(measurements, "measure_costs", measure_costs)
+    monkeypatch.setattr(api, "measure_costs", measure_costs)
 
 
 def test_fit_ends_with_a_spec_that_holds_on_other_points(cli, tmp_path, monkeypatch):
     fix_costs(monkeypatch, [1.0, 4.0, 8.0, 10.0])
-    options = "--angle", "0:90", "--rtol", 1e-9, "--regions", 5, "--points", 2000, "--out", "."
+    options = "--angle", "0:90", "--rtol", 1e-9, "--regions", 5, "--points", 500, "--out", "."
     result = cli("fit", *PAPERS, *options)
     spec = result.stdout.splitlines()[-1]
     assert result.exit_code == 0
     assert 0 < spec.count("split(") < 5
     assert not measure(spec, points=500, seed=9, rtol=1e-9, function="D").missed.any()
     bare = spec[:-1] + ", strict=True)"
-    assert measure(bare, FIRST_QUADRANT, points=2000, seed=9, rtol=1e-9).missed.sum() <= 4
-    assert all(
-        "1e-09" in (tmp_path / f"rule.{suffix}").read_text() for suffix in ("c", "f90", "py")
-    )
+    assert stress(bare, FIRST_QUADRANT, points=50_000, rtol=1e-9, workers=1)
+    for text in (result.stdout, *map(read_words, tmp_path.glob("rule.*"))):
+        assert "1e-09" in text
+        assert re.search(r"after \d+ rounds?, taught it nothing: no miss .* 50,000 points", text)
 
 
 @pytest.mark.filterwarnings("ignore:unlike times")
 def test_fit_finds_a_border_that_depends_on_the_argument():
     found = fit([Wedge(1), Wedge(-1)], FIRST_QUADRANT, points=500, rtol=1e-10, regions=2)
-    assert (found.rule.feature.by, found.misses, found.border_misses.missed) == ("arg-z", 0, 0)
+    assert (found.rule.feature.by, found.misses, bool(found)) == ("arg-z", 0, True)
     assert 40 <= found.rule.at <= 50
 
 
@@ -171,8 +178,8 @@ def test_fit_confirms_on_other_points_and_mends_what_its_borders_miss(first_is_c
     )
     assert not set(found.fresh.z) & set(training)
     assert below - 0.3 < found.rule.at <= limit
-    assert (found.misses, found.border_misses.missed) == (0, 0)
-    assert found.border_misses.tried > 0
+    assert found and found.rounds > 1
+    assert found.last_search.tried["borders"] > 0
 
 
 @pytest.mark.filterwarnings("ignore:unlike times")
@@ -180,7 +187,7 @@ def test_fit_reports_the_misses_of_a_rule_that_cannot_be_right(first_is_cheapest
     found = fit([RightBetween(high=4), RightBetween(low=6)], LINE, points=200, rtol=RTOL, regions=2)
     in_gap = int(np.sum((abs(found.fresh.z) > 4) & (abs(found.fresh.z) < 6)))
     assert found.misses == in_gap > 0
-    assert found.border_misses.missed > 0
+    assert found.unserved and not found.last_search
     assert f"{in_gap} of 200 fresh points" in found.report()
     assert f"{in_gap} of 200 fresh points" in found.code("c")
     assert not found
@@ -198,3 +205,114 @@ def test_to_fit_a_declined_point_is_a_failure(first_is_cheapest):
 
     found = fit([Near(), RightBetween()], LINE, points=200, rtol=RTOL, regions=2)
     assert 4.5 < found.rule.at <= 5
+
+
+@dataclass(frozen=True)
+class WrongOnAxis(RightBetween):
+    """Right, except on the imaginary axis between `low` and `high`."""
+
+    name = "wrong-on-axis"
+
+    def evaluate(self, points, rtol):
+        z = points.z
+        is_wrong = (z.real == 0) & (z.imag > self.low) & (z.imag < self.high)
+        return pcfu.Approximation(pcfu.U(points.a, z) * (1 + 1e-3 * is_wrong), 1e-13)
+
+
+QUARTER = {
+    "box": Box(a=1, radius=(0, 10), angle=(0, 90)),
+    "points": 200,
+    "rtol": RTOL,
+    "workers": 1,
+}
+
+
+@pytest.mark.filterwarnings("ignore:unlike times")
+def test_fit_learns_of_a_hole_that_no_uniform_point_meets(first_is_cheapest):
+    found = fit([WrongOnAxis(4, 5), RightBetween()], regions=3, **QUARTER)
+    assert found
+    on_axis = pcfu.evaluate(1, np.linspace(4, 5, 50) * 1j, strategy=found.strategy, rtol=RTOL)
+    assert set(on_axis.method) == {"right-between"}
+
+
+@pytest.mark.filterwarnings("ignore:unlike times")
+def test_the_last_search_fails_a_rule_that_it_could_have_mended(first_is_cheapest, monkeypatch):
+    def learn_nothing(known, previous, **options):
+        return 0
+
+    monkeypatch.setattr(rounds, "_find_rule", learn_nothing)
+    found = fit([WrongOnAxis(4, 5), RightBetween()], **QUARTER)
+    assert not found and not found.last_search
+    assert found.failures and not found.unserved and found.misses == 0
+    for text in (repr(found), found.code("python")):
+        assert "IT FAILS" in text
+        assert "Methods with no region: right-between" in text
+
+
+def test_a_rule_with_avoidable_misses_exits_1(cli, monkeypatch):
+    fix_costs(monkeypatch, [1.0, 5.0])
+    options = "--a", "-20:5", "--angle", "0:90", "--radius", "0:40", "--points", 200
+    result = cli("fit", "poincare", "maclaurin", "--regions", 1, "--rtol", 1e-6, *options)
+    assert result.exit_code == 1
+    assert "Points that another method would serve" in result.stdout
+
+
+def test_of_a_users_points_those_that_are_called_fresh_taught_nothing(first_is_cheapest):
+    z = np.linspace(20, 30, 100)
+    z[0] = 1
+    was_fresh = set()
+    for seed in range(4):
+        found = fit(["poincare", "saddle-trapezoid"], at=(1, z), rtol=1e-10, seed=seed)
+        is_fresh = 1 in found.fresh.z
+        was_fresh.add(is_fresh)
+        assert (found.rule == 0, found.misses, bool(found)) == (is_fresh, is_fresh, not is_fresh)
+    assert was_fresh == {False, True}
+
+
+@pytest.mark.parametrize("z", [[25], [25] * 9, [20 + 9j, 20 - 9j]], ids=["one", "same", "mirrored"])
+def test_a_point_that_was_fitted_to_is_never_fresh(z):
+    found = fit(["poincare"], at=(1, z))
+    assert len(found.fresh) == 0
+    assert "untested" in found.report() and "untested" in found.code("c")
+    assert found.figure().axes
+
+
+def test_saved_costs_give_the_same_rule_without_any_timing(cli, tmp_path, monkeypatch):
+    def random_costs(subjects, runs, meets_rtol, timeout):
+        return np.random.default_rng(0).uniform(1, 2, (2, 1)) + np.outer([0, 0.1], runs[0].a)
+
+    words = (
+        "fit",
+        "saddle-trapezoid",
+        "maclaurin",
+        "--radius",
+        "0:2",
+        "--a",
+        "-15:15",
+        "--points",
+        200,
+    )
+    monkeypatch.setattr(api, "measure_costs", random_costs)
+    first = cli(*words, "--rtol", 1e-6, "--out", "first")
+    assert "split(by=a, " in first.stdout
+
+    monkeypatch.delattr(api, "measure_costs")
+    monkeypatch.delattr(budget, "time_call")
+    cli(*words, "--rtol", 1e-6, "--out", "again", "--costs", "first/costs.npz")
+    assert (tmp_path / "again/rule.c").read_text() == (tmp_path / "first/rule.c").read_text()
+
+    refused = cli(*words, "--rtol", 1e-7, "--costs", "first/costs.npz")
+    assert refused.exit_code == 1
+    assert "has the costs for rtol 1e-06, and this fit has 1e-07" in refused.stderr
+
+
+@pytest.mark.parametrize(("over_oracle", "is_printed"), [(0.93, False), (1.07, True)])
+def test_a_time_below_the_oracles_is_not_printed(over_oracle, is_printed):
+    found = fit(["poincare"], at=(1, [25, 26]))
+    timing = found.timing._replace(microseconds=5.0, over_oracle=over_oracle, over_papers_map=2.0)
+    assert (str(over_oracle) in replace(found, timing=timing).report()) == is_printed
+
+    found.fresh.info["over_oracle"] = over_oracle
+    for table_format in ("text", "latex"):
+        printed = table([found.fresh], table_format, columns=["over_oracle"])
+        assert (str(over_oracle) in printed) == is_printed

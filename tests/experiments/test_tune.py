@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import pcfu
-from pcfu.experiments import Box, measure, tune
+from pcfu.experiments import Box, stress, tune
 from pcfu.experiments.measuring.borders import Borders
 from pcfu.experiments.tune import sweep
 from pcfu.experiments.tune.grid import find_best_borders
@@ -52,17 +52,32 @@ def test_the_search_finds_the_cheapest_borders_that_do_not_fail():
 
 
 def test_tune_ends_with_a_spec_that_holds_on_other_points(cli, tmp_path):
-    result = cli("tune", "--rtol", 1e-10, "--angle", "0:90", "--points", 2500, "--out", ".")
+    result = cli("tune", "--rtol", 1e-10, "--angle", "0:90", "--points", 500, "--out", ".")
     spec = result.stdout.splitlines()[-1]
     assert (result.exit_code, pcfu.label(spec)) == (0, spec)
-    assert not measure(spec, FIRST_QUADRANT, points=2000, seed=9, rtol=1e-10).missed.any()
+    assert "taught it nothing: no miss away from zeros, in 50,000 points" in result.stdout
+    assert stress(spec, FIRST_QUADRANT, points=50_000, rtol=1e-10, workers=1)
     assert (tmp_path / "tune-method.png").exists()
 
 
-def test_tune_learns_from_fresh_points_that_fail():
-    result = tune(at=Box(radius=(0, 20), angle=(0, 90)).sample(400), rtol=1e-8)
-    assert result
-    assert not result.tuned.missed.any()
+def test_of_a_users_points_those_that_are_called_fresh_taught_nothing():
+    z = np.linspace(20, 30, 40)
+    z[0] = 1
+    start = RegionMap(radius=0.0, slope=0.0)  # which is the cheapest, but wrong at z = 1
+    was_fresh = set()
+    for seed in range(3):
+        result = tune(start, at=(1, z), rtol=1e-10, seed=seed)
+        is_fresh = 1 in result.tuned.z
+        was_fresh.add(is_fresh)
+        assert (result.tuned.missed.sum(), bool(result)) == (is_fresh, not is_fresh)
+    assert was_fresh == {False, True}
+
+
+@pytest.mark.parametrize("vary", [[], ["--vary", "radius=10,12"]])
+def test_a_repeated_point_is_not_fresh(vary, cli):
+    result = cli("tune", *vary, "--input", "-", input="1,25\n1,25\n1,25\n")
+    assert result.exit_code == 0
+    assert "untested" in result.stdout
 
 
 def test_tune_names_the_points_that_no_method_serves():
@@ -82,21 +97,35 @@ RTOL = 1e-6
 LINE = Box(a=1, x=(0, 10))
 
 
-@pytest.mark.filterwarnings("ignore:unlike times")
-def test_a_sweep_fails_a_variant_that_misses_only_among_the_fresh_points(monkeypatch):
+@pytest.fixture
+def first_is_cheapest(monkeypatch):
     def add_costs(runs, *options):
         for microseconds, run in enumerate(runs, start=1):
             run.info.update(microseconds=microseconds, way="Python")
 
     monkeypatch.setattr(sweep, "add_costs", add_costs)
-    measured, fresh = (abs(LINE.sample(20, seed)[1]).min() for seed in (1, 2))
-    assert fresh < measured
-    found = tune(
-        RightBetween(),
-        LINE,
-        vary={"low": [(measured + fresh) / 2, 0.0]},
-        points=20,
-        seed=1,
-        rtol=RTOL,
-    )
+
+
+def test_a_sweep_passes_over_a_variant_that_misses_only_at_an_end(first_is_cheapest):
+    found = tune(RightBetween(), LINE, vary={"low": [1e-9, 0.0]}, points=20, rtol=RTOL)
+    assert (bool(found), found.strategy.low, found.rounds) == (True, 0, 2)
+
+    found = tune(RightBetween(), LINE, vary={"low": [1e-9, 1e-12]}, points=20, rtol=RTOL)
+    assert not found and not found.tuned.missed.any()
+    assert found.failures
+
+
+def test_a_sweep_passes_over_a_variant_that_declines_what_another_answers(first_is_cheapest):
+    class Declines(RightBetween):
+        def is_valid(self, points):
+            return abs(points.z) >= self.low
+
+    found = tune(Declines(), LINE, vary={"low": [1e-9, 0.0]}, points=20, rtol=RTOL)
     assert found.strategy.low == 0
+
+
+def test_a_sweep_does_not_choose_again_by_a_users_fresh_points(first_is_cheapest):
+    z = np.arange(10.0)
+    seed = next(s for s in range(9) if 0 in np.random.default_rng(s).permutation(10)[5:])
+    found = tune(RightBetween(), at=(1, z), vary={"low": [0.5, 0.0]}, rtol=RTOL, seed=seed)
+    assert (bool(found), found.strategy.low, found.tuned.missed.sum()) == (False, 0.5, 1)

@@ -5,6 +5,7 @@ from typing import Self
 
 import numpy as np
 
+from ...arithmetic import DOUBLE_DOUBLE
 from ...compiled import CompiledMethod, Entry, as_records
 from ...contracts import NO_METHOD, Array, Declarations, Plugin, Points
 from ...plugins.faults import ignore_faults
@@ -66,6 +67,10 @@ class MethodAdapter(Adapter):
     def node(self, question: Question) -> Node:
         solve = partial(add_transforms, self._leaf, self.declared)
         return rounding_node(solve, question) if self.declared.gives_low else solve(question)
+
+    def precise_node(self, question: Question) -> Node:
+        """Build the subtree of a method that `gives_low`, without the final rounding to doubles."""
+        return add_transforms(self._leaf, self.declared, question._replace(precision=DOUBLE_DOUBLE))
 
     def _leaf(self, question: Question) -> Node:
         """Build the node for a question that the method can take as it is."""

@@ -45,7 +45,7 @@ def decode_points(message: bytes, question: Question) -> Points:
     return Points(a, records["z"], records["a_low"], question.form)
 
 
-def ask_from_python(node: Node, points: Points) -> Approximation:
+def ask_from_python(node: Node, points: Points, with_low: bool = False) -> Approximation:
     answers = node.answers_at(as_records(points))
     specialize(standardize_all, _ANSWERS)(answers)
     return Approximation(
@@ -53,6 +53,7 @@ def ask_from_python(node: Node, points: Points) -> Approximation:
         error=answers["error"].copy(),
         exponent=answers["exponent"].copy(),
         method=answers["method"].copy(),
+        low=answers["low"].copy() if with_low else None,
     )
 
 

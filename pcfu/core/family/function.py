@@ -29,6 +29,8 @@ class Function:
             not needed if there is `slopes[0]`.
         whittaker_order: The caller's order is v, where a = -v - ½.
         stretch: The size of U's argument over that of z.
+        gaussian: The c of any factor exp(c z²) by which it differs from a solution of Weber's
+            equation.
         has_gaussian: It grows or decays like exp(±z²/4) at both real infinities.
         oscillates: It oscillates there.
         needs_complex_order: Its transform asks for U at complex orders, even if its own is real.
@@ -46,6 +48,7 @@ class Function:
     parabola: float = 0.25
     whittaker_order: bool = False
     stretch: float = 1.0
+    gaussian: float = 0.0
     has_gaussian: bool = True
     oscillates: bool = False
     needs_complex_order: bool = False

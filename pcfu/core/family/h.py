@@ -96,5 +96,6 @@ FUNCTION = Function(
     slopes={0: Quotient(shift=1, constant=0, factor=-2)},  # 2v H_{v-1} / H_v
     whittaker_order=True,
     stretch=2**0.5,
+    gaussian=0.5,
     has_gaussian=False,
 )

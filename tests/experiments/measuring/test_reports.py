@@ -6,8 +6,7 @@ import pytest
 import pcfu
 from pcfu.experiments import Outcome, measure
 from pcfu.experiments.measuring import oracle
-from pcfu.experiments.measuring.measure import CHUNK
-from pcfu.experiments.measuring.sampling import samples_of
+from pcfu.experiments.measuring.workers import CHUNK
 from stand_ins import Everywhere
 
 pytestmark = pytest.mark.filterwarnings("ignore:unlike times")
@@ -67,9 +66,3 @@ def test_the_oracle_takes_the_cheapest_method_that_meets_rtol(monkeypatch):
         ("wrong-by-z", 1),
         ("maclaurin", 2),
     ]
-
-
-def test_the_two_halves_of_a_users_points_share_none():
-    samples = samples_of(None, 0, 0, (1, np.arange(10)))
-    first, second = next(samples), next(samples)
-    assert sorted([*first.z.real, *second.z.real]) == list(range(10))

@@ -64,6 +64,23 @@ def test_a_run_of_format_2_opens_whole_and_gains_its_causes(root, tmp_path):
     assert_same_numbers(run, Run.load(tmp_path / "again.npz"))
 
 
+def test_a_run_of_format_3_opens_whole_and_rests_on_arb(root):
+    path = root / "tests/experiments/formats/format-3.npz"
+    run, stored = Run.load(path), np.load(path)
+    assert json.loads(stored["header"].tobytes())["format"] == 3
+    for name in set(stored) - {"header"}:
+        kept = list(run.details.values())[int(name[-1])] if "-" in name else getattr(run, name)
+        np.testing.assert_array_equal(kept, stored[name])
+    assert run.info["reference"] == "arb"
+    assert "arb" in table([run]) and draw_map(run).axes
+
+
+def test_a_part_of_a_run_keeps_each_point_whole():
+    run = measure("region-map", points=20)
+    for name, column in run.part([7, 3]).columns().items():
+        np.testing.assert_array_equal(column, run.column(name)[[7, 3]])
+
+
 def test_a_reference_cache_of_format_2_is_still_read(root, tmp_path, monkeypatch):
     shutil.copytree(root / "tests/experiments/formats/format-2-cache", tmp_path / "cache")
     monkeypatch.setenv("PCFU_CACHE", str(tmp_path / "cache"))

@@ -1,0 +1,69 @@
+"""What each method costs at each point. Timings vary, so they are saved to repeat a fit."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from pcfu.contracts import Array
+from pcfu.isolation import run_isolated
+
+from ..measuring import store
+from ..measuring.runs import Run
+from ..measuring.subjects import PluginSubject
+from ..measuring.timing import point_costs
+from .measurements import to_coordinates
+
+# What the costs were measured for, as JSON: the methods' labels, rtol, the box and the form.
+Conditions = Mapping[str, object]
+
+
+class Costs(NamedTuple):
+    conditions: Conditions
+    a: Array
+    z: Array
+    microseconds: Array  # with a row for each method
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        arrays = {"a": self.a, "z": self.z, "microseconds": self.microseconds}
+        store.save(Path(path), "table of costs", self.conditions, arrays)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str], conditions: Conditions) -> "Costs":
+        """Read costs, and refuse them unless they were measured under these conditions."""
+        saved, arrays = store.load(Path(path), "table of costs")
+        for name, wanted in conditions.items():
+            if saved.get(name) != wanted:
+                raise ValueError(
+                    f"{path} has the costs for {name} {saved.get(name)}, and this fit has {wanted}"
+                )
+        return cls(saved, **arrays)
+
+    def look_up(self, a: Array, z: Array) -> Array:
+        """Return the costs of the nearest points. With the same seed, those are the very points."""
+        known = to_coordinates(self.a, self.z)
+        widths = np.ptp(known, axis=0)
+        widths[widths == 0] = 1
+        _, nearest = KDTree(known / widths).query(to_coordinates(a, z) / widths)
+        return self.microseconds[:, nearest]
+
+
+def measure_costs(
+    subjects: Sequence[PluginSubject], runs: Sequence[Run], meets_rtol: Array, timeout: float | None
+) -> Array:
+    """Return the microseconds that it costs to send each point to each method.
+
+    A method is timed only where it meets rtol. Elsewhere it is charged as much as the most
+    expensive method at that point, or if none was timed there, as the most expensive anywhere.
+    """
+    costs = run_isolated(point_costs, subjects, meets_rtol, runs[0].a, runs[0].z, timeout=timeout)
+    highest_anywhere = np.nanmax(costs, initial=1e-3)
+    highest = np.nan_to_num(np.fmax.reduce(costs, axis=0), nan=highest_anywhere)
+    if len(runs) > 1:
+        # Where an estimate misses rtol, a point goes on to another method, and pays for that too.
+        goes_on = np.array([run.estimate > run.rtol for run in runs])
+        costs = np.where(goes_on, costs + highest, costs)
+    return np.where(np.isnan(costs), highest, costs)

@@ -1,0 +1,88 @@
+"""The function `stress`: a search for misses of rtol, and Arb's verdict on what it finds."""
+
+import warnings
+from dataclasses import asdict, replace
+from typing import Unpack
+
+import numpy as np
+
+import pcfu
+from pcfu.internal import refresh_kernels
+
+from ..measuring.audit import audit
+from ..measuring.envelope import failure_beside_envelope
+from ..measuring.external import SubjectLike, resolve_subject
+from ..measuring.measure import measure_sample
+from ..measuring.quick import count_random_audits, list_shared_methods
+from ..measuring.sampling import Box, Sample, default_box
+from ..measuring.subjects import SubjectOptions
+from ..measuring.truth import certified_values
+from ..measuring.workers import Workers
+from ..reproduce import GOAL
+from .budget import POINTS, SECONDS, fit_into
+from .criteria import MissesRtol
+from .result import Stress
+from .search import FEWEST_KEPT, KEPT_SHARE, Search
+
+MOST_POINTS = 10**9  # the search holds one batch at a time, so only patience limits it
+
+
+def stress(
+    what: SubjectLike = "adaptive",
+    box: Box | None = None,
+    *,
+    points: int = POINTS,
+    seed: int = 0,
+    seconds: float = SECONDS,
+    label: str | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    timeout: float | None = None,
+    **options: Unpack[SubjectOptions],
+) -> Stress:
+    """Search a box for a subject's largest errors. The result is true if it has no miss.
+
+    Misses that only a nearby zero explains are kept apart, and do not count. A subject that would
+    take one core more than `seconds` gets fewer than `points`. The other options are those of
+    `measure`, but the default `rtol` is the paper's goal, 5e-13.
+    """
+    if not (isinstance(points, int | np.integer) and 1 <= points <= MOST_POINTS):
+        raise ValueError(f"points must be a whole number from 1 to {MOST_POINTS:,}, not {points!r}")
+    if not seconds > 0:
+        raise ValueError(f"seconds must be positive, not {seconds!r}")
+    refresh_kernels()
+    options.setdefault("rtol", GOAL)
+    subject = resolve_subject(what, timeout=timeout, label=label, **options)
+    pool = Workers(count=workers, scheduler=scheduler, timeout=timeout)
+    box = box or default_box(subject.form["function"])
+
+    search = fit_into(seconds, Search(subject, box, MissesRtol(), int(points), seed), pool)
+    return search_and_confirm(search, pool, wanted_points=points)
+
+
+def search_and_confirm(search: Search, pool: Workers, wanted_points: int) -> Stress:
+    """Run a search whose criterion is `MissesRtol`, and let Arb judge the points that it keeps."""
+    subject = search.subject
+    affordable = max(int(KEPT_SHARE * search.points), FEWEST_KEPT)
+    search = replace(search, random_points=min(count_random_audits(subject), affordable))
+    findings = search.run(pool)
+
+    suspects = findings.list_for_arb(search.coordinates)
+    a, z = search.coordinates.to_points(suspects.rows)
+    audit(a, z, subject.form, pool)  # which leaves Arb's values in the cache
+    sample = Sample(a, z, origin={"box": asdict(search.box), "seed": search.seed})
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", pcfu.PluginWarning)  # the result lists them
+        judged = measure_sample(subject, sample, pool)
+
+    # Only a criterion that wants an answer keeps a point that was declined.
+    is_miss = failure_beside_envelope(judged, truth=certified_values) > subject.rtol
+    return Stress(
+        judged=judged,
+        is_miss=is_miss,
+        suspects=suspects,
+        search=search,
+        findings=findings,
+        wanted_points=wanted_points,
+        shared_methods=list_shared_methods(subject),
+    )

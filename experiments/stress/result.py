@@ -1,0 +1,198 @@
+"""What `stress` returns, and how it is printed and drawn."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from pcfu.console import REMARK, printable
+from pcfu.contracts import Array
+
+from ..figures.misses import draw_misses
+from ..labels import Labels, shorten_specs
+from ..measuring.runs import Run
+from ..measuring.sampling import Sample, unit_sample
+from .kinds import Kind
+from .search import Search
+from .suspects import Findings, Suspects
+
+MOST_PLACES = 10  # that are printed
+MOST_ZERO_PLACES = 3
+PLACE_RADIUS = 0.1  # misses that are no further apart in any unit coordinate are at one place
+# In unit coordinates: points from which a figure takes its axes, with two opposite corners.
+BOX_POINTS = np.concatenate([np.zeros((1, 4)), np.ones((1, 4)), unit_sample(20_000, seed=0)])
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Stress:
+    """What a search found. It is true if the subject has no miss, except next to zeros.
+
+    It is false too if a plugin raised, or if no point could be judged.
+    """
+
+    judged: Run  # all the points that Arb judged: the worst, and random ones
+    is_miss: Array  # which of those miss rtol, and are not next to a zero
+    suspects: Suspects  # the same points, as the search holds them
+    search: Search
+    findings: Findings
+    wanted_points: int  # more than the search had, if the subject was too slow for them
+    shared_methods: list[str]  # those with the mathematics of the quick reference
+
+    @cached_property
+    def misses(self) -> Run:
+        """The misses that Arb has confirmed, the largest first."""
+        return self.judged.part(self._miss_indices)
+
+    @cached_property
+    def near_zeros(self) -> Run:
+        """The misses that only a nearby zero explains, the largest first."""
+        return self.judged.part(self._near_zero_indices)
+
+    @property
+    def tried(self) -> dict[str, int]:
+        """The number of points of each kind."""
+        return {kind.label: self.findings.tried[kind] for kind in Kind}
+
+    @property
+    def points(self) -> int:
+        return self.findings.tried.total()
+
+    @property
+    def was_cut_down(self) -> bool:
+        return self.search.points < self.wanted_points
+
+    @property
+    def faults(self) -> list[str]:
+        return list(self.findings.faults.values()) or self.judged.info["faults"]
+
+    def __bool__(self) -> bool:
+        return not (self.is_miss.any() or self.faults) and bool(self.judged.judged.any())
+
+    @cached_property
+    def _miss_indices(self) -> Array:
+        return self._sort_by_error(self.is_miss)
+
+    @cached_property
+    def _near_zero_indices(self) -> Array:
+        return self._sort_by_error(self.judged.missed & ~self.is_miss)
+
+    def _sort_by_error(self, where: Array) -> Array:
+        indices = np.flatnonzero(where)
+        return indices[np.argsort(-self.judged.failure[indices], kind="stable")]
+
+    def _find_places(self, indices: Array, most: int) -> Array:
+        """Return the first of the indices, then the first that lies apart from it, and so on."""
+        coordinates = self.search.coordinates
+        # A point may have several rows, as z = 0 has. From a and z, it gets one of them.
+        rows = coordinates.from_points(self.judged.a[indices], self.judged.z[indices])
+        unit = coordinates.to_unit(rows)
+        places: list[int] = []
+        while len(indices) and len(places) < most:
+            places.append(indices[0])
+            is_apart = abs(unit - unit[0]).max(axis=1) > PLACE_RADIUS
+            indices = indices[is_apart]
+            unit = unit[is_apart]
+        return np.array(places, int)
+
+    # Words
+
+    def __repr__(self) -> str:
+        return printable(self.report())
+
+    def report(self) -> str:
+        (name,) = shorten_specs([self.judged.label])
+        paragraphs = [
+            [f"{name}: {self.headline()}", *self._describe_search()],
+            self.faults,
+            self.describe_misses(),
+            self._describe_near_zeros(),
+        ]
+        return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
+
+    def headline(self) -> str:
+        """Return the size and the result of the search, in one line."""
+        size = f"{self.points:,} points (seed {self.search.seed}, rtol {self.judged.rtol:g})"
+        if self.faults:
+            return f"FAILED: a plugin was at fault, and the search ended after {size}"
+        if self.is_miss.any():
+            return f"FAILED: Arb confirms {self.is_miss.sum():,} misses, among {size}"
+        if not self:
+            return f"FAILED: no value could be judged, in {size}"
+        return f"no miss away from zeros, in {size}"
+
+    def _describe_search(self) -> list[str]:
+        findings = self.findings
+        lines = []
+        if self.was_cut_down:
+            lines.append(
+                f"It is too slow for {self.wanted_points:,} points in the time allowed,"
+                " so it got fewer."
+            )
+
+        lines.append(f"  {'kind of point':<16}{'tried':>12}{'declined':>12}{'suspected':>12}")
+        for kind in Kind:
+            counts = findings.tried[kind], findings.declined[kind], findings.failures[kind]
+            lines.append(f"  {kind.label:<16}" + "".join(f"{count:>12,}" for count in counts))
+
+        lines.append(
+            f"The quick reference screened them. Arb judged {len(self.judged):,}:"
+            " the worst of each place, and random ones."
+        )
+        if self.shared_methods:
+            lines.append(
+                "The subject shares its mathematics with that reference,"
+                f" through {', '.join(self.shared_methods)}, so it got more random ones."
+            )
+        is_accurate = self.judged.judged & ~self.judged.missed
+        if self and is_accurate.any() and not len(self.near_zeros):
+            lines.append(f"The largest error is {self.judged.error[is_accurate].max():.1e}.")
+        return lines
+
+    def describe_misses(self, most: int = MOST_PLACES) -> list[str]:
+        places = self._find_places(self._miss_indices, most)
+        if not len(places):
+            return []
+        return ["The worst places:", *self._describe_points(places, is_numbered=True)]
+
+    def _describe_near_zeros(self) -> list[str]:
+        places = self._find_places(self._near_zero_indices, MOST_ZERO_PLACES)
+        if not len(places):
+            return []
+        heading = "Next to zeros, and within rtol of the function's envelope. These do not fail it:"
+        return [heading, *self._describe_points(places, is_numbered=False)]
+
+    def _describe_points(self, indices: Array, *, is_numbered: bool) -> list[str]:
+        """Return a command for each point, with a remark on what is wrong there."""
+        run = self.judged.part(indices)
+        lines = []
+        for i, kind in enumerate(self.suspects.kinds[indices]):
+            if run.answered[i]:
+                remarks = [f"{REMARK} {run.error[i]:.1e}", f"cause {run.cause[i]}"]
+            else:
+                remarks = [f"{REMARK} none: declined"]
+            if run.answered[i] and not run.info["subject"]["is_method"]:
+                remarks.append(f"by {run.method[i]}")
+            remarks.append(f"kind {Kind(kind).label}")
+            if is_numbered:
+                remarks.append(f"place {i + 1}")
+            lines.append(f"{run.command(i)}  {', '.join(remarks)}")
+        return lines
+
+    # The figure
+
+    def figure(
+        self, plane: str | None = None, *, ax: Axes | None = None, labels: Labels = None
+    ) -> Figure:
+        """Draw where the misses are, with the places numbered as in the report."""
+        return draw_misses(
+            self.judged,
+            self.is_miss,
+            places=self._find_places(self._miss_indices, MOST_PLACES),
+            box_points=Sample(*self.search.box.at(BOX_POINTS), origin={}),
+            tried=self.points,
+            plane_name=plane,
+            ax=ax,
+            labels=labels,
+        )

@@ -1,0 +1,76 @@
+"""Evaluates a subject on one batch of points, and scores it by the quick reference."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+import pcfu
+from pcfu.contracts import Approximation, Array
+
+from ..measuring.measure import MOST_FAULTS
+from ..measuring.quick import quick_values
+from ..measuring.spot_check import SPOT_CHECKS, Answers
+from ..measuring.subjects import Subject, silence_warnings, site_of
+from .coordinates import Coordinates
+from .criteria import Answered, Criterion
+from .kinds import Drawn, Kind
+from .suspects import Findings, Suspects
+
+
+class Screened(NamedTuple):
+    findings: Findings
+    answers: Answers  # a few, for the spot check
+
+
+@np.errstate(all="ignore")
+def screen(
+    subject: Subject, criterion: Criterion, coordinates: Coordinates, drawn: Drawn, order: Array
+) -> Screened:
+    """Return the findings, with all points that have a score. The caller thins them out.
+
+    `order` is a permutation of the points, in which the random ones and the answers are listed.
+    """
+    a, z = coordinates.to_points(drawn.rows)
+    with silence_warnings() as faults:
+        result = subject.evaluate(a, z)
+    is_answered = result.status != pcfu.Status.NO_METHOD
+    answered = _judge(subject, a, z, result, is_answered)
+
+    scores = np.empty(len(z))
+    with silence_warnings():
+        scores[is_answered] = criterion.score_answered(subject, answered)
+        scores[~is_answered] = criterion.score_declined(a[~is_answered], z[~is_answered])
+    errors_over_rtol = np.zeros(len(z))
+    errors_over_rtol[is_answered] = answered.error / subject.rtol
+    is_excused = (errors_over_rtol > 1) & (scores <= 1)
+
+    by_score = Suspects(drawn.rows, drawn.kinds, scores)
+    by_error = Suspects(drawn.rows, drawn.kinds, errors_over_rtol)
+    findings = Findings(
+        worst=by_score.part(scores > 0),
+        excused=by_error.part(is_excused),
+        random=by_error.part(order[is_answered[order]]),
+        tried=_count_kinds(drawn.kinds),
+        declined=_count_kinds(drawn.kinds[~is_answered]),
+        failures=_count_kinds(drawn.kinds[scores > 1]),
+        faults={site_of(each): subject.locate_fault(each, a, z) for each in faults[:MOST_FAULTS]},
+    )
+    few = order[: 4 * SPOT_CHECKS]  # some may have no value
+    values = Approximation(result.mantissa, result.error, result.exponent)
+    return Screened(findings, Answers(a[few], z[few], values[few]))
+
+
+def _judge(subject: Subject, a: Array, z: Array, result: pcfu.Result, where: Array) -> Answered:
+    a = a[where]
+    z = z[where]
+    mantissa = result.mantissa[where]
+    exponent = result.exponent[where]
+    error = quick_values(a, z, subject.form).error_of(mantissa, exponent)
+    error[np.isnan(error)] = 0.0
+    return Answered(a, z, mantissa, exponent, estimate=result.error[where], error=error)
+
+
+def _count_kinds(kinds: Array) -> Counter[Kind]:
+    counts = np.bincount(kinds, minlength=len(Kind))
+    return Counter({kind: int(counts[kind]) for kind in Kind})
