@@ -11,7 +11,7 @@ Arguments = ParamSpec("Arguments")
 
 
 def print_tree(
-    function: Callable[Arguments, object], *args: Arguments.args, **kwargs: Arguments.kwargs
+    function: Callable[Arguments, object], /, *args: Arguments.args, **kwargs: Arguments.kwargs
 ) -> None:
     """Call any of pcfu's functions, and print the nodes that its points went through.
 

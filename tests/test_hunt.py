@@ -14,20 +14,20 @@ import pcfu
 from pcfu import Status
 from pcfu.arithmetic import EPSILON
 from pcfu.experiments import measure
+from pcfu.internal import FUNCTIONS
 from pcfu.isolation import map_in_processes
 
 FORMS = [
-    {"function": function, "derivative": derivative, "scale": scale, "log": log}
+    {"function": function.name, "derivative": derivative, "scale": scale, "log": log}
     for function, derivative, scale, log in product(
-        "UDVWH", (False, True, "order"), (0, 1, -1), (False, True)
+        FUNCTIONS.values(), (False, True, "order"), (0, 1, -1), (False, True)
     )
-    if (function, derivative) != ("W", "order")
+    if not (function.log or (function.real_only and derivative == "order"))
 ]
 BATCH = 250  # points of one form
 RTOLS = 1e-13, 1e-13, 1e-4, 1e-8, 1e-15
-MOST_UNCERTIFIED = (
-    0.05  # the share without a reference: exact zeros, and logarithms exactly on their cut
-)
+# The share without a reference: exact zeros, and logarithms exactly on their cut.
+MOST_UNCERTIFIED = 0.05
 
 
 def awkward_points(rng, size, function):
@@ -82,9 +82,8 @@ def near_zeros(rng, a, z, form):
 def hunt(seed, turn, size):
     """Return commands for a batch's wrong or unsolved points, and how many had no reference."""
     rng = np.random.default_rng([seed, turn])
-    form = FORMS[
-        turn * 37 % len(FORMS)
-    ]  # a stride that visits all, and varies everything from the start
+    # A stride that visits all forms, and varies everything from the start.
+    form = FORMS[turn * 37 % len(FORMS)]
     at = near_zeros(rng, *awkward_points(rng, size, form["function"]), form)
     with redirect_stderr(io.StringIO()):  # a progress bar for each batch would bury the findings
         run = measure(at=at, rtol=rng.choice(RTOLS), **form)

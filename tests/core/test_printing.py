@@ -41,3 +41,8 @@ def test_a_warning_of_the_printed_call_points_to_its_caller():
     with pytest.warns(pcfu.AccuracyWarning) as caught:
         print_tree(pcfu.U, 1.0, -215.0)
     assert caught[0].filename == __file__
+
+
+def test_the_printed_call_may_have_a_keyword_called_function(capsys):
+    print_tree(pcfu.evaluate, 1.0, 2.0, function="V")
+    assert capsys.readouterr().out.startswith("V: ")

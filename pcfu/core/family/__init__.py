@@ -18,7 +18,7 @@ FUNCTIONS: dict[str, Function] = {
 
 
 def function_named(name: str) -> Function:
-    """Return the description of U, D, V, W, H or log_U."""
+    """Return the description of a function, such as "U" or "D"."""
     if not (isinstance(name, str) and name in FUNCTIONS):
         raise ValueError(f"unknown function {name!r}; choose from {', '.join(FUNCTIONS)}")
     return FUNCTIONS[name]

@@ -21,7 +21,9 @@ class Function:
         base: The one letter by which methods know it, as `Form.function`. D comes to them as U.
         transform: Builds it from U, or from anything else that is simpler.
         power: Gives the p with which it behaves as |z|^p at infinity, apart from any Gaussian.
+            It depends on the form: `scale` tells which infinity is meant, and a slope changes p.
         in_balls: Its formula for the method `arb`: (balls, a, z, derivative, scale) -> ball.
+            Where the function is zero by symmetry, it must return an exact zero.
         box: The keywords of the `Box` in which experiments look by default, if not the paper's.
         slopes: By scale, d/dz log(exp(scale z²/4) f) as a quotient that cannot cancel. For any
             other scale, that is computed as f'/f + scale z/2.
