@@ -1,11 +1,16 @@
 import doctest
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
+import textwrap
 from pathlib import Path
 
 import pytest
+
+import pcfu
+from pcfu.internal import FUNCTIONS
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -14,6 +19,7 @@ TUTORIAL = {
 }
 OWN_METHOD = (ROOT / "examples/fixed_rule.py").read_text()
 LONG_COMMANDS = ("reproduce", "bench")  # tests/experiments runs them on few points
+FEW_POINTS = {"map": 100, "compare": 100, "check": 100, "stress": 5000, "tune": 500, "fit": 500}
 NUMBER = re.compile(r"\d[\d,]*\.?\d*(?:e[+-]?\d+)?")
 
 
@@ -75,8 +81,8 @@ def run_shell(text, cli, tool):
         if words[0] == "cc":
             subprocess.run([tool("cc"), *words[1:]], check=True)
         elif words[0] == "pcfu" and words[1] not in LONG_COMMANDS:
-            few = ["--points", "100"] if words[1] in ("map", "compare", "check") else []
-            result = cli(*words[1:], *few, *["--points", "1000"] * (words[1] in ("tune", "fit")))
+            few = ["--points", FEW_POINTS[words[1]]] if words[1] in FEW_POINTS else []
+            result = cli(*words[1:], *few)
             assert result.exit_code == 0, result.output
 
 
@@ -129,3 +135,15 @@ def test_the_manual_shows_the_method_that_it_tunes():
 @pytest.mark.parametrize("name", TUTORIAL)
 def test_the_tutorial_shows_the_files_that_ci_installs(name):
     assert TUTORIAL[name] in (ROOT / "docs/plugins.md").read_text(encoding="utf-8")
+
+
+def test_the_function_that_the_architecture_page_adds_gives_its_values(monkeypatch, tmp_path):
+    page = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
+    (code,) = re.findall(r"^   ```python\n(.*?)^   ```", page, re.S | re.M)
+    (tmp_path / "e.py").write_text(textwrap.dedent(code), encoding="utf-8")
+    monkeypatch.setitem(FUNCTIONS, "E", runpy.run_path(str(tmp_path / "e.py"))["FUNCTION"])
+
+    a, z = 1.25, -2 + 0.5j
+    found = pcfu.evaluate(a, z, function="E", derivative=True, methods=["exponential-recurrence"])
+    expected = pcfu.U(a, z, derivative=True) - pcfu.U(a, -z, derivative=True)
+    assert found.value == pytest.approx(expected, rel=1e-13)

@@ -24,7 +24,6 @@ FEWEST_POINTS = 50  # and no fewer than these
 
 SCREEN_POINTS = 3_000_000  # enough to meet a patch of radius 0.5 anywhere in the paper's box
 SCREEN_SECONDS = 10.0  # a plugin that would take longer gets fewer
-FEWEST_SECONDS = 2.0  # if the user asks for few points
 # The box of complex orders gets this share of the screening: no number of points would fill it.
 COMPLEX_SHARE = 0.25
 
@@ -125,11 +124,8 @@ def _takes_complex_order(subject: PluginSubject) -> bool:
 def _choose_budget(subject: PluginSubject, points: int | None) -> Budget:
     if points is not None:
         check_point_count(points)
-        return Budget(
-            points,
-            screen_points=POINTS_PER_MEASURED * points,
-            screen_seconds=max(SCREEN_SECONDS * points / USUAL_POINTS, FEWEST_SECONDS),
-        )
+        seconds = SCREEN_SECONDS * max(points / USUAL_POINTS, 1)
+        return Budget(points, POINTS_PER_MEASURED * points, seconds)
     microseconds = min(method.declared.cost for method in subject.adapter().all_methods())
     points_in_a_second = 1e6 / max(microseconds, 1)
     points = int(np.clip(points_in_a_second, FEWEST_POINTS, USUAL_POINTS))

@@ -57,6 +57,17 @@ class Coordinates:
     def clip(self, rows: Array) -> Array:
         return np.asarray(np.clip(rows, self.low, self.high))
 
+    def measure_distances(self, rows: Array, origin: Array) -> Array:
+        """Return each row's largest difference from one row in any unit coordinate."""
+        differences = abs(self.to_unit(rows) - self.to_unit(origin[None]))
+        if self.is_polar and self.is_free[ANGLE_OR_Y]:
+            # An angle goes round, and means the less the nearer z is to the origin.
+            degrees = abs((rows[:, ANGLE_OR_Y] - origin[ANGLE_OR_Y] + 180) % 360 - 180)
+            radius = np.minimum(rows[:, RADIUS_OR_X], origin[RADIUS_OR_X])
+            longest_arc = self.high[RADIUS_OR_X] * (self.high - self.low)[ANGLE_OR_Y]
+            differences[:, ANGLE_OR_Y] = radius * degrees / (longest_arc or 1)
+        return np.asarray(differences.max(axis=1))
+
     def move(self, rows: Array, unit_steps: Array) -> Array:
         """Move each row within the box. A coordinate whose step is zero stays exactly as it is."""
         unit = self.to_unit(rows)

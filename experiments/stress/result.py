@@ -85,15 +85,12 @@ class Stress:
     def _find_places(self, indices: Array, most: int) -> Array:
         """Return the first of the indices, then the first that lies apart from it, and so on."""
         coordinates = self.search.coordinates
-        # A point may have several rows, as z = 0 has. From a and z, it gets one of them.
-        rows = coordinates.from_points(self.judged.a[indices], self.judged.z[indices])
-        unit = coordinates.to_unit(rows)
+        rows = self.suspects.rows
         places: list[int] = []
         while len(indices) and len(places) < most:
             places.append(indices[0])
-            is_apart = abs(unit - unit[0]).max(axis=1) > PLACE_RADIUS
-            indices = indices[is_apart]
-            unit = unit[is_apart]
+            distances = coordinates.measure_distances(rows[indices], rows[indices[0]])
+            indices = indices[distances > PLACE_RADIUS]
         return np.array(places, int)
 
     # Words

@@ -133,6 +133,13 @@ def test_a_small_bad_place_is_reported_beside_a_large_and_worse_one():
     assert "pcfu eval -2.5 " in repr(found)
 
 
+@pytest.mark.parametrize("centre", [0, -5])
+def test_one_place_is_reported_once_whatever_the_angles_of_its_points(centre):
+    found = stress(wrong_where(lambda a, z: abs(z - centre) < 0.1), Box(a=1, radius=(0, 8)), **FEW)
+    assert np.ptp(np.angle(found.misses.z)) > 3
+    assert "place 1" in repr(found) and "place 2" not in repr(found)
+
+
 def test_misses_next_to_zeros_are_listed_apart_and_do_not_fail_it():
     found = stress("region-map", Box(a=(-12, -8), x=(0, 5)), **FEW)
     assert found
