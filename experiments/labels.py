@@ -30,6 +30,11 @@ def rename(name: str, labels: Labels) -> str:
     return name
 
 
+def count_of(number: int, noun: str, plural: str | None = None) -> str:
+    """Write "1 point" or "2,500 points"."""
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
 def describe_form(form: FormOptions) -> str:
     """Name a function and its form, as in "log D′, scale 1"."""
     name = form["function"]

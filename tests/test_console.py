@@ -5,12 +5,13 @@ import ast
 import pytest
 
 FIT = """
-from pcfu.experiments.fit.result import Fit, Timing
+from dataclasses import replace
 from pcfu.experiments.fit.rule import Branch, Feature
-from pcfu.experiments import measure
+from pcfu.experiments import fit
 rule = Branch(Feature("abs-a"), 24.0, 0, Branch(Feature("z-root-a", tilt=-0.5), -3.0, 0, 1))
-timing = Timing(1, 1, 1, {})
-found = Fit(rule, ["poincare", "maclaurin"], None, measure(points=5), (0, 0), timing, [])
+from pcfu.experiments.measuring import timing
+timing.TIMING_SECONDS = timing.CALL_SECONDS = 0
+found = replace(fit(["poincare", "maclaurin"], at=(1, [25, 26])), rule=rule)
 """
 
 

@@ -77,7 +77,7 @@ def _examine_box(judge: Judge, box: Box, budget: Budget, seed: int) -> int:
     judge.breaches |= findings.faults
 
     coordinates = search.coordinates
-    judge.try_points(*coordinates.to_points(findings.worst.rows))
+    judge.confirm(*coordinates.to_points(findings.worst.rows), scores=findings.worst.score)
     a, z = coordinates.to_points(findings.random.rows)
     judge.try_points(a, z, are_random=True)
     few = slice(int(LOOSE_SHARE * len(z)) + 1)

@@ -25,6 +25,7 @@ from .result import Check
 MOST_FAULTS = 3  # of the complaints about one call, that are traced to a point
 SINGLE_CALLS = 8  # points that are computed again, each in a call of its own
 SHOWN_POINTS = 5  # of those with an understated error
+CLEAR_UNDERSTATEMENT = 2.0  # more than the rounding of the quick reference could explain
 
 # The kinds of breach, as they are printed.
 RETURNS_NAN = "returns NaN or infinity where it says that it is valid"
@@ -82,6 +83,16 @@ class Judge:
         if is_nan.any():
             first = is_nan.argmax()
             self._record_breach(RETURNS_NAN, subject.command(a[first], z[first]))
+
+    def confirm(self, a: Array, z: Array, scores: Array) -> None:
+        """Try the worst points of a search, which found these `understatement`s in other calls."""
+        earlier = len(self.trials)
+        self.try_points(a, z)
+        screened = dict(zip(zip(a.tolist(), z.tolist(), strict=True), scores, strict=True))
+        for trial in self.trials[earlier:]:
+            is_honest_now = trial.error <= trial.estimate + EPSILON
+            if is_honest_now and screened[trial.a, trial.z] > CLEAR_UNDERSTATEMENT:
+                self._record_breach(DEPENDS_ON_OTHERS, self.subject.command(trial.a, trial.z))
 
     def compare_with_predicate(self, a: Array, z: Array) -> None:
         """Check that a method answers just the points that its predicate accepts.

@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Sequence
-from typing import Unpack
+from typing import NamedTuple, Unpack
 
 import numpy as np
 
@@ -16,11 +16,13 @@ from ..compare import make_labels_distinct
 from ..labels import describe_form
 from ..map import POINTS
 from ..measuring.forms import FormKeywords, full_form
+from ..measuring.runs import Run
 from ..measuring.sampling import At, Box, Sample, find_first_occurrences
 from ..measuring.subjects import PluginSubject, Subject, silence_warnings
 from ..measuring.timing import time_beside_oracle
 from ..measuring.workers import CHUNK, Workers
 from ..reproduce import GOAL
+from ..stress import Stress
 from ..stress.criteria import MissesRtol, everywhere
 from ..stress.lessons import Examiner, find_failures
 from ..tables import describe_unlike_timings
@@ -28,7 +30,7 @@ from .costs import Costs, measure_costs
 from .measurements import Measurer, MethodMeasurements, build_subject
 from .result import Fit, Timing, describe_box
 from .rounds import run_rounds
-from .rule import build_strategy
+from .rule import Rule, build_strategy
 
 REGIONS = 12  # the default limit on the regions of a map
 MOST_REGIONS = 64  # the highest limit that a user may set
@@ -74,20 +76,14 @@ def fit(
 
     terms = measurer.reflect(examiner.measured)
     first, used_costs = _measure_first(measurer, terms, examiner.box, costs)
-    rule, known, rounds = run_rounds(measurer, examiner, first, most_regions=regions)
-
-    # From here on the rule stays as it is. Two points may share a term, as z and its conjugate do.
-    fresh_terms = measurer.reflect(examiner.fresh).without(terms)
-    fresh = measurer.measure_bare_rule(rule, fresh_terms)
-    last_search = examiner.search_last(
-        measurer.build_bare_rule(rule), MissesRtol(is_wanted=everywhere), known.mean_cost(rule)
-    )
-
-    # To say which of its misses were avoidable, all methods are measured there.
-    known = known.concatenate(measurer.measure_methods(fresh_terms.part(find_failures(fresh))))
-    if last_search is not None:
-        misses = Sample(last_search.misses.a, last_search.misses.z, origin={})
-        known = known.concatenate(measurer.measure_methods(measurer.reflect(misses)))
+    lesson_options = {
+        "points": len(examiner.measured.z),
+        "seed": int(seed),
+        "regions": int(regions),
+    }
+    saved_lessons = used_costs.lessons if used_costs.lesson_options == lesson_options else ()
+    rule, known, lessons = run_rounds(measurer, examiner, first, regions, saved_lessons)
+    fresh, last_search, known = _judge_rule(rule, measurer, examiner, known)
 
     fitted = PluginSubject.of(build_strategy(rule, methods), rtol=rtol)
     timing = run_isolated(_time_map, fitted, make_labels_distinct(subjects), first, timeout=timeout)
@@ -101,14 +97,39 @@ def fit(
         methods=methods,
         box=examiner.box,
         form=form,
-        rounds=rounds,
+        rounds=len(lessons),
         fresh=fresh,
         last_search=last_search,
-        costs=used_costs,
+        costs=used_costs._replace(lessons=lessons, lesson_options=lesson_options),
         timing=timing,
         unserved=_list_commands(all_methods, known, known.is_unserved(rtol)),
         failures=_list_commands(bare_rule, known, known.is_avoidable_miss(rule, rtol)),
     )
+
+
+class _Verdict(NamedTuple):
+    fresh: Run
+    last_search: Stress | None
+    known: MethodMeasurements  # with the misses of both
+
+
+def _judge_rule(
+    rule: Rule, measurer: Measurer, examiner: Examiner, known: MethodMeasurements
+) -> _Verdict:
+    """Try the final rule on the fresh points and by the last search."""
+    # Two points may share a term, as z and its conjugate do.
+    terms = measurer.reflect(examiner.fresh).without(Sample(known.a, known.z, origin={}))
+    fresh = measurer.measure_bare_rule(rule, terms)
+    last_search = examiner.search_last(
+        measurer.build_bare_rule(rule), MissesRtol(is_wanted=everywhere), known.mean_cost(rule)
+    )
+
+    # To say which of its misses were avoidable, all methods are measured there.
+    known = known.concatenate(measurer.measure_methods(terms.part(find_failures(fresh))))
+    if last_search is not None:
+        misses = Sample(last_search.misses.a, last_search.misses.z, origin={})
+        known = known.concatenate(measurer.measure_methods(measurer.reflect(misses)))
+    return _Verdict(fresh, last_search, known)
 
 
 def _measure_first(

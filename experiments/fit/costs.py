@@ -1,4 +1,8 @@
-"""What each method costs at each point. Timings vary, so they are saved to repeat a fit."""
+"""What each method costs at each point. Timings vary, so they are saved to repeat a fit.
+
+So are the points that the fit has learnt from. Another processor's NumPy would draw them with other
+last bits, and those can decide whether a point falls into a thin patch of misses.
+"""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -13,6 +17,7 @@ from pcfu.isolation import run_isolated
 
 from ..measuring import store
 from ..measuring.runs import Run
+from ..measuring.sampling import Sample
 from ..measuring.subjects import PluginSubject
 from ..measuring.timing import point_costs
 from .measurements import to_coordinates
@@ -26,21 +31,37 @@ class Costs(NamedTuple):
     a: Array
     z: Array
     microseconds: Array  # with a row for each method
+    # The terms that each round has learnt from, and the options on which they depend.
+    lessons: Sequence[Sample] = ()
+    lesson_options: Mapping[str, int] | None = None
 
     def save(self, path: str | os.PathLike[str]) -> None:
         arrays = {"a": self.a, "z": self.z, "microseconds": self.microseconds}
-        store.save(Path(path), "table of costs", self.conditions, arrays)
+        for number, lesson in enumerate(self.lessons):
+            arrays[f"lesson-{number}-a"] = lesson.a
+            arrays[f"lesson-{number}-z"] = lesson.z
+        header = {
+            "conditions": self.conditions,
+            "rounds": len(self.lessons),
+            "lesson_options": self.lesson_options,
+        }
+        store.save(Path(path), "table of costs", header, arrays)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], conditions: Conditions) -> "Costs":
         """Read costs, and refuse them unless they were measured under these conditions."""
-        saved, arrays = store.load(Path(path), "table of costs")
+        header, arrays = store.load(Path(path), "table of costs")
+        saved = header["conditions"]
         for name, wanted in conditions.items():
             if saved.get(name) != wanted:
                 raise ValueError(
                     f"{path} has the costs for {name} {saved.get(name)}, and this fit has {wanted}"
                 )
-        return cls(saved, **arrays)
+        lessons = [
+            Sample(arrays.pop(f"lesson-{number}-a"), arrays.pop(f"lesson-{number}-z"), origin={})
+            for number in range(header["rounds"])
+        ]
+        return cls(saved, **arrays, lessons=lessons, lesson_options=header["lesson_options"])
 
     def look_up(self, a: Array, z: Array) -> Array:
         """Return the costs of the nearest points. With the same seed, those are the very points."""

@@ -15,6 +15,7 @@ from pcfu.contracts import Plugin, Strategy
 from pcfu.files import replacing
 
 from ..figures.regions import draw_regions_on
+from ..labels import count_of
 from ..measuring.forms import PLAIN_FORM, FormOptions
 from ..measuring.runs import Run
 from ..measuring.sampling import Box, Sample
@@ -85,13 +86,12 @@ class Fit:
 
     def report(self) -> str:
         """Return the rule in words, with its misses and its time."""
-        regions = count_regions(self.rule)
-        noun = "region" if regions == 1 else "regions"
+        regions = count_of(count_regions(self.rule), "region")
         rule_lines = [f"    {line}" for line in self.words().splitlines()]
         timing = self.timing
         ran_as = ", ".join(f"{label} {way}" for label, way in timing.ways.items())
         lines = [
-            f"{regions} {noun} of the first quadrant, for rtol={self.fresh.rtol:g}:",
+            f"{regions} of the first quadrant, for rtol={self.fresh.rtol:g}:",
             "",
             *rule_lines,
             "",
@@ -109,10 +109,15 @@ class Fit:
             f"True misses of the bare rule: {describe_fresh_misses(self.misses, self.fresh)}.",
             describe_last_search(self.last_search, self.rounds),
         ]
-        if not self:
+        if self.failures or self.unserved:
             lines.append(
                 f"IT FAILS. Known misses away from zeros: {len(self.failures):,} that another"
                 f" method would avoid, and {len(self.unserved):,} that no method serves."
+            )
+        elif self.last_search is not None and len(self.last_search.misses):
+            lines.append(
+                "IT FAILS. The values of U meet rtol at those misses, but the formula that makes"
+                " the function of them loses too much. That is something no map of U can mend."
             )
         return lines
 

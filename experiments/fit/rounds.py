@@ -1,5 +1,6 @@
 """The main loop of `fit`: choose a rule, search for its misses, and repeat until it holds."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from pcfu.contracts import Array
 
+from ..measuring.sampling import Sample
 from ..stress.criteria import MissesRtol, everywhere
 from ..stress.lessons import Examiner
 from .halos import measure_halos
@@ -32,24 +34,34 @@ MOST_COST_GROWTH = 1.01
 class Learnt(NamedTuple):
     rule: Rule
     known: MethodMeasurements  # all that it has learnt from
-    rounds: int
+    lessons: list[Sample]  # the terms that the search of each round gave
 
 
 def run_rounds(
-    measurer: Measurer, examiner: Examiner, measured: MethodMeasurements, most_regions: int
+    measurer: Measurer,
+    examiner: Examiner,
+    measured: MethodMeasurements,
+    most_regions: int,
+    saved_lessons: Sequence[Sample],
 ) -> Learnt:
-    """Mend the rule until a search finds nothing that another method would have done better."""
+    """Mend the rule until a search finds nothing that another method would have done better.
+
+    `saved_lessons` take the place of the first searches, if an earlier fit has made those.
+    """
     rtol = measurer.rtol
     rng = np.random.default_rng(examiner.seed)
     criterion = MissesRtol(is_wanted=everywhere)
     find_rule = partial(_find_rule, rtol=rtol, most_regions=most_regions, seed=examiner.seed)
 
     known = measured
+    lessons = list(saved_lessons)
     rule = find_rule(known, previous=None)
     for number in range(1, MOST_ROUNDS + 1):
-        bare_rule = measurer.build_bare_rule(rule)
-        lessons = examiner.find_lessons(bare_rule, criterion, number, known.mean_cost(rule))
-        found = measurer.measure_methods(measurer.reflect(lessons.sample))
+        if number > len(lessons):
+            bare_rule = measurer.build_bare_rule(rule)
+            points, _ = examiner.find_lessons(bare_rule, criterion, number, known.mean_cost(rule))
+            lessons.append(measurer.reflect(points))
+        found = measurer.measure_methods(lessons[number - 1])
         known = known.concatenate(found)
         has_miss = found.is_avoidable_miss(rule, rtol).any()
         if not (has_miss or found.is_avoidable_miss(rule, rtol / SAFETY).any()):
@@ -59,7 +71,7 @@ def run_rounds(
         if mended == rule:
             break
         rule = mended
-    return Learnt(rule, known, rounds=number)
+    return Learnt(rule, known, lessons[:number])
 
 
 def _find_rule(

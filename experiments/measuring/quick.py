@@ -16,7 +16,7 @@ from pcfu.plugins.registry import get_registry
 
 from .forms import FormOptions
 from .subjects import PluginSubject, Subject
-from .truth import CERTIFIED_BITS, LARGEST_EXPONENT, Reference, cached_reference, reference
+from .truth import CERTIFIED_BITS, Reference, cached_reference, reference
 
 WITNESS = "double-double"
 
@@ -44,8 +44,7 @@ class QuickReference(NamedTuple):
 def ask_witness(a: Array, z: Array, form: FormOptions) -> Witnessed:
     found = evaluate_with_low(WITNESS, a, z, **form)
     values = Reference(mantissa=found.value, correction=found.low, exponent=found.exponent)
-    has_exact_exponent = abs(found.exponent) < LARGEST_EXPONENT
-    return Witnessed(values, estimate=np.where(has_exact_exponent, found.error, np.inf))
+    return Witnessed(values, estimate=found.error)
 
 
 def quick_reference(a: Array, z: Array, form: FormOptions, result: pcfu.Result) -> QuickReference:

@@ -22,7 +22,7 @@ from ..reproduce import GOAL
 from .budget import POINTS, SECONDS, fit_into
 from .criteria import MissesRtol
 from .result import Stress
-from .search import FEWEST_KEPT, KEPT_SHARE, Search
+from .search import MOST_KEPT, Search
 
 MOST_POINTS = 10**9  # the search holds one batch at a time, so only patience limits it
 
@@ -48,6 +48,10 @@ def stress(
     """
     if not (isinstance(points, int | np.integer) and 1 <= points <= MOST_POINTS):
         raise ValueError(f"points must be a whole number from 1 to {MOST_POINTS:,}, not {points!r}")
+    if not (isinstance(seed, int | np.integer) and seed >= 0):
+        raise ValueError(f"seed must be a whole number, and not negative: {seed!r}")
+    if not isinstance(box, Box | None):
+        raise TypeError(f"box must be a Box, such as Box(radius=(0, 10)), not {box!r}")
     if not seconds > 0:
         raise ValueError(f"seconds must be positive, not {seconds!r}")
     refresh_kernels()
@@ -63,8 +67,9 @@ def stress(
 def search_and_confirm(search: Search, pool: Workers, wanted_points: int) -> Stress:
     """Run a search whose criterion is `MissesRtol`, and let Arb judge the points that it keeps."""
     subject = search.subject
-    affordable = max(int(KEPT_SHARE * search.points), FEWEST_KEPT)
-    search = replace(search, random_points=min(count_random_audits(subject), affordable))
+    # A small search gets fewer random points than a quick run does, in proportion.
+    random_points = count_random_audits(subject) * search.kept_points // MOST_KEPT
+    search = replace(search, random_points=random_points)
     findings = search.run(pool)
 
     suspects = findings.list_for_arb(search.coordinates)

@@ -22,6 +22,8 @@ class Coordinates:
         z_ranges = [box.radius, box.angle] if self.is_polar else [box.x, box.y]
         self.low, self.high = np.array([box.a, box.a_im, *z_ranges]).T
         self.is_free = self.low < self.high
+        if self.is_polar and self.high[RADIUS_OR_X] == 0:  # every angle gives the same point
+            self.is_free[ANGLE_OR_Y] = False
         self.free = np.flatnonzero(self.is_free)
 
         self._unit_nodes = np.linspace(0, 1, TABLE_SIZE)

@@ -19,14 +19,14 @@ ENVELOPE_SHARE = 0.02
 
 
 class Answered(NamedTuple):
-    """Points at which the subject gave a value."""
+    """Points at which the subject gave a value, and there is a true one."""
 
     a: Array
     z: Array
     mantissa: Array
     exponent: Array
     estimate: Array
-    error: Array  # by the quick reference, and zero where there is none
+    error: Array  # by the quick reference
 
 
 class Criterion(Protocol):

@@ -172,10 +172,16 @@ class PointSource:
         signs = self.rng.choice([-1, 1], count)
         return np.where(self.rng.random(count) < BESIDE_CHANCE, signs * sizes, 0.0)
 
-    # Lines in the plane of z
+    # Axes and diagonals
 
     def _draw_on_axes(self, count: int) -> Array:
-        return self._draw_on_rays(count, AXIS_ANGLES)
+        """Return points with z on an axis, and if the order is complex, with a on one too."""
+        if not self.coordinates.is_free[IM_A]:
+            return self._draw_on_rays(count, AXIS_ANGLES)
+        half = count // 2
+        rows = self._draw_awkward(half)
+        rows[np.arange(half), self.rng.choice([RE_A, IM_A], half)] = self._draw_offsets(half)
+        return np.concatenate([rows, self._draw_on_rays(count - half, AXIS_ANGLES)])
 
     def _draw_on_diagonals(self, count: int) -> Array:
         return self._draw_on_rays(count, DIAGONAL_ANGLES)

@@ -13,6 +13,7 @@ import numpy as np
 
 from pcfu.contracts import Array
 
+from ..labels import count_of
 from ..measuring.envelope import failure_beside_envelope
 from ..measuring.runs import Run
 from ..measuring.sampling import At, Box, Sample, default_box, find_first_occurrences
@@ -61,7 +62,12 @@ class Examiner:
             fresh = Sample.of(box, points, seed + 1).without(measured)  # a box may be one point
             return cls(measured, fresh, box, seed, pool)
 
-        distinct = find_first_occurrences(measured.a, measured.z)
+        # The conjugate of a point is nothing new: every function has the conjugate value there.
+        a, z, _ = measured
+        is_mirrored = (z.imag < 0) | ((z.imag == 0) & (a.imag < 0))
+        distinct = find_first_occurrences(
+            np.where(is_mirrored, a.conj(), a), np.where(is_mirrored, z.conj(), z)
+        )
         shuffled = np.random.default_rng(seed).permutation(distinct)
         half = (len(shuffled) + 1) // 2
         return cls(measured.part(shuffled[:half]), measured.part(shuffled[half:]), None, seed, pool)
@@ -118,15 +124,15 @@ def show_points(heading: str, commands: Sequence[str]) -> list[str]:
 def describe_fresh_misses(misses: int, fresh: Run) -> str:
     if not len(fresh):
         return "untested, since no point was left to be fresh"
-    return f"{misses:,} of {len(fresh):,} fresh points"
+    return f"{misses:,} of {count_of(len(fresh), 'fresh point')}"
 
 
 def describe_last_search(last_search: Stress | None, rounds: int) -> str:
     """Say what the search that gave the verdict found, and how many came before it."""
     if last_search is None:
         return "Nothing was searched between the points. Give a box for that."
-    after = f"after {rounds} round{'s' if rounds != 1 else ''}"
-    words = f"The last search, {after}, taught it nothing: {last_search.headline()}."
+    after = count_of(rounds, "round")
+    words = f"After {after}, a last search that taught it nothing gave: {last_search.headline()}."
     if last_search.was_cut_down:
         words += f" It is too slow for {last_search.wanted_points:,}."
     return words

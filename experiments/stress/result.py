@@ -11,12 +11,14 @@ from pcfu.console import REMARK, printable
 from pcfu.contracts import Array
 
 from ..figures.misses import draw_misses
-from ..labels import Labels, shorten_specs
+from ..labels import Labels, count_of, shorten_specs
 from ..measuring.runs import Run
 from ..measuring.sampling import Sample, unit_sample
 from .kinds import Kind
 from .search import Search
 from .suspects import Findings, Suspects
+
+CLEAR_MISS = 4.0  # times rtol: more than a difference in the last bits could explain
 
 MOST_PLACES = 10  # that are printed
 MOST_ZERO_PLACES = 3
@@ -29,7 +31,7 @@ BOX_POINTS = np.concatenate([np.zeros((1, 4)), np.ones((1, 4)), unit_sample(20_0
 class Stress:
     """What a search found. It is true if the subject has no miss, except next to zeros.
 
-    It is false too if a plugin raised, or if no point could be judged.
+    It is false too if the subject has `faults`, or if most of its values could not be judged.
     """
 
     judged: Run  # all the points that Arb judged: the worst, and random ones
@@ -65,10 +67,25 @@ class Stress:
 
     @property
     def faults(self) -> list[str]:
-        return list(self.findings.faults.values()) or self.judged.info["faults"]
+        """What the subject has done wrong, apart from missing rtol."""
+        faults = list(self.findings.faults.values()) or self.judged.info["faults"]
+        passes = ~(self.judged.missed | self.is_miss | np.isnan(self.judged.error))
+        has_vanished = (self.suspects.score > CLEAR_MISS) & passes
+        if has_vanished.any() and not faults:
+            return [
+                "It missed rtol in the search, but met it when it was asked again. Its values"
+                " depend on chance, or on the other points of the call, as at\n"
+                f"  {self.judged.command(int(has_vanished.argmax()))}"
+            ]
+        return faults
 
     def __bool__(self) -> bool:
-        return not (self.is_miss.any() or self.faults) and bool(self.judged.judged.any())
+        return not (self.is_miss.any() or self.faults) and self._has_judged_enough()
+
+    def _has_judged_enough(self) -> bool:
+        answered = self.points - self.findings.declined.total()
+        is_most = self.findings.unjudged.total() < answered / 2
+        return is_most and bool(self.judged.judged.any())
 
     @cached_property
     def _miss_indices(self) -> Array:
@@ -110,13 +127,21 @@ class Stress:
 
     def headline(self) -> str:
         """Return the size and the result of the search, in one line."""
-        size = f"{self.points:,} points (seed {self.search.seed}, rtol {self.judged.rtol:g})"
+        size = count_of(self.points, "point")
+        size += f" (seed {self.search.seed}, rtol {self.judged.rtol:g})"
+        if unjudged := self.findings.unjudged.total():
+            size += f", of which {unjudged:,} could not be judged"
         if self.faults:
-            return f"FAILED: a plugin was at fault, and the search ended after {size}"
+            return f"FAILED: it has a fault, which showed within {size}"
         if self.is_miss.any():
-            return f"FAILED: Arb confirms {self.is_miss.sum():,} misses, among {size}"
+            confirmed = int(self.is_miss.sum())
+            suspected = max(self.findings.failures.total(), confirmed)
+            return (
+                f"FAILED: {suspected:,} suspected in {size};"
+                f" Arb judged the worst, and confirms {count_of(confirmed, 'miss', 'misses')}"
+            )
         if not self:
-            return f"FAILED: no value could be judged, in {size}"
+            return f"FAILED: too few values could be judged, in {size}"
         return f"no miss away from zeros, in {size}"
 
     def _describe_search(self) -> list[str]:
@@ -128,15 +153,22 @@ class Stress:
                 " so it got fewer."
             )
 
-        lines.append(f"  {'kind of point':<16}{'tried':>12}{'declined':>12}{'suspected':>12}")
+        headings = "tried", "declined", "not judged", "suspected"
+        lines.append(f"  {'kind of point':<16}" + "".join(f"{each:>12}" for each in headings))
         for kind in Kind:
-            counts = findings.tried[kind], findings.declined[kind], findings.failures[kind]
+            counters = findings.tried, findings.declined, findings.unjudged, findings.failures
+            counts = [counter[kind] for counter in counters]
             lines.append(f"  {kind.label:<16}" + "".join(f"{count:>12,}" for count in counts))
 
         lines.append(
             f"The quick reference screened them. Arb judged {len(self.judged):,}:"
             " the worst of each place, and random ones."
         )
+        if findings.unjudged:
+            lines.append(
+                "A value is not judged if it has no reference, or if it overflows or underflows"
+                " rightly. A scale or a logarithm avoids the second."
+            )
         if self.shared_methods:
             lines.append(
                 "The subject shares its mathematics with that reference,"

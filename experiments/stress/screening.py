@@ -11,11 +11,13 @@ from pcfu.contracts import Approximation, Array
 from ..measuring.measure import MOST_FAULTS
 from ..measuring.quick import quick_values
 from ..measuring.spot_check import SPOT_CHECKS, Answers
-from ..measuring.subjects import Subject, silence_warnings, site_of
+from ..measuring.subjects import PluginSubject, Subject, silence_warnings, site_of
 from .coordinates import Coordinates
 from .criteria import Answered, Criterion
 from .kinds import Drawn, Kind
 from .suspects import Findings, Suspects
+
+DOUBLE = np.finfo(float)
 
 
 class Screened(NamedTuple):
@@ -35,14 +37,17 @@ def screen(
     with silence_warnings() as faults:
         result = subject.evaluate(a, z)
     is_answered = result.status != pcfu.Status.NO_METHOD
-    answered = _judge(subject, a, z, result, is_answered)
+    errors = np.full(len(z), np.nan)
+    errors[is_answered] = _find_errors(subject, a, z, result, where=is_answered)
+    is_judged = ~np.isnan(errors)
 
-    scores = np.empty(len(z))
+    columns = a, z, result.mantissa, result.exponent, result.error, errors
+    answered = Answered(*(column[is_judged] for column in columns))
+    scores = np.zeros(len(z))
     with silence_warnings():
-        scores[is_answered] = criterion.score_answered(subject, answered)
+        scores[is_judged] = criterion.score_answered(subject, answered)
         scores[~is_answered] = criterion.score_declined(a[~is_answered], z[~is_answered])
-    errors_over_rtol = np.zeros(len(z))
-    errors_over_rtol[is_answered] = answered.error / subject.rtol
+    errors_over_rtol = errors / subject.rtol
     is_excused = (errors_over_rtol > 1) & (scores <= 1)
 
     by_score = Suspects(drawn.rows, drawn.kinds, scores)
@@ -50,9 +55,10 @@ def screen(
     findings = Findings(
         worst=by_score.part(scores > 0),
         excused=by_error.part(is_excused),
-        random=by_error.part(order[is_answered[order]]),
+        random=by_error.part(order[is_judged[order]]),
         tried=_count_kinds(drawn.kinds),
         declined=_count_kinds(drawn.kinds[~is_answered]),
+        unjudged=_count_kinds(drawn.kinds[is_answered & ~is_judged]),
         failures=_count_kinds(drawn.kinds[scores > 1]),
         faults={site_of(each): subject.locate_fault(each, a, z) for each in faults[:MOST_FAULTS]},
     )
@@ -61,14 +67,18 @@ def screen(
     return Screened(findings, Answers(a[few], z[few], values[few]))
 
 
-def _judge(subject: Subject, a: Array, z: Array, result: pcfu.Result, where: Array) -> Answered:
-    a = a[where]
-    z = z[where]
-    mantissa = result.mantissa[where]
-    exponent = result.exponent[where]
-    error = quick_values(a, z, subject.form).error_of(mantissa, exponent)
-    error[np.isnan(error)] = 0.0
-    return Answered(a, z, mantissa, exponent, estimate=result.error[where], error=error)
+def _find_errors(subject: Subject, a: Array, z: Array, result: pcfu.Result, where: Array) -> Array:
+    """Return the errors of the chosen points, or NaN where a value cannot be judged."""
+    truth = quick_values(a[where], z[where], subject.form)
+    errors = truth.error_of(result.mantissa[where], result.exponent[where])
+    if not isinstance(subject, PluginSubject):
+        # Such code returns doubles, and can do no better than to overflow or underflow.
+        values = result.value[where]
+        true_size = np.log2(abs(truth.mantissa)) + truth.exponent
+        overflows = np.isinf(values) & (true_size >= DOUBLE.maxexp)
+        underflows = (abs(values) < DOUBLE.smallest_normal) & (true_size < DOUBLE.minexp)
+        errors[(overflows | underflows) & (errors > 0)] = np.nan
+    return errors
 
 
 def _count_kinds(kinds: Array) -> Counter[Kind]:

@@ -61,6 +61,11 @@ class Search:
         return Coordinates(self.box)
 
     @property
+    def kept_points(self) -> int:
+        """Of the worst."""
+        return int(np.clip(KEPT_SHARE * self.points, FEWEST_KEPT, MOST_KEPT))
+
+    @property
     def points_per_round(self) -> int:
         """Of closing in."""
         return int(CLOSING_SHARE * self.points / len(RADII))
@@ -105,7 +110,7 @@ class Search:
         return (screened.findings for screened in results)
 
     def _thin_out(self, findings: Findings) -> Findings:
-        most = int(np.clip(KEPT_SHARE * self.points, FEWEST_KEPT, MOST_KEPT))
+        most = self.kept_points
         return findings._replace(
             worst=findings.worst.thin_out(self.coordinates, most),
             excused=findings.excused.thin_out(self.coordinates, int(EXCUSED_SHARE * most)),

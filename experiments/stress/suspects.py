@@ -64,9 +64,10 @@ class Findings(NamedTuple):
     # Misses of rtol that the criterion lets pass, such as those next to zeros. Their score, like
     # that of the random ones, is the plain relative error over rtol.
     excused: Suspects
-    random: Suspects  # some of the answered points
+    random: Suspects  # some of the points that could be judged
     tried: Counter[Kind]
     declined: Counter[Kind]
+    unjudged: Counter[Kind]  # answered, but with no true value to which that can be compared
     failures: Counter[Kind]  # all of them, and not only those that were kept
     faults: dict[str, str]  # a plugin's first at each site, with a command that causes it
 
@@ -77,6 +78,7 @@ class Findings(NamedTuple):
             random=Suspects.join([self.random, later.random]),
             tried=self.tried + later.tried,
             declined=self.declined + later.declined,
+            unjudged=self.unjudged + later.unjudged,
             failures=self.failures + later.failures,
             faults=later.faults | self.faults,
         )

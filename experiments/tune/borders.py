@@ -128,9 +128,8 @@ class BorderSearch:
     def _choose_map(self, known: RegionMeasurements, rounds: int) -> TunedMap:
         """Return the best borders at the widest margin that any allow."""
         a, z = to_map_coordinates(known.a, known.z, self.start.form["function"])
-        errors_over_rtol = known.errors / self.start.rtol
         for margin in MARGINS:
-            fails = errors_over_rtol * margin > 1
+            fails = known.errors > self.start.rtol / margin
             choice = find_best_borders(abs(a), abs(z), fails, known.costs, self.start_borders)
             if not choice.failures:
                 break

@@ -68,7 +68,10 @@ class Tuning:
             margin = f"rtol/{self.margin:g}"
             lines.append(f"On the measured points its errors are under {margin}, away from zeros.")
             return "\n".join([*lines, self.spec])
-        lines.append(f"No borders succeed. The nearest is {self.spec}.")
+        if self.unserved:
+            lines.append(f"No borders succeed. The nearest is {self.spec}.")
+        else:
+            lines.append(f"The best borders that were found fail: {self.spec}.")
         if self.unserved:
             lines += show_points("Points that no method serves", self.unserved)
         if self.failures:
@@ -96,6 +99,7 @@ class Sweep:
     tuned: Run  # the best variant, on fresh points
     wanted: Array  # true at the measured points that any variant answers
     rounds: int  # of choosing a variant
+    is_exhausted: bool  # whether every other variant is known to fail
     last_search: Stress | None  # which taught it nothing; None for a user's own points
     failures: list[str]  # commands for the points at which the best variant fails
 
@@ -140,7 +144,10 @@ class Sweep:
         lines = _describe_evidence(self.tuned, self.last_search, self.rounds)
         if self:
             return "\n".join([*lines, "The cheapest with no miss away from zeros:", self.spec])
-        lines.append(f"No variant succeeds. The nearest is {self.spec}.")
+        if self.is_exhausted:
+            lines.append(f"No variant succeeds. The nearest is {self.spec}.")
+        else:
+            lines.append(f"The variant that was chosen fails: {self.spec}.")
         if self.failures:
             lines += show_points("Points that it misses or declines", self.failures)
         return "\n".join(lines)

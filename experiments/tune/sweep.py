@@ -89,6 +89,7 @@ def sweep_variants(
         tuned=fresh,
         wanted=wanted,
         rounds=rounds,
+        is_exhausted=len(candidates) == 1 or bool(fewest_failures),
         last_search=last_search,
         failures=failures,
     )

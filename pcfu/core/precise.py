@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..arithmetic import EXPONENT_RANGE
 from ..contracts import Approximation, Array, Form
 from .adapters.method import MethodAdapter
 from .call import SMALLEST_RTOL
@@ -35,6 +36,7 @@ def evaluate_precisely(
             points = function.points(orders[chunk], z[chunk], form)
             found[chunk] = ask_from_python(node, points, with_low=True)
 
+    found.error[abs(found.exponent) >= EXPONENT_RANGE] = np.inf  # the exponent itself is rounded
     if not form.log:  # real input gives a real value, so any imaginary part is rounding
         found.value.imag[is_real] = 0.0
         found.low.imag[is_real] = 0.0

@@ -119,3 +119,9 @@ def test_check_exits_non_zero_and_prints_points(cli, tmp_path, root):
     result = cli("check", "laplace", "--plugin", "bold.py", "--points", 100)
     assert result.exit_code == 1
     assert "pcfu eval" in result.stdout
+
+
+def test_a_fault_that_shows_only_in_long_calls_is_found():
+    method = Honest()
+    method.factor = lambda p: 1 + 1e-9 * (len(p) > 1000)
+    assert "depends on which other points" in repr(check(method, points=200))

@@ -14,6 +14,7 @@ from pcfu.experiments.fit import api, rounds
 from pcfu.experiments.fit.code import generate_code
 from pcfu.experiments.fit.rule import Branch, Feature, build_strategy
 from pcfu.experiments.stress import budget
+from pcfu.experiments.stress.lessons import Examiner
 from pcfu.strategies.quantities import QUANTITIES
 from stand_ins import RightBetween
 
@@ -83,7 +84,7 @@ def test_fit_ends_with_a_spec_that_holds_on_other_points(cli, tmp_path, monkeypa
     assert stress(bare, FIRST_QUADRANT, points=50_000, rtol=1e-9, workers=1)
     for text in (result.stdout, *map(read_words, tmp_path.glob("rule.*"))):
         assert "1e-09" in text
-        assert re.search(r"after \d+ rounds?, taught it nothing: no miss .* 50,000 points", text)
+        assert re.search(r"After \d+ rounds?, .* nothing gave: no miss .* 50,000 points", text)
 
 
 @pytest.mark.filterwarnings("ignore:unlike times")
@@ -298,6 +299,7 @@ def test_saved_costs_give_the_same_rule_without_any_timing(cli, tmp_path, monkey
 
     monkeypatch.delattr(api, "measure_costs")
     monkeypatch.delattr(budget, "time_call")
+    monkeypatch.delattr(Examiner, "find_lessons")  # whose points depend on NumPy's last bits
     cli(*words, "--rtol", 1e-6, "--out", "again", "--costs", "first/costs.npz")
     assert (tmp_path / "again/rule.c").read_text() == (tmp_path / "first/rule.c").read_text()
 
@@ -316,3 +318,10 @@ def test_a_time_below_the_oracles_is_not_printed(over_oracle, is_printed):
     for table_format in ("text", "latex"):
         printed = table([found.fresh], table_format, columns=["over_oracle"])
         assert (str(over_oracle) in printed) == is_printed
+
+
+def test_fit_says_so_if_only_the_sum_of_its_terms_misses():
+    box = Box(a=(4, 5), x=(-15, 15))
+    found = fit(["double-double"], box, function="W", rtol=1e-10, points=20, workers=1)
+    assert not (found or found.failures or found.unserved)
+    assert "no map of U can mend" in found.report()

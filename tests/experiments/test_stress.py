@@ -11,7 +11,7 @@ from scipy import special
 import pcfu
 from pcfu.experiments import Box, Program, Run, stress, true_error
 from pcfu.experiments.measuring.subjects import PluginSubject
-from pcfu.experiments.stress import budget
+from pcfu.experiments.stress import budget, screening
 from pcfu.experiments.stress.coordinates import Coordinates
 from pcfu.experiments.stress.criteria import MissesRtol
 from pcfu.experiments.stress.kinds import Kind, PointSource
@@ -188,10 +188,11 @@ def test_all_points_are_distinct_and_lie_in_the_box(box):
 
 def test_a_box_of_one_point_is_one_point():
     assert stress(box=Box(a=1, x=2)).points == 1
+    assert stress(box=Box(a=1, radius=0)).points == 1
 
 
 def test_it_does_not_pass_what_it_could_not_judge():
-    assert "no value could be judged" in repr(
+    assert "too few values could be judged" in repr(
         nothing := stress("poincare", Box(radius=(0, 1)), **FEW)
     )
     assert not nothing
@@ -208,11 +209,58 @@ def test_it_does_not_pass_what_it_could_not_judge():
     assert "at the origin" in repr(found)
 
 
+def test_a_miss_that_vanishes_when_arb_asks_again_still_fails():
+    found = stress(wrong_where(lambda a, z: len(z) > 1000), SMALL, **FEW)
+    assert not found
+    assert "other points of the call" in repr(found)
+
+
 def test_a_nan_is_a_miss_even_at_a_zero():
     found = stress(
         lambda a, z: np.where((a == -1.5) & (z == 0), np.nan, pcfu.U(a, z)), SMALL, **FEW
     )
     assert list(found.misses.a) == [-1.5]
+
+
+def test_points_without_a_reference_are_counted_and_a_few_others_are_no_pass(monkeypatch):
+    real = screening.quick_values
+
+    def only_within_one(a, z, form):
+        values = real(a, z, form)
+        values.mantissa[abs(z) > 1] = np.nan
+        return values
+
+    monkeypatch.setattr(screening, "quick_values", only_within_one)
+    assert not stress(box=SMALL, points=2000, workers=1)
+    found = stress(box=Box(a=1, radius=(0, 1.01)), points=2000, workers=1)
+    assert found and "could not be judged" in found.headline()
+
+
+def test_code_that_returns_doubles_is_not_blamed_for_their_range():
+    def in_doubles(a, z):
+        return pcfu.evaluate(a, z).value
+
+    box = Box(a=(-3, 3), x=(-60, 60))
+    assert stress(in_doubles, box, points=2000, workers=1)
+    assert not stress(lambda a, z: np.nan_to_num(in_doubles(a, z)), box, points=2000, workers=1)
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        lambda a, z: (a.real == 0) & (abs(a.imag - 2) < 0.2),
+        lambda a, z: (a.imag == 0) & (abs(a.real - 7.25) < 0.1),
+    ],
+    ids=["imaginary", "real"],
+)
+def test_a_complex_order_is_tried_on_its_own_axes(fault):
+    box = Box(a=(-8, 8), a_im=(-5, 5), radius=2, angle=10)
+    assert stress(wrong_where(fault), box, **FEW).findings.failures[Kind.AXES] > 0
+
+
+def test_a_subject_with_the_references_mathematics_gets_more_random_points():
+    shared, apart = (stress(spec, points=2000, workers=1) for spec in ("adaptive", "region-map"))
+    assert len(shared.findings.random.rows) == 5 * len(apart.findings.random.rows)
 
 
 def test_a_slow_subject_gets_fewer_points_and_the_report_says_so(monkeypatch):

@@ -55,7 +55,7 @@ def test_tune_ends_with_a_spec_that_holds_on_other_points(cli, tmp_path):
     result = cli("tune", "--rtol", 1e-10, "--angle", "0:90", "--points", 500, "--out", ".")
     spec = result.stdout.splitlines()[-1]
     assert (result.exit_code, pcfu.label(spec)) == (0, spec)
-    assert "taught it nothing: no miss away from zeros, in 50,000 points" in result.stdout
+    assert "taught it nothing gave: no miss away from zeros, in 50,000 points" in result.stdout
     assert stress(spec, FIRST_QUADRANT, points=50_000, rtol=1e-10, workers=1)
     assert (tmp_path / "tune-method.png").exists()
 
@@ -70,12 +70,13 @@ def test_of_a_users_points_those_that_are_called_fresh_taught_nothing():
         is_fresh = 1 in result.tuned.z
         was_fresh.add(is_fresh)
         assert (result.tuned.missed.sum(), bool(result)) == (is_fresh, not is_fresh)
+        assert "No borders succeed" not in repr(result)  # others would have
     assert was_fresh == {False, True}
 
 
 @pytest.mark.parametrize("vary", [[], ["--vary", "radius=10,12"]])
-def test_a_repeated_point_is_not_fresh(vary, cli):
-    result = cli("tune", *vary, "--input", "-", input="1,25\n1,25\n1,25\n")
+def test_a_repeated_or_mirrored_point_is_not_fresh(vary, cli):
+    result = cli("tune", *vary, "--input", "-", input="1,25+1j\n1,25+1j\n1,25-1j\n")
     assert result.exit_code == 0
     assert "untested" in result.stdout
 

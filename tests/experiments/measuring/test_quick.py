@@ -41,6 +41,7 @@ def spoil_witness(monkeypatch, where, blur=1e-9, estimate=None):
         {"function": "W"},
         {"function": "H", "scale": -1},
         {"derivative": "order", "rtol": 1e-10},
+        {"at": (0.5, [1e7, 1e8, 1.5e8]), "methods": ["exponential-recurrence"]},
         {"at": ([-1.5, -2.5, 1], [0, 1, 1e200]), "methods": ["exponential-recurrence"]},
     ],
     ids=str,
@@ -78,6 +79,7 @@ def test_a_mistake_that_the_subject_shares_is_met_at_random(monkeypatch):
 
     with pytest.raises(pcfu.PluginError, match="disagrees with Arb"):
         measure(shares_it, points=3000, reference="quick")
+    monkeypatch.setattr(quick, "RANDOM_AUDITS", 1000)  # of which so small a search gets 20
     with pytest.raises(pcfu.PluginError, match="disagrees with Arb"):
         stress(shares_it, points=3000)
 
