@@ -84,6 +84,7 @@ class Findings(NamedTuple):
         )
 
     def list_for_arb(self, coordinates: Coordinates) -> Suspects:
-        """Return all the points that were kept, each once."""
-        suspects = Suspects.join([self.worst, self.excused, self.random])
+        """Return all the points that were kept, each once. Only the worst keep a score."""
+        others = Suspects.join([self.excused, self.random])
+        suspects = Suspects.join([self.worst, others._replace(score=np.zeros(len(others.score)))])
         return suspects.part(find_first_occurrences(*coordinates.to_points(suspects.rows)))

@@ -215,6 +215,14 @@ def test_a_miss_that_vanishes_when_arb_asks_again_still_fails():
     assert "other points of the call" in repr(found)
 
 
+def test_last_bits_that_depend_on_the_call_are_no_fault_even_at_a_zero():
+    def with_noise(a, z):
+        return pcfu.U(a, z, rtol=1e-14) + 1e-15 * (len(z) > 1000)
+
+    found = stress(with_noise, Box(a=-1.5, x=(0, 1)), **FEW)
+    assert len(found.findings.excused.rows) and found
+
+
 def test_a_nan_is_a_miss_even_at_a_zero():
     found = stress(
         lambda a, z: np.where((a == -1.5) & (z == 0), np.nan, pcfu.U(a, z)), SMALL, **FEW
