@@ -49,9 +49,10 @@ def _time_pilot(search: Search, enough: float) -> float:
     """Return the seconds for a point, or any bound on them that is below `enough`."""
 
     def time_batch(size: int) -> float:
-        return time_call(partial(search.explore, np.array([1, 1 + size])))
+        """Time it twice, since any batch may be the first to need some kernel, and compile it."""
+        call = partial(search.explore, np.array([1, 1 + size]))
+        return min(time_call(call), time_call(call))
 
-    time_batch(PILOT_SIZES[0])  # which may have to compile
     # A call may take long to start, as a program does. So the smallest batch is taken off.
     overhead = time_batch(PILOT_SIZES[0])
     for size in PILOT_SIZES[1:]:

@@ -282,6 +282,19 @@ def test_a_slow_subject_gets_fewer_points_and_the_report_says_so(monkeypatch):
     assert "too slow for 2,000,000 points" in repr(found)
 
 
+def test_a_compilation_during_the_pilot_is_not_taken_for_slowness(monkeypatch):
+    seen = set()
+
+    def compiles_for_each_new_batch(call):
+        size = int(np.ptp(call.args[0]))
+        is_new = size not in seen
+        seen.add(size)
+        return 1e-6 * size + (10.0 if is_new else 0.0)
+
+    monkeypatch.setattr(budget, "time_call", compiles_for_each_new_batch)
+    assert stress(points=3000, workers=1).points == 3000
+
+
 def test_scipys_pbdv_fails_where_mpmath_says_that_it_is_wrong():
     found = stress(lambda v, x: special.pbdv(v, x)[0], Box(x=(-30, 30)), function="D", **FEW)
     assert not found
