@@ -16,7 +16,7 @@ from .measurements import MARGIN, Measurer, MethodMeasurements
 from .rule import Rule
 from .trees import RuleSearch
 
-MOST_ROUNDS = 10
+MOST_ROUNDS = 25  # the default points need about five, but a few hundred points leave much to learn
 # Rounding errors scatter, so the next search may well find one that is this many times the largest
 # so far. The rounds go on until that would still meet rtol.
 SAFETY = 2.0
