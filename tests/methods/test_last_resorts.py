@@ -77,6 +77,16 @@ def test_arb_reflects_v_without_cancelling_at_a_large_imaginary_order(assert_rig
     assert_right(1340.36 - 2015.73j, -1058.7 + 1711.6j, function="V", methods=["arb"])
 
 
+def test_arb_differentiates_in_a_large_order():
+    """Arb bounds the function here only within about 2⁻²⁰⁰⁰ of the order."""
+    v = 331.5
+    z = -35.03479803261253
+    result = pcfu.evaluate(v, z, function="D", derivative="order", methods=["arb"])
+    with mpmath.workdps(60):
+        truth = mpmath.diff(lambda order: mpmath.pcfd(order, z), v)
+        assert error_of(result, truth) <= result.error < ONE_ROUNDING
+
+
 def test_a_logarithm_goes_on_to_the_last_resort_past_methods_that_decline(assert_right):
     assert_right(-42.5, 4.3157888138532444e-79 + 39.796345127986484j, log=True)
 
