@@ -52,8 +52,9 @@ from .parts.saddle_expansion import (
 )
 from .parts.taylor import LEAST_SQUARED_RATE, SHORTEST_STEP, march
 
-# Less than a roundoff. The error of the ratio that starts the recurrence decides how near to a zero
-# a value can lie, and the few more steps cost next to nothing.
+# The relative error allowed in the ratio that starts the recurrence: about one rounding of
+# double-double. It decides how near to a zero a value can lie and still meet rtol, and the few more
+# steps that it takes cost next to nothing.
 TOLERANCE = 3e-32
 GOAL = make_goal(TOLERANCE, DOUBLE_DOUBLE_TERMS, least_marched_order=math.inf)  # a is real
 

@@ -75,7 +75,9 @@ def ratio(
         The function f, of DLMF 12.
     derivative, scale, log, strategy, methods, rtol, workers
         As for `U`. `derivative` applies to both values, `scale` divides out, and `log` is of the
-        quotient.
+        quotient. Where that is within about 0.01 of 1, its logarithm misses the default `rtol`,
+        and a warning says so. For a small step, use ``step * log_derivative(a + step / 2, z,
+        wrt="order")``, which errs by O(step³).
 
     Returns
     -------
@@ -188,7 +190,8 @@ def log_derivative(
     scale : {0, 1, -1}
         The factor in the formula above.
     log, strategy, methods, rtol, workers
-        As for `U`. `log` takes a further logarithm, of the result.
+        As for `U`. `log` takes a further logarithm, of the result. As for `ratio`, that misses
+        `rtol` where the result is near 1, and a warning says so.
 
     Returns
     -------

@@ -58,6 +58,16 @@ def test_they_broadcast_keep_labels_and_give_a_scalars_bits():
     assert pcfu.log_derivative(1, []).shape == (0,)
 
 
+def test_the_logarithm_of_a_ratio_near_one_is_reported_with_its_step():
+    with pytest.warns(pcfu.AccuracyWarning, match=r"ratio\(5.0, 3.0, 1e-05\): INACCURATE"):
+        pcfu.ratio(5, 3, [1, 1e-5], log=True)
+
+
+def test_a_logarithmic_derivative_that_cancels_is_reported():
+    with pytest.warns(pcfu.AccuracyWarning, match="INACCURATE"):
+        pcfu.log_derivative(-3, 1.5282422301173115, "W", scale=1)
+
+
 def test_what_misses_rtol_warns_and_bad_options_raise():
     with pytest.warns(pcfu.AccuracyWarning, match="ratio"):
         pcfu.ratio(1, 2, 1, methods=["poincare"])

@@ -34,7 +34,7 @@ from .variants import Sweeps
 
 DEFAULT_SPECS = ("adaptive",)
 WORST_POINTS = 5  # are printed in all, but at least one for each run
-MOST_RUNS_SHOWN = 16  # of more, only the worst few get their points printed
+MOST_RUNS_SHOWN = 8  # of more, only the worst few get their points printed
 FREEDOM_POINTS = 10  # are drawn from a box, to see whether it is a single point
 KINDS_THAT_NEED_METHODS = "oracle", "regions"  # so a program is left out of them
 
@@ -97,7 +97,7 @@ def map_(
       pcfu map airy-uniform --vary terms=2,4,8,16 --beyond-predicate --kind failures
       pcfu map "region-map(order=15)" --a -12.5 --kind error
       pcfu map region-map --kind oracle --kind regions --rtol 1e-10
-      pcfu map poincare --vary terms=1:20 --a 2 --x 12 --kind curve --along terms
+      pcfu map poincare --vary terms=1:20 --a 2 --x 12 --beyond-predicate --along terms
       pcfu map as-printed --program ./a.out --radius 0:8
     """
     if not specs and not programs:
@@ -132,7 +132,10 @@ def map_(
     runs = load_runs(out, stems=subjects)
     labels = parse_run_labels(label_texts, runs)
     print_table(runs, columns, labels)
-    _print_worst_points(runs)
+    if any(run.answered.any() for run in runs):
+        _print_worst_points(runs)
+    else:
+        click.echo("Every point was declined. --beyond-predicate runs a method even there.\n")
 
     study_name = _name_study(specs, programs, vary)
     for kind in kinds or _choose_kinds(runs):

@@ -148,7 +148,7 @@ class Stress:
             [f"{name}: {self.headline()}", *self._describe_search()],
             self.describe_prototypes(),
             self.faults,
-            self.describe_misses(),
+            self.describe_misses(is_numbered=True),
             self._describe_near_zeros(),
         ]
         return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
@@ -211,11 +211,12 @@ class Stress:
         """Say which methods have no estimate, and which arithmetic exceptions they have raised."""
         return describe_missing_estimates([self.judged]) + describe_declines(self.findings.declines)
 
-    def describe_misses(self, most: int = MOST_PLACES) -> list[str]:
+    def describe_misses(self, most: int = MOST_PLACES, *, is_numbered: bool = False) -> list[str]:
+        """Describe the worst places, and if `is_numbered`, give their numbers in the figure."""
         places = self._find_places(self._miss_indices, most)
         if not len(places):
             return []
-        return ["The worst places:", *self._describe_points(places, is_numbered=True)]
+        return ["The worst places:", *self._describe_points(places, is_numbered=is_numbered)]
 
     def _describe_near_zeros(self) -> list[str]:
         places = self._find_places(self._near_zero_indices, MOST_ZERO_PLACES)

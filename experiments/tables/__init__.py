@@ -43,7 +43,8 @@ def table(
     runs : list of Run
         What to tabulate.
     format : {"text", "csv", "latex"}
-        Text has a column for each run, and the other two have a row for each.
+        Text has a column for each run, and the other two have a row for each. For more than eight
+        runs text has rows too, if that is narrower, and by default omits counts that are all 0.
     columns : list of str, optional
         What to show, by their names in the CSV. Each format has its own default.
     labels

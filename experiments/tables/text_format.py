@@ -1,4 +1,4 @@
-"""A table for a terminal, with a column for each run and a line for each figure."""
+"""A table for a terminal, with a column for each run, or a line for each if they are many."""
 
 from collections.abc import Sequence
 
@@ -11,6 +11,7 @@ Line = list[str]  # a title, and then a cell for each run
 
 DEFAULT_KEYS = [key for key in COLUMNS if key not in ("rtol", "points")]
 LONGEST_LONE_LABEL = 3 * LONGEST_LABEL  # a single run's column has more room
+MOST_COLUMNS = 8  # more runs than this get a line each, if that makes the table narrower
 MISSING = "-"
 
 
@@ -35,11 +36,19 @@ def format_text(runs: Sequence[Run], keys: Sequence[str], labels: Labels) -> str
 
     notes += describe_missing_estimates(runs)
 
-    lines = [["", *headings], *_make_figure_lines(runs, keys)]
+    lines = _make_figure_lines(runs, keys)
     has_strategy = not all(run.info["subject"]["is_method"] for run in runs)
     if has_strategy and not keys:
         lines += _make_share_lines(runs, labels)
-    return "\n".join([*notes, *_align(lines)])
+
+    text = _align([["", *headings], *lines])
+    if len(runs) > MOST_COLUMNS:
+        if not keys:
+            lines = [line for line in lines if not set(line[1:]) <= {"0", MISSING}]
+        transposed = _align(list(zip(["", *headings], *lines, strict=True)))
+        if len(transposed[0]) < len(text[0]):
+            text = transposed
+    return "\n".join([*notes, *text])
 
 
 def _make_figure_lines(runs: Sequence[Run], keys: Sequence[str]) -> list[Line]:
@@ -91,7 +100,7 @@ def _format_cell(key: str, cell: Cell) -> str:
     return format(cell, COLUMNS[key].text_format)
 
 
-def _align(lines: Sequence[Line]) -> list[str]:
+def _align(lines: Sequence[Sequence[str]]) -> list[str]:
     """Align the titles on the left, and the cells on the right."""
     title_width, *cell_widths = (max(map(len, column)) for column in zip(*lines, strict=True))
     aligned = []

@@ -41,8 +41,7 @@ NOT_THE_CALLER = (
 
 class Miss(NamedTuple):
     position: int  # in the whole call
-    order: complex
-    z: complex
+    inputs: tuple[complex, ...]  # the order, z, and the step of a ratio
     error: float
     status: Status
 
@@ -62,10 +61,10 @@ def summarize_misses(reports: Array, chunk: Chunk, start: int, warned: list[Stat
 
     report = worst_first[0]
     i = int(report["position"])
+    order, z, step = (complex(array[i % len(array)]) for array in chunk)  # a length may be 1
     worst = Miss(
         position=start + i,
-        order=complex(chunk.order[i % len(chunk.order)]),  # the length may be 1
-        z=complex(chunk.z[i % len(chunk.z)]),
+        inputs=(order, z, step) if step else (order, z),
         error=report["error"],
         status=Status(report["status"]),
     )
@@ -80,7 +79,8 @@ def warn_of_misses(
     tally = ", ".join(f"{counts[status]} {status.name}" for status in statuses)
     # Threads finish their chunks in any order, so a tie goes to the earlier point.
     worst = max((chunk.worst for chunk in chunks), key=lambda miss: (miss.error, -miss.position))
-    point = f"{function}({_real_if_possible(worst.order)}, {_real_if_possible(worst.z)})"
+    arguments = ", ".join(str(_real_if_possible(number)) for number in worst.inputs)
+    point = f"{function}({arguments})"
     remedy = advice[worst.status]
     if (
         worst.status == Status.INACCURATE

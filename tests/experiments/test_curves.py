@@ -78,9 +78,27 @@ def test_an_axis_may_be_a_detail_and_an_unknown_one_lists_the_choices():
     ("options", "file"),
     [
         ("--a 1 --radius 20:30 --angle 45 --points 20", "poincare-curve.png"),
-        ("--a 1 --x 20 --vary terms=2:6:2 --kind curve --along terms", "poincare-terms-curve.png"),
+        ("--a 1 --x 20 --vary terms=12:16:2 --along terms", "poincare-terms-curve.png"),
     ],
 )
 def test_the_command_draws_one(cli, tmp_path, options, file):
-    assert cli("map", "poincare", *options.split()).exit_code == 0
+    result = cli("map", "poincare", *options.split())
+    assert result.exit_code == 0
+    assert "Worst points:\npcfu eval" in result.output
     assert (tmp_path / "pcfu-maps" / file).exists()
+
+
+def test_the_command_says_why_a_curve_is_empty(cli):
+    output = cli("map", "poincare", "--a", 2, "--x", 3, "--vary", "terms=1,2").output
+    assert "Every point was declined. --beyond-predicate" in output
+    assert "Worst points" not in output
+
+
+def test_a_long_sweep_is_printed_with_a_line_for_each_variant(cli):
+    options = "--a 2 --x 12 --vary terms=1:12 --beyond-predicate --along terms"
+    lines = cli("map", "poincare", *options.split()).output.splitlines()
+    table = lines[: lines.index("")]
+    assert max(map(len, table)) <= 120
+    assert "max error" in table[0]
+    assert [line.split()[0] for line in table[1:]] == [f"poincare(terms={n})" for n in range(1, 13)]
+    assert len(lines) < 30

@@ -59,6 +59,7 @@ def test_check_holds_it_to_its_predicate_until_it_has_an_estimate():
     assert (bool(failed), bool(passed)) == (False, True)
     assert "no estimate" in repr(passed)
     assert "fit --partial" in repr(failed)
+    assert "The worst places" in repr(failed) and "in the figure" not in repr(failed)
 
 
 def test_check_says_how_far_and_where_an_estimate_must_grow():

@@ -125,7 +125,7 @@ def test_the_printed_maclaurin_series_gives_the_same_bits_alone_and_in_an_array(
 
 
 def test_origin_march_resolves_the_doubles_nearest_to_zeros(assert_right):
-    """Its error over the slope is the distance from a zero within which a value goes on to Arb."""
+    """A value goes on to Arb if it is nearer to a zero than its error over rtol·|slope|."""
     walls = np.linspace(-2, -0.5, 20)[:, None]
     orders = np.array([pcfu.order_zeros(wall, 15) for (wall,) in walls])
     result = assert_right(orders, walls, within=1e-11, function="D", methods=["origin-march"])
