@@ -67,6 +67,7 @@ def run_shell(text, cli, tool):
             few = ["--points", FEW_POINTS[words[1]]] if is_cut else []
             result = cli(*words[1:], *few)
             assert result.exit_code == 0, result.output
+            assert "Every point was declined" not in result.output
             forget_files()
 
 
