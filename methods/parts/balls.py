@@ -151,9 +151,9 @@ def order_derivative(f: Callable[[Ball], Ball], a: Ball) -> Ball:
     """Enclose f'(a) by a central difference with the step h.
 
     By Cauchy's estimates that errs by less than 2 M h²/R³, if |f| ≤ M within the radius R of a.
-    Arb finds M only if R is about as small as the terms of f's series are large, so R must shrink
-    with the precision p. R = 2^(-p/4) and h = 2^(-9p/16) leave 3p/8 bits after truncation, and
-    7p/16 after the difference has cancelled.
+    Arb finds a finite M only if 1/R is about as large as the largest term of f's series, so R must
+    shrink with the precision p. R = 2^(-p/4) and h = 2^(-9p/16) leave 3p/8 bits after truncation,
+    and 7p/16 after the difference has cancelled.
     """
     radius = arb(2) ** -(ctx.prec // 4)
     h = arb(2) ** -(9 * ctx.prec // 16)
