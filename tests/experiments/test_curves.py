@@ -79,6 +79,7 @@ def test_an_axis_may_be_a_detail_and_an_unknown_one_lists_the_choices():
     [
         ("--a 1 --radius 20:30 --angle 45 --points 20", "poincare-curve.png"),
         ("--a 1 --x 20 --vary terms=12:16:2 --along terms", "poincare-terms-curve.png"),
+        ("--a 1 --x 20 --vary terms=12,14 --kind curve --along terms", "poincare-terms-curve.png"),
     ],
 )
 def test_the_command_draws_one(cli, tmp_path, options, file):

@@ -77,10 +77,9 @@ def test_arb_reflects_v_without_cancelling_at_a_large_imaginary_order(assert_rig
     assert_right(1340.36 - 2015.73j, -1058.7 + 1711.6j, function="V", methods=["arb"])
 
 
-def test_arb_differentiates_in_a_large_order():
-    """Arb bounds the function here only within about 2⁻²⁰⁰⁰ of the order."""
-    v = 331.5
-    z = -35.03479803261253
+@pytest.mark.parametrize(("v", "z"), [(331.5, -35.03479803261253), (2000.3, -88.0)])
+def test_arb_differentiates_in_a_large_order(v, z):
+    """The first needs a narrow ball around the order, and the second also a high last precision."""
     result = pcfu.evaluate(v, z, function="D", derivative="order", methods=["arb"])
     with mpmath.workdps(60):
         truth = mpmath.diff(lambda order: mpmath.pcfd(order, z), v)
