@@ -44,7 +44,8 @@ SPARE_PRECISION = 8192
 # It has so many more for each nat by which the terms grow: 1.44, and twice that where the result is
 # as small as the terms are large.
 PRECISION_PER_NAT = 3.0
-# A derivative in the order needs those 1.44 bits within a quarter of the precision.
+# A derivative in the order needs 4 · 1.44 for each nat: `balls.order_derivative` bounds the
+# function within 2^(-precision/4) of the order, and that radius must be as small as exp(-growth).
 ORDER_PRECISION_PER_NAT = 6.0
 
 MOST_GROWTH = 1.5e5  # nats; it covers |a|, |z| ≤ 1e4
@@ -119,8 +120,7 @@ def rising_precisions(a: Ball, z: Ball, form: Form, bits: int) -> Iterator[int]:
     with np.errstate(all="ignore"):
         nats = growth(np.abs(complex(a)), np.abs(complex(z)), form)
         affordable_nats = float(np.fmin(nats, MOST_GROWTH))
-    is_in_order = isinstance(form.derivative, str)
-    per_nat = ORDER_PRECISION_PER_NAT if is_in_order else PRECISION_PER_NAT
+    per_nat = ORDER_PRECISION_PER_NAT if form.is_order_derivative else PRECISION_PER_NAT
     last = SPARE_PRECISION + 4 * bits + int(per_nat * affordable_nats)
     while precision < last:
         precision = min(2 * precision, last)

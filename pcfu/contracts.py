@@ -58,6 +58,11 @@ class Form(NamedTuple):
     log : bool
         Takes the principal logarithm.
 
+    Attributes
+    ----------
+    is_order_derivative : bool
+        Whether `derivative` is "order" or "degree".
+
     Examples
     --------
     This is :math:`\log(e^{-z^2/4} V'(a, z))`:
@@ -71,6 +76,10 @@ class Form(NamedTuple):
     derivative: Derivative = False
     scale: int = 0
     log: bool = False
+
+    @property
+    def is_order_derivative(self) -> bool:
+        return isinstance(self.derivative, str)
 
 
 PLAIN = Form()  # U itself

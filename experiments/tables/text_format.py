@@ -41,14 +41,19 @@ def format_text(runs: Sequence[Run], keys: Sequence[str], labels: Labels) -> str
     if has_strategy and not keys:
         lines += _make_share_lines(runs, labels)
 
-    text = _align([["", *headings], *lines])
+    header = ["", *headings]
+    text = _align([header, *lines])
     if len(runs) > MOST_COLUMNS:
-        if not keys:
-            lines = [line for line in lines if not set(line[1:]) <= {"0", MISSING}]
-        transposed = _align(list(zip(["", *headings], *lines, strict=True)))
+        shown = [line for line in lines if keys or not _is_all_zero_or_missing(line)]
+        transposed = _align(list(zip(header, *shown, strict=True)))
         if len(transposed[0]) < len(text[0]):
             text = transposed
     return "\n".join([*notes, *text])
+
+
+def _is_all_zero_or_missing(line: Line) -> bool:
+    _, *cells = line
+    return all(cell in ("0", MISSING) for cell in cells)
 
 
 def _make_figure_lines(runs: Sequence[Run], keys: Sequence[str]) -> list[Line]:

@@ -171,12 +171,12 @@ def order_derivative(f: Callable[[Ball], Ball], a: Ball) -> Ball:
 
 def enclose_form(a: Ball, z: Ball, form: Form) -> Ball:
     """Return a ball around what the form asks for."""
-    if isinstance(form.derivative, str):  # "order" or "degree"
+    if form.is_order_derivative:
         value = enclose_order_derivative(a, z, form)
     else:
         this_module = sys.modules[__name__]
         in_balls = function_named(form.function).in_balls
-        value = in_balls(this_module, a, z, form.derivative, form.scale)
+        value = in_balls(this_module, a, z, bool(form.derivative), form.scale)
     if a.imag.is_zero() and z.imag.is_zero():
         value = acb(value.real)
     if not form.log:

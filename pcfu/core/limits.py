@@ -55,7 +55,7 @@ def _find_limits(
     found.value[vanishes] = 0.0
     found.error[vanishes] = 0.0
 
-    has_log_factor = isinstance(stand_ins.form.derivative, str)  # d/da brings a factor log |z|
+    has_log_factor = stand_ins.form.is_order_derivative  # d/da brings a factor log |z|
     grows = is_power & ((p.real > 0) | ((p == 0) & has_log_factor))
     found.exponent[grows] = BEYOND_RANGE
 

@@ -32,18 +32,19 @@ def add_transforms(solve: Solver, declared: Declarations, question: Question) ->
             return logarithm_node(partial(transform, solve_simpler), question)
         return transform(solve_simpler, question)
 
-    is_order_derivative = isinstance(form.derivative, str)
     lacks_slope = form.derivative is True and "derivative" not in declared.forms
     # Only U's slope can be built from values, so the slope of any other function goes through U.
     lacks_function = form.function != "U" and (form.function not in declared.forms or lacks_slope)
-    from_simpler_function = order_derivative_node if is_order_derivative else function.transform
+    from_simpler_function = function.transform
+    if form.is_order_derivative:
+        from_simpler_function = order_derivative_node
 
     needs_complex_order = question.is_complex or (lacks_function and function.needs_complex_order)
     if needs_complex_order and not declared.complex_order:  # which no transform can supply
         return declining_node(question)
     if form.log and "log" not in declared.forms:
         return logarithm_node(solve_simpler, question)
-    if lacks_function or (is_order_derivative and "order" not in declared.forms):
+    if lacks_function or (form.is_order_derivative and "order" not in declared.forms):
         return through(from_simpler_function)
     if not (declared.whole_plane or question.in_first_quadrant):
         # U and V are reflected. Any other form first goes back to U, which then is.

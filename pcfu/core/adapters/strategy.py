@@ -65,7 +65,7 @@ class StrategyAdapter(Adapter):
         forms = self.declared.forms & FORMS_OF_ONE_TERM
         only_terms = self.declared._replace(whole_plane=False, forms=forms)
         term_by_term = partial(add_transforms, self._choice, only_terms, question)
-        if question.form.function == "U" and not isinstance(question.form.derivative, str):
+        if question.form.function == "U" and not question.form.is_order_derivative:
             regions = [
                 Child("one term", partial(declining_node, question)),  # it has had its chance
                 Child("two terms", term_by_term),
